@@ -1,0 +1,24 @@
+// Graphs and QUBO matrices in text.
+#pragma once
+
+#include <sdcut/application.hpp>
+
+#include "common/io/file.hpp"
+
+namespace sdcut::app {
+
+/// Adjacency lists, with optional vertex and edge weights.
+Graph read_metis(const File& file);
+
+/// A square Matrix Market matrix. Each entry off the diagonal is an edge; where a general matrix has both
+/// (i, j) and (j, i), the larger in magnitude stands. Values keep their signs.
+Graph read_matrix_market(const File& file);
+
+/// "n m", then m rows "i j w" from 1, as a symmetric matrix with its diagonal. Repeated rows add up.
+SparseMatrix read_triples(const File& file);
+
+/// Triples, whose weights may be left out; or rows "i j [w]" alone, from 0 if a vertex 0 occurs. In that form
+/// an edge that is listed both ways counts once.
+Graph read_edge_list(const File& file);
+
+}  // namespace sdcut::app

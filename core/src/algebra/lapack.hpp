@@ -1,0 +1,40 @@
+// Dense symmetric eigenproblems and Cholesky factorisation, through OpenBLAS.
+#pragma once
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "algebra/blocks.hpp"
+
+namespace sdcut::detail {
+
+/// Keeps OpenBLAS on the calling thread while any such scope lives. Its own pool would compete with ours,
+/// and its results would depend on the number of threads.
+class SerialBlas {
+ public:
+  SerialBlas();
+  ~SerialBlas();
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+};
+
+/// Rising eigenvalues, and their vectors in the columns.
+struct Eigenpairs {
+  Vector values;
+  Block vectors;
+};
+
+Eigenpairs eigenpairs(Block symmetric);
+
+/// The `count` lowest pairs.
+Eigenpairs lowest_eigenpairs(Block symmetric, Index count);
+
+/// The lowest and the highest eigenvalue of a tridiagonal matrix.
+std::pair<double, double> tridiagonal_range(const std::vector<double>& diagonal,
+                                            const std::vector<double>& beside);
+
+/// Whether the Cholesky factorisation runs to its end. Overwrites the matrix; gives up if `stop` says so.
+bool cholesky_succeeds(Block& symmetric, const std::function<bool()>& stop);
+
+}  // namespace sdcut::detail

@@ -1,0 +1,58 @@
+#include "bound/restricted.hpp"
+
+namespace sdcut::detail {
+
+Restricted::Restricted(PartSum matrix, const Block& null_basis, double headroom, Vector scaling)
+    : matrix_(std::move(matrix)), scaling_(std::move(scaling)), null_basis_(null_basis) {
+  if (null_basis_.cols() == 0) return;
+  if (scaling_.size() > 0) null_basis_ = orthonormal_basis(scaling_.asDiagonal() * null_basis_);
+  Random random(0);
+  Block probe = random_block(size(), 1, random);
+  remove_span(null_basis_, probe);
+  const double typical = inner(probe, scaled_product(probe)) / std::max(inner(probe, probe), 1e-300);
+  null_eigenvalue_ = typical + headroom;
+}
+
+Block Restricted::scaled_product(const Block& block) const {
+  if (scaling_.size() == 0) return matrix_ * block;
+  return scaling_.asDiagonal() * (matrix_ * Block(scaling_.asDiagonal() * block));
+}
+
+Block Restricted::operator*(const Block& block) const {
+  if (null_basis_.cols() == 0) return scaled_product(block);
+  const Block along = cross(null_basis_, block);
+  Block inside = block;
+  add_product(null_basis_, along, -1, inside);
+  Block out = scaled_product(inside);
+  add_product<double>(null_basis_, null_eigenvalue_ * along - cross(null_basis_, out), 1, out);
+  return out;
+}
+
+Block Restricted::dense() const {
+  Block dense = matrix_.dense();
+  if (scaling_.size() > 0) {
+    for (Index i = 0; i < size(); ++i) dense.row(i).array() *= scaling_[i] * scaling_.transpose().array();
+  }
+  if (null_basis_.cols() == 0) return dense;
+  // With P = I - QQ': PCP + tQQ' = C - QW' - WQ', where W = CQ - Q(Q'CQ + tI) / 2.
+  Block w = scaled_product(null_basis_);
+  Block corner = cross(null_basis_, w);
+  corner.diagonal().array() += null_eigenvalue_;
+  add_product(null_basis_, corner, -0.5, w);
+  add_product<double>(side_by_side(null_basis_, w), side_by_side(w, null_basis_).transpose(), -1, dense);
+  return dense;
+}
+
+bool Restricted::split(SparsePlusLowRank& sum) const {
+  for (const PartPointer& part : matrix_.parts()) {
+    if (!part->add_to(sum)) return false;
+  }
+  if (scaling_.size() == 0) return true;
+  for (auto& entry : sum.entries) {
+    entry = {entry.row(), entry.col(), entry.value() * scaling_[entry.row()] * scaling_[entry.col()]};
+  }
+  if (sum.vectors.cols() > 0) sum.vectors = scaling_.asDiagonal() * sum.vectors;
+  return true;
+}
+
+}  // namespace sdcut::detail

@@ -1,0 +1,35 @@
+// The matrix whose lowest eigenvalue gives the bound.
+#pragma once
+
+#include "model/part.hpp"
+
+namespace sdcut::detail {
+
+/// S C S on the complement of the null vectors, where S is a diagonal scaling. The null vectors themselves
+/// become eigenvectors of a high eigenvalue. Whatever that is, the lowest eigenvalue of this matrix is no
+/// higher than the lowest on the complement, so a bound from it is safe.
+class Restricted {
+ public:
+  /// An empty scaling is the identity. The null vectors' eigenvalue lies `headroom` above a typical one.
+  Restricted(PartSum matrix, const Block& null_basis, double headroom, Vector scaling = {});
+
+  [[nodiscard]] Index size() const { return matrix_.size(); }
+  [[nodiscard]] double work() const { return matrix_.work() + 4.0 * static_cast<double>(null_basis_.size()); }
+  [[nodiscard]] const Block& null_basis() const { return null_basis_; }
+
+  [[nodiscard]] Block operator*(const Block& block) const;
+  [[nodiscard]] Block dense() const;
+
+  /// S C S without the restriction. False if it has another structure.
+  bool split(SparsePlusLowRank& sum) const;
+
+ private:
+  [[nodiscard]] Block scaled_product(const Block& block) const;
+
+  PartSum matrix_;
+  Vector scaling_;
+  Block null_basis_;
+  double null_eigenvalue_ = 0;
+};
+
+}  // namespace sdcut::detail

@@ -1,0 +1,136 @@
+#include "model/model.hpp"
+
+#include <limits>
+
+#include "model/lift.hpp"
+
+namespace sdcut::detail {
+namespace {
+
+using Role = Member::Role;
+
+void add_member(Model& model, FamilyPointer family, Role role) {
+  const Index offset = model.constraint_count();
+  model.targets.conservativeResize(offset + family->count());
+  model.lowest_multiplier.conservativeResize(model.targets.size());
+  model.targets.tail(family->count()) = family->targets;
+  for (Index i = 0; i < family->count(); ++i) {
+    model.lowest_multiplier[offset + i] =
+        family->inequality[i] ? 0 : -std::numeric_limits<double>::infinity();
+  }
+  model.members.push_back({std::move(family), role, offset});
+}
+
+Block unit_columns(const std::vector<Rule>& rules, Index size) {
+  Block columns(size, rules.size());
+  for (Index i = 0; i < columns.cols(); ++i) columns.col(i) = rules[i].square.stableNormalized();
+  return columns;
+}
+
+/// Sorts the user's constraints into families.
+void add_rules(Model& model) {
+  std::vector<Rule> entries;
+  std::vector<Rule> nulls;
+  std::vector<Rule> balls;
+  std::vector<Rule> squares;
+  for (const Rule& rule : model.rules) {
+    if (rule.square.size() == 0) {
+      entries.push_back(rule);
+    } else if (rule.value == 0) {
+      nulls.push_back(rule);
+    } else {
+      (rule.relation == Relation::at_most ? balls : squares).push_back(rule);
+    }
+  }
+  model.null_basis = orthonormal_basis(unit_columns(nulls, model.size));
+  model.contradiction = model.contradiction || model.null_basis.cols() >= model.size;
+  model.ball_vectors = unit_columns(balls, model.size);
+  if (!balls.empty()) add_member(model, square_family(balls), Role::balls);
+  if (!squares.empty()) add_member(model, square_family(squares), Role::general);
+  if (!entries.empty()) add_member(model, entry_family(entries, model.size), Role::general);
+}
+
+/// X_hh = 1, X_aa = X_ah, each source's diagonal sums to 1, and excluded pairs are 0.
+void add_matching_rules(Model& model) {
+  const auto [sources, targets, optional] = model.matching;
+  const auto home = static_cast<int>(model.size - 1);
+  std::vector<Rule> rules = {{.entries = {{home, home, 1}}, .value = 1}};
+  for (int a = 0; a < home; ++a) rules.push_back({.entries = {{a, a, 1}, {a, home, -1}}});
+  for (Index i = 0; i < sources; ++i) {
+    Rule once{.value = 1};
+    const auto add = [&](Index a) { once.entries.push_back({static_cast<int>(a), static_cast<int>(a), 1}); };
+    for (Index j = 0; j < targets; ++j) add(i * targets + j);
+    if (optional) add(sources * targets + i);
+    rules.push_back(std::move(once));
+  }
+  add_member(model, entry_family(rules, model.size), Role::general);
+  add_member(model, exclusion_family(model.matching, model.size), Role::general);
+  model.contradiction = !optional && sources > targets;
+}
+
+bool has_linear_term(const Expression& expression) {
+  return std::any_of(expression.terms.begin(), expression.terms.end(),
+                     [](const Term& term) { return std::holds_alternative<Linear>(term); });
+}
+
+}  // namespace
+
+const Member* Model::find(Member::Role role) const {
+  for (const Member& member : members) {
+    if (member.role == role) return &member;
+  }
+  return nullptr;
+}
+
+Vector Model::residuals(const Block& factor) const {
+  Vector values(constraint_count());
+  for (const Member& member : members) member.family->evaluate(factor, values.data() + member.offset);
+  return values - targets;
+}
+
+PartSum Model::slack(const Vector& multipliers) const {
+  PartSum sum = cost;
+  for (const Member& member : members) sum.add(member.family->weighted(multipliers.data() + member.offset));
+  return sum;
+}
+
+Vector Model::lift(const Vector& x) const {
+  Vector z = Vector::Ones(size);
+  z.head(variables) = domain == Domain::bits ? Vector(2 * x.array() - 1) : x;
+  if (matching.optional) {
+    z.segment(variables, matching.sources) -= x.reshaped(matching.targets, matching.sources).colwise().sum();
+  }
+  return z;
+}
+
+Vector Model::lower(const Vector& z) const {
+  const Vector x = z.head(variables) * (has_home ? z[size - 1] : 1.0);
+  return domain == Domain::bits ? Vector((x.array() + 1) / 2) : x;
+}
+
+Model build_model(const Statement& statement) {
+  Model model;
+  model.domain = statement.domain;
+  model.matching = statement.matching;
+  model.variables = statement.size;
+  model.integer_objective = statement.integer_objective;
+  model.has_home =
+      model.domain == Domain::bits || model.domain == Domain::matching ||
+      has_linear_term(*statement.objective) ||
+      std::any_of(statement.constraints.begin(), statement.constraints.end(),
+                  [](const Constraint& constraint) { return has_linear_term(constraint.expression); });
+  model.size =
+      model.variables + (model.matching.optional ? model.matching.sources : 0) + (model.has_home ? 1 : 0);
+  model.trace = model.unit_diagonal()              ? static_cast<double>(model.size)
+                : model.domain == Domain::matching ? static_cast<double>(model.matching.sources + 1)
+                                                   : statement.trace;
+
+  lift_objective(statement, model);
+  if (model.unit_diagonal()) add_member(model, diagonal_family(model.size), Role::diagonal);
+  for (const Constraint& constraint : statement.constraints) lift_constraint(constraint, model);
+  add_rules(model);
+  if (model.domain == Domain::matching) add_matching_rules(model);
+  return model;
+}
+
+}  // namespace sdcut::detail

@@ -1,0 +1,47 @@
+#include "relax/dual_function.hpp"
+
+#include <algorithm>
+
+namespace sdcut::detail {
+namespace {
+
+/// The level t at which the rising values are short of it by `volume` in all, and how many lie below it.
+std::pair<double, Index> fill(const Vector& values, double volume) {
+  double sum = 0;
+  for (Index count = 1;; ++count) {
+    sum += values[count - 1] - values[0];
+    const double height = (volume + sum) / static_cast<double>(count);
+    if (count == values.size() || height <= values[count] - values[0]) return {height, count};
+  }
+}
+
+}  // namespace
+
+DualFunction::DualFunction(Run& run) : run_(run), eigenspace_(run.factor, run.random) {}
+
+DualPoint DualFunction::evaluate(const Vector& multipliers, double sigma) {
+  const Model& model = run_.model;
+  const double weight = sigma / model.trace;
+  const Restricted slack(model.slack(multipliers), model.null_basis, run_.scale + 2 * sigma);
+  const auto need = [&](const Vector& values) {
+    const auto [height, count] = fill(values, 2 * sigma);
+    return Need{count, accuracy_ * height};
+  };
+  const Eigenpairs& pairs = eigenspace_.update(slack, need, [&] { return run_.watch.expired(Stage::relax); });
+
+  const auto [height, count] = fill(pairs.values, 2 * sigma);
+  const Vector above = pairs.values.head(count).array() - pairs.values[0];
+  const Vector spectrum = (height - above.array()).max(0) / (2 * weight);
+  DualPoint point;
+  point.factor = pairs.vectors.leftCols(count) * spectrum.cwiseSqrt().asDiagonal();
+  point.gradient = model.residuals(point.factor);
+  point.bound = model.trace * pairs.values[0] - multipliers.dot(model.targets);
+  point.value =
+      point.bound + spectrum.dot(above) + weight * (spectrum.squaredNorm() - model.trace * model.trace);
+
+  const Vector moved = (multipliers + point.gradient).cwiseMax(model.lowest_multiplier) - multipliers;
+  accuracy_ = std::clamp(0.3 * moved.norm() / spectrum.norm(), 1e-6, 0.05);
+  return point;
+}
+
+}  // namespace sdcut::detail

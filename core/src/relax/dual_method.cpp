@@ -1,0 +1,137 @@
+// Quasi-Newton ascent on the regularised dual, lowering sigma in stages.
+#include <algorithm>
+#include <cstdio>
+
+#include "relax/dual_function.hpp"
+#include "relax/methods.hpp"
+#include "relax/quasi_newton.hpp"
+
+namespace sdcut::detail {
+inline double K(const char* n, double d) {
+  const char* v = getenv(n);
+  return v ? atof(v) : d;
+}
+namespace {
+
+const double kSigmaStep = K("SSTEP", 0.2);
+constexpr int kMostRestarts = 3;  // In a row without progress.
+
+class DualMethod {
+ public:
+  explicit DualMethod(Run& run)
+      : run_(run), model_(run.model), function_(run), best_multipliers_(run.multipliers) {}
+
+  Ending solve() {
+    run_.sigma = first_sigma();
+    for (int restarts = 0; !ending_;) {
+      const double sigma = run_.sigma;
+      const double before = best_value_;
+      // In these units the first step, of length 1, moves the eigenvalues by about the width of X's band.
+      const double unit = K("UNIT", 1) * std::min(sigma, run_.scale) *
+                          (model_.unit_diagonal() ? std::sqrt(model_.trace) / 4 : 1);
+      const Smooth negated = [&](const Vector& point, Vector& gradient) -> std::optional<double> {
+        const DualPoint dual = function_.evaluate((unit * point).cwiseMax(model_.lowest_multiplier), sigma);
+        if (!visit((unit * point).cwiseMax(model_.lowest_multiplier), dual)) return std::nullopt;
+        gradient = -dual.gradient;
+        return -dual.value / unit;
+      };
+      const bool ended = minimize_smooth(negated, best_multipliers_ / unit, model_.lowest_multiplier);
+      restarts = ended || best_value_ > before ? 0 : restarts + 1;
+      if (ending_ || (!ended && restarts < kMostRestarts)) continue;
+      if (is_last_stage()) {
+        ending_ = Ending::stalled;
+      } else {
+        run_.sigma = std::max(sigma * kSigmaStep, run_.options.sigma.value_or(0));
+        best_value_ = -std::numeric_limits<double>::infinity();
+        restarts = 0;
+      }
+    }
+    return *ending_;
+  }
+
+ private:
+  [[nodiscard]] double first_sigma() const {
+    const bool warm = run_.iterations > 0 || run_.options.start.multipliers.size() > 0;
+    const double cold = K("SIG0", 0.3) * run_.scale;
+    if (run_.options.sigma) return warm ? *run_.options.sigma : std::max(*run_.options.sigma, cold);
+    return warm ? std::min(cold, 10 * run_.allowance(run_.assess().cost) / model_.trace) : cold;
+  }
+
+  [[nodiscard]] bool is_last_stage() const {
+    return run_.sigma <= run_.options.sigma.value_or(1e-13 * run_.scale);
+  }
+
+  /// Takes note of one evaluation. Returns whether this stage should go on.
+  bool visit(const Vector& multipliers, const DualPoint& dual) {
+    const bool more = run_.next_iteration();
+    // Near the optimum the values tie to rounding, while the factor still improves.
+    if (dual.value >= best_value_ - 1e-13 * run_.scale * model_.trace) {
+      best_value_ = std::max(best_value_, dual.value);
+      run_.dual = dual.value;
+      run_.multipliers = best_multipliers_ = multipliers;
+      run_.factor = dual.factor;
+      normalize_factor(model_, run_.factor);
+      if (!judge(dual)) return false;
+    }
+    if (!more) ending_ = Ending::stopped;
+    return more;
+  }
+
+  bool judge(const DualPoint& dual) {
+    if (dual.bound > run_.certifier.ceiling() && run_.prove_infeasible()) return end(Ending::infeasible);
+    const Assessment assessment = run_.assess();
+    run_.relaxation = assessment.cost;
+    const double regularizer = run_.sigma * (std::pow(assessment.norm, 2) / model_.trace - model_.trace);
+    const double own_gap = assessment.upper + regularizer - dual.value;
+    const double allowed = run_.allowance(assessment.upper);
+    if (K("DBG", 0))
+      fprintf(stderr,
+              "it %d t %.3f r %ld sigma %.2e dual %.7g bound %.7g cost %.7g doubt %.2e viol %.2e own %.2e "
+              "inc %.7g\n",
+              run_.iterations, run_.watch.seconds(), run_.factor.cols(), run_.sigma / run_.scale,
+              model_.to_user(dual.value), model_.to_user(dual.bound), model_.to_user(assessment.cost),
+              assessment.doubt / allowed, assessment.violation, own_gap / allowed,
+              model_.to_user(run_.rounder.cost()));
+    if (run_.options.sigma) {
+      if (!is_last_stage()) return own_gap > 0.02 * run_.sigma * model_.trace;
+      const double own_allowed =
+          run_.options.tolerance * std::max(std::abs(dual.value), 1e-5 * run_.scale * model_.trace);
+      return own_gap > own_allowed || !run_.nearly_feasible(assessment) || end(Ending::converged);
+    }
+
+    // A matching's relaxation is often exact, and then its answer closes the gap long before X is feasible.
+    if (model_.domain == Domain::matching && run_.iterations >= next_rounding_) {
+      run_.rounder.round(run_.factor, 0);
+      next_rounding_ = run_.iterations + 5 + run_.iterations / 2;
+    }
+    const double goal = run_.goal(assessment);
+    if (dual.bound >= goal + 0.15 * allowed && run_.iterations >= next_proof_) {
+      if (run_.prove(goal)) return end(Ending::converged);
+      next_proof_ = run_.iterations + 5;
+    }
+    // What sigma itself keeps between the bound and the optimum.
+    const double sigma_gap = dual.value - regularizer - dual.bound;
+    const double remaining = std::max(own_gap, assessment.violation * run_.sigma * model_.trace);
+    return is_last_stage() || sigma_gap < 0.4 * allowed || remaining > K("STAGE", 0.5) * sigma_gap;
+  }
+
+  bool end(Ending ending) {
+    ending_ = ending;
+    return false;
+  }
+
+  Run& run_;
+  const Model& model_;
+  DualFunction function_;
+  Vector best_multipliers_;
+  double best_value_ = -std::numeric_limits<double>::infinity();
+  int next_rounding_ = 0;
+  int next_proof_ = 0;
+  std::optional<Ending> ending_;
+};
+
+}  // namespace
+
+Ending ascend_dual(Run& run) { return DualMethod(run).solve(); }
+
+}  // namespace sdcut::detail

@@ -1,0 +1,97 @@
+#include "relax/eigenspace.hpp"
+
+namespace sdcut::detail {
+namespace {
+
+constexpr Index kAlwaysDense = 250;
+constexpr Index kWidestBlock = 400;  // For a matrix too large to hold dense.
+constexpr int kMostIterations = 60;
+
+Index with_guard(Index count) { return count + std::max<Index>(3, count / 4); }
+
+/// A block with its product, so that combining the columns keeps both.
+struct Tracked {
+  Block vectors, products;
+
+  [[nodiscard]] Tracked operator*(const Block& mix) const {
+    return {times(vectors, mix), times(products, mix)};
+  }
+  void add(const Tracked& other, const Block& mix, double alpha) {
+    add_product(other.vectors, mix, alpha, vectors);
+    add_product(other.products, mix, alpha, products);
+  }
+};
+
+}  // namespace
+
+const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
+                                     const std::function<bool()>& stop) {
+  const Index n = matrix.size();
+  Index width = std::min(n, pairs_.values.size() > 0 ? with_guard(need(pairs_.values).count)
+                                                     : with_guard(pairs_.vectors.cols()));
+  while (true) {
+    if (n <= kAlwaysDense || 6 * width > n) {
+      pairs_ = lowest_eigenpairs(matrix.dense(), width);
+    } else {
+      const Index kept = std::min(width, pairs_.vectors.cols());
+      Block start = orthonormal_basis(pairs_.vectors.leftCols(kept));
+      start = side_by_side(start, random_block(n, width - start.cols(), random_));
+      pairs_.vectors = orthonormal_basis(start);
+      iterate(matrix, need, stop);
+    }
+    const bool widest = width == n || (width >= kWidestBlock && 6 * width <= n);
+    if (need(pairs_.values).count < pairs_.values.size() || widest || stop()) return pairs_;
+    width = std::min(n, width + std::max<Index>(4, width / 2));
+  }
+}
+
+void Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
+                         const std::function<bool()>& stop) {
+  const Index width = pairs_.vectors.cols();
+  Tracked x{pairs_.vectors, matrix * pairs_.vectors};
+  const Eigenpairs first = eigenpairs(cross(x.vectors, x.products));
+  x = x * first.vectors;
+  Vector values = first.values;
+  Tracked previous;
+  for (int iteration = 0; iteration < kMostIterations && !stop(); ++iteration) {
+    const Block residuals = x.products - x.vectors * values.asDiagonal();
+    const Vector norms = residuals.cwiseAbs2().colwise().sum().cwiseSqrt();
+    const Need needed = need(values);
+    const double edge = values[std::clamp<Index>(needed.count - 1, 0, width - 1)];
+    std::vector<Index> active;
+    bool done = true;
+    for (Index j = 0; j < width; ++j) {
+      // A guard pair only has to show that it lies above the needed ones.
+      const double allowed = needed.residual + std::max(0.0, values[j] - edge) / 2;
+      if (norms[j] > allowed / 2) active.push_back(j);
+      if (norms[j] > allowed && j <= needed.count) done = false;
+    }
+    if (done) break;
+
+    Tracked w{residuals(Eigen::all, active), {}};
+    w.products = matrix * w.vectors;
+    if (iteration > 0) {
+      w = {side_by_side(w.vectors, previous.vectors(Eigen::all, active)),
+           side_by_side(w.products, previous.products(Eigen::all, active))};
+    }
+    w.add(x, cross(x.vectors, w.vectors), -1);
+    w = w * whitening(cross(w.vectors, w.vectors), 1e-7);
+    const Index extra = w.vectors.cols();
+    if (extra == 0) break;
+
+    Block projected = Block::Zero(width + extra, width + extra);
+    projected.diagonal().head(width) = values;
+    projected.topRightCorner(width, extra) = cross(x.vectors, w.products);
+    projected.bottomLeftCorner(extra, width) = projected.topRightCorner(width, extra).transpose();
+    projected.bottomRightCorner(extra, extra) = cross(w.vectors, w.products);
+    const Eigenpairs ritz = eigenpairs(projected);
+    previous = w * ritz.vectors.bottomLeftCorner(extra, width);
+    Tracked next = previous;
+    next.add(x, ritz.vectors.topLeftCorner(width, width), 1);
+    x = std::move(next);
+    values = ritz.values.head(width);
+  }
+  pairs_ = {values, std::move(x.vectors)};
+}
+
+}  // namespace sdcut::detail

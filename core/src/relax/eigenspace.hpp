@@ -1,0 +1,35 @@
+// The low end of a spectrum that changes a little from one call to the next.
+#pragma once
+
+#include <functional>
+
+#include "algebra/lapack.hpp"
+#include "bound/restricted.hpp"
+
+namespace sdcut::detail {
+
+/// Which eigenpairs a caller needs, given the lowest Ritz values so far.
+struct Need {
+  Index count = 0;
+  double residual = 0;  // The largest that a needed pair may have.
+};
+
+/// Finds the lowest eigenpairs by LOBPCG, starting from the whole previous eigenspace, or by LAPACK where the
+/// matrix is small or many pairs are needed. A block method finds every copy of a repeated eigenvalue.
+class Eigenspace {
+ public:
+  Eigenspace(Block start, Random& random) : pairs_{{}, std::move(start)}, random_(random) {}
+
+  /// Returns the needed pairs and a few more.
+  const Eigenpairs& update(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
+                           const std::function<bool()>& stop);
+
+ private:
+  void iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
+               const std::function<bool()>& stop);
+
+  Eigenpairs pairs_;
+  Random& random_;
+};
+
+}  // namespace sdcut::detail

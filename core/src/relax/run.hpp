@@ -1,0 +1,69 @@
+// What the stages of one solve share: the current point, the bound, the best answer, and when to stop.
+// Values are in the model's scaled units.
+#pragma once
+
+#include "bound/certifier.hpp"
+#include "round/rounder.hpp"
+
+namespace sdcut::detail {
+
+/// How good a factor is as a solution of the relaxation.
+struct Assessment {
+  double cost = 0;       // <A, X>
+  double upper = 0;      // The cost once the constraints' violation is paid for at the multipliers' prices.
+  double doubt = 0;      // The part of `upper` that is such a payment.
+  double violation = 0;  // Relative to the norm of X.
+  double norm = 0;       // ||X||
+};
+
+enum class Ending { converged, stopped, stalled, infeasible };
+
+class Run {
+ public:
+  Run(const Model& model, const Options& options, const Watch& watch);
+
+  /// The distance between bound and optimum that the tolerance allows, near the given value.
+  [[nodiscard]] double allowance(double value) const;
+  [[nodiscard]] Assessment assess() const;
+  [[nodiscard]] bool nearly_feasible(const Assessment& assessment) const;
+
+  /// The lowest bound that would end the run, given the assessment and the best answer so far.
+  [[nodiscard]] double goal(const Assessment& assessment) const;
+
+  /// Tries to prove the goal from the current multipliers.
+  bool prove(double goal);
+
+  /// Tries to prove that there is no feasible X.
+  bool prove_infeasible();
+
+  /// Counts an iteration, and returns whether the relaxation may go on.
+  bool next_iteration();
+  void report(Stage stage) const;
+  [[nodiscard]] bool out_of_iterations() const { return iterations >= options.max_iterations; }
+
+  const Model& model;
+  const Options& options;
+  const Watch& watch;
+  Random random;
+
+  /// The null vectors, then the balls' vectors. A direction is narrow if X has next to no room along it.
+  const Block confined;
+  const Vector radii;
+  const std::vector<Index> narrow;
+  const double scale;  // The size of the cost's eigenvalues, leaving out the narrow directions.
+
+  Certifier certifier;
+  Rounder rounder;
+
+  Block factor;
+  Vector multipliers;
+  double relaxation = std::numeric_limits<double>::quiet_NaN();
+  double sigma = 0;
+  double dual = std::numeric_limits<double>::quiet_NaN();
+  int iterations = 0;
+};
+
+/// Scales the factor to the model's unit rows, or to its trace.
+void normalize_factor(const Model& model, Block& factor);
+
+}  // namespace sdcut::detail

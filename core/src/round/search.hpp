@@ -1,0 +1,25 @@
+// Searches among lifted discrete vectors z. The home variable, where there is one, stays +1.
+#pragma once
+
+#include <optional>
+
+#include "round/rule_tracker.hpp"
+#include "support/watch.hpp"
+
+namespace sdcut::detail {
+
+/// Flips variables until the rules hold and then, if `improve`, while single or paired flips lower the cost
+/// within them. Nothing if the rules could not be met.
+std::optional<Vector> repair_and_descend(const Model& model, const RuleIndex& rules, const Vector& z,
+                                         bool improve, const Watch& watch);
+
+/// Simulated annealing from z, for a model without rules. Returns the best end of several chains.
+Vector anneal(const Model& model, const Vector& z, double effort, std::uint64_t seed, const Watch& watch);
+
+/// The matching with the highest total score, where `scores` has an entry for each lifted variable.
+Vector best_assignment(const Model& model, const Vector& scores);
+
+/// Lowers the cost of a matching by reassignments and exchanges.
+Vector improve_matching(const Model& model, Vector z, const Watch& watch);
+
+}  // namespace sdcut::detail
