@@ -14,6 +14,16 @@ function(sdcut_command name)
   install(TARGETS sdcut-${name} RUNTIME DESTINATION ${SDCUT_COMMANDS_FOLDER})
 endfunction()
 
-foreach(part front common solve)
+# The library of the current folder, and the command that its main.cpp makes of it.
+function(sdcut_application library command)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main.cpp$")
+  sdcut_library(${library} ${sources})
+  target_link_libraries(sdcut_${library} PUBLIC sdcut::vision)
+  sdcut_command(${command} main.cpp)
+  target_link_libraries(sdcut-${command} PRIVATE sdcut::${library})
+endfunction()
+
+foreach(part front common solve bisection registration info)
   add_subdirectory(${part})
 endforeach()

@@ -14,3 +14,11 @@ add_library(sdcut_cli STATIC ${sources})
 sdcut_configure(sdcut_cli)
 target_compile_definitions(sdcut_cli PRIVATE SDCUT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sdcut_cli PUBLIC sdcut::common nlohmann_json::nlohmann_json PRIVATE Boost::program_options)
+
+# Image files, superpixels and drawing.
+find_path(SDCUT_OPENCV_INCLUDE opencv2/imgproc.hpp PATH_SUFFIXES opencv4 REQUIRED)
+file(GLOB sources CONFIGURE_DEPENDS codecs/*.cpp vision/*.cpp)
+sdcut_library(vision ${sources})
+target_include_directories(sdcut_vision SYSTEM PUBLIC $<BUILD_INTERFACE:${SDCUT_OPENCV_INCLUDE}>)
+target_link_libraries(sdcut_vision PUBLIC sdcut::common sdcut_external::opencv sdcut_external::vlfeat
+  PRIVATE sdcut_external::codecs)

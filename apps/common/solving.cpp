@@ -28,6 +28,20 @@ std::pair<SparseMatrix, Vector> normalized_laplacian(const SparseMatrix& weights
   return {inverse.asDiagonal() * laplacian(weights) * inverse.asDiagonal(), roots};
 }
 
+Expression quadratic_form(const SparseMatrix& matrix) {
+  if (4 * matrix.nonZeros() > matrix.size()) return Dense{Matrix(matrix)};
+  return Sparse{matrix};
+}
+
+Matrix lowest_modes(const SparseMatrix& laplacian, const Vector& null_vector, int count, const Options& options) {
+  if (laplacian.rows() < 2) return Matrix::Ones(laplacian.rows(), 1);
+  Problem problem = Problem::semidefinite(laplacian.rows(), 1);
+  problem.minimize(quadratic_form(laplacian)).require(Square{null_vector} == 0);
+  const Options spectral{.method = Method::spectral, .tolerance = 0.5, .rank = count, .time_limit = options.time_limit / 2,
+                         .seed = options.seed, .interrupt = options.interrupt};
+  return solve(problem, spectral).factor.colwise().normalized();
+}
+
 bool all_integers(const SparseMatrix& matrix) {
   for (Index j = 0; j < matrix.outerSize(); ++j) {
     for (SparseMatrix::InnerIterator it(matrix, j); it; ++it) {

@@ -26,6 +26,13 @@ class Job {
   /// Solves within the time that is left.
   [[nodiscard]] Result solve(const Problem& problem, Options options) const {
     if (settings_.observe) settings_.observe(problem);
+    return solve_unobserved(problem, std::move(options));
+  }
+
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
+
+  /// For a program that is one of many, on any thread.
+  [[nodiscard]] Result solve_unobserved(const Problem& problem, Options options) const {
     options.time_limit = std::max(options.time_limit - clock_.seconds(), 1e-3);
     options.threads = 0;
     return sdcut::solve(problem, options);
@@ -55,6 +62,12 @@ SparseMatrix symmetric_weights(const std::vector<Entry>& edges, Index size);
 
 /// I - D^-1/2 W D^-1/2, and the square roots of the degrees D.
 std::pair<SparseMatrix, Vector> normalized_laplacian(const SparseMatrix& weights);
+
+/// x'Mx, stored dense where that is faster.
+Expression quadratic_form(const SparseMatrix& matrix);
+
+/// The lowest eigenvectors of a Laplacian that are orthogonal to its null vector, each of length 1.
+Matrix lowest_modes(const SparseMatrix& laplacian, const Vector& null_vector, int count, const Options& options);
 
 bool all_integers(const SparseMatrix& matrix);
 

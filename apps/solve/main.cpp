@@ -56,10 +56,7 @@ int solve_file(Invocation& run) {
     file.fail("is not a max-cut, QUBO or SDPA file; give --format, or use 'sdcut bisect' for points");
 
   run.plan({"labels.txt"});
-  const Graph graph = format == Format::metis   ? read_metis(file)
-                      : format == Format::mtx   ? read_matrix_market(file)
-                      : format == Format::edges ? read_edge_list(file)
-                                                : Graph{read_triples(file)};
+  const Graph graph = read_graph(file, format);
   const bool qubo = format == Format::qubo;
   if (!run.arguments.has("format"))
     run.note(fmt::format("{}: read as {}", file.name(), qubo ? "a QUBO" : "a graph for max-cut"));

@@ -24,7 +24,7 @@ void check(const Options& options) {
   expect(options.tolerance > 0 && options.tolerance < 1, "the tolerance must lie between 0 and 1");
   expect(!options.sigma || (*options.sigma > 0 && std::isfinite(*options.sigma)), "sigma must be positive");
   expect(options.time_limit > 0, "the time limit must be positive");
-  expect(options.max_iterations > 0, "max_iterations must be positive");
+  expect(options.max_iterations >= 0, "max_iterations must not be negative");
   expect(options.rank >= 0 && options.draws >= 0 && options.threads >= 0,
          "rank, draws and threads must not be negative");
   expect(options.annealing >= 0 && std::isfinite(options.annealing), "annealing must not be negative");
@@ -36,7 +36,8 @@ Index first_rank(const Run& run) {
   if (run.options.method == Method::lowrank) return 2;
   if (run.options.method == Method::dual || run.model.domain == Domain::matching || run.model.size < 8)
     return 4;
-  return run.model.size < 32 ? 8 : 16;
+  // Raising the rank later costs more steps than a few spare columns do.
+  return run.model.size < 32 ? 8 : run.model.size < 1200 ? 16 : run.model.size < 3000 ? 24 : 32;
 }
 
 void take_start(Run& run) {
@@ -61,13 +62,13 @@ void take_start(Run& run) {
 Ending relax(Run& run) {
   const Options& options = run.options;
   if (options.method == Method::spectral) return take_eigenvectors(run);
-  if (options.method == Method::lowrank) return descend_on_factor(run, options.max_iterations);
+  if (options.method == Method::lowrank) return descend_on_factor(run, run.most_iterations);
   if (options.method == Method::dual || (run.model.domain == Domain::matching && !getenv("FAC")))
     return ascend_dual(run);
 
   run.sigma = options.sigma.value_or(0);
   const bool small = run.model.size <= kLargestHandover;
-  const Ending ending = descend_on_factor(run, small ? kStepsBeforeHandover : options.max_iterations);
+  const Ending ending = descend_on_factor(run, small ? kStepsBeforeHandover : run.most_iterations);
   const bool unfinished = ending == Ending::stalled || (ending == Ending::converged && options.sigma);
   return unfinished ? ascend_dual(run) : ending;
 }

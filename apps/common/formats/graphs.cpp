@@ -210,4 +210,10 @@ Graph read_edge_list(const File& file) {
   return {undirected(edges, highest - lowest + 1)};
 }
 
+Graph read_graph(const File& file, Format format) {
+  if (format == Format::metis) return read_metis(file);
+  if (format == Format::mtx) return read_matrix_market(file);
+  return format == Format::edges ? read_edge_list(file) : Graph{read_triples(file)};
+}
+
 }  // namespace sdcut::app

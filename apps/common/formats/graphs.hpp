@@ -3,7 +3,7 @@
 
 #include <sdcut/application.hpp>
 
-#include "common/io/file.hpp"
+#include "common/formats/format.hpp"
 
 namespace sdcut::app {
 
@@ -20,5 +20,8 @@ SparseMatrix read_triples(const File& file);
 /// Triples, whose weights may be left out; or rows "i j [w]" alone, from 0 if a vertex 0 occurs. In that form
 /// an edge that is listed both ways counts once.
 Graph read_edge_list(const File& file);
+
+/// By the reader for the format. A QUBO keeps its diagonal.
+Graph read_graph(const File& file, Format format);
 
 }  // namespace sdcut::app

@@ -12,7 +12,9 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 // What a factorisation may cost before the randomised test takes over, and how fast each kind runs.
 constexpr Index kLargestDenseTest = 2600;  // For a cost that is not itself stored dense: 54 MB.
-constexpr double kMostSparseWork = 1.5e9;
+constexpr double kSparseWorkInProducts = 3000;  // About what the randomised test would take,
+constexpr double kLeastSparseWork = 3e8;  // but within these limits.
+constexpr double kMostSparseWork = 3e9;
 constexpr double kSparseWorkPerSecond = 2e9;
 constexpr double kDenseWorkPerSecond = 4e10;
 constexpr double kPolishSeconds = 1e-3;  // Spent on tightening a bound that already meets its goal.
@@ -59,7 +61,7 @@ class Certifier::Trial {
     Block basis = scaled ? Block(roots.asDiagonal() * near) : near;
     remove_span(matrix_->null_basis(), basis);
     basis = orthonormal_basis(basis);
-    estimate_ = basis.cols() > 0 ? eigenpairs(cross(basis, *matrix_ * basis)).values[0] : radius_;
+    first_estimate_ = estimate_ = basis.cols() > 0 ? eigenpairs(cross(basis, *matrix_ * basis)).values[0] : radius_;
   }
 
   ~Trial() { owner_.seconds_ += clock_.seconds(); }
@@ -71,7 +73,9 @@ class Certifier::Trial {
     if (estimate_ <= needed || owner_.bound_ >= goal) return bound_of(estimate_);
     if (!can_factor()) {
       iterate(needed, 0);
-    } else if (double shift = needed + 0.02 * (estimate_ - needed); factor(shift)) {
+    } else if (screen(); estimate_ > needed) {
+  double shift = needed + 0.02 * (estimate_ - needed);
+  if (!factor(shift)) return bound_of(estimate_);
       const int polishes = static_cast<int>(std::min(8.0, kPolishSeconds / owner_.test_seconds_));
       for (int step = 0; step < polishes; ++step) {
         shift = estimate_ - (estimate_ - shift) / 8;
@@ -92,10 +96,22 @@ class Certifier::Trial {
   [[nodiscard]] double eigenvalue_of(double bound) const { return (bound + offset_ + rounding_) / trace_; }
   [[nodiscard]] bool out_of_time() const { return owner_.watch_.expired(Stage::certify); }
 
-  bool can_factor() {
+  /// A precision far finer than the multipliers' own error would be wasted.
+[[nodiscard]] double worthwhile(double fine) const { return std::max(fine, 0.1 * (first_estimate_ - estimate_)); }
+
+bool can_factor() {
     if (!owner_.test_) owner_.choose_test(*matrix_);
     return *owner_.test_ != Certificate::randomized &&
            owner_.test_seconds_ <= std::max(owner_.watch_.remaining(Stage::certify), 1e-3);
+  }
+
+  /// Lowers the estimate by Lanczos, where that is far cheaper than a factorisation that would fail.
+  void screen() {
+    const double steps = 0.1 * owner_.test_seconds_ * kSparseWorkPerSecond / matrix_->work();
+    if (steps < 2 * kLanczosStride) return;
+    Lanczos lanczos(*matrix_, owner_.random_);
+    lanczos.advance(static_cast<int>(std::min(steps, 200.0)));
+    estimate_ = std::min(estimate_, lanczos.lowest());
   }
 
   /// Tests whether every eigenvalue is above the shift, and records what follows either way.
@@ -124,20 +140,16 @@ class Certifier::Trial {
   /// Steps down from the estimate until a factorisation passes, then bisects. False if none passed.
   bool search(double fine) {
     const double known = eigenvalue_of(owner_.bound_);
-    if (estimate_ > known + fine && owner_.test_seconds_ > 1e-4) {
-      Lanczos lanczos(*matrix_, owner_.random_);
-      lanczos.advance(2 * kLanczosStride);
-      estimate_ = std::min(estimate_, lanczos.lowest());
-    }
+    screen();
     double passed = 0;
-    for (double step = fine;; step *= 6) {
+    for (double step = worthwhile(fine);; step *= 6) {
       passed = estimate_ - step;
       if (passed <= known) return true;
       if (!can_factor()) return false;
       if (factor(passed)) break;
     }
     const int bisections = static_cast<int>(std::clamp(0.05 / owner_.test_seconds_, 2.0, 20.0));
-    for (int step = 0; step < bisections && estimate_ - passed > 1.5 * fine && can_factor(); ++step) {
+    for (int step = 0; step < bisections && estimate_ - passed > 1.5 * worthwhile(fine) && can_factor(); ++step) {
       if (const double middle = (passed + estimate_) / 2; factor(middle)) passed = middle;
     }
     return true;
@@ -154,8 +166,9 @@ class Certifier::Trial {
       estimate_ = std::min(estimate_, lanczos.lowest());
       const double safe = lanczos.safe_lowest();
       if (safe >= needed && fine == 0) break;
-      if (lanczos.lowest() - safe <= fine || out_of_time()) break;
-      if (fine == 0 && (estimate_ <= needed || lanczos.steps_for(lanczos.lowest() - needed) > most_steps))
+      if (out_of_time() || (fine > 0 && lanczos.lowest() - safe <= worthwhile(fine))) break;
+      // Even a failed attempt goes on to a rough bound, which an interrupt can fall back on.
+if (fine == 0 && lanczos.steps() >= 6 * kLanczosStride && (estimate_ <= needed || lanczos.steps_for(lanczos.lowest() - needed) > most_steps))
         break;
     }
     owner_.record(bound_of(lanczos.safe_lowest()), Certificate::randomized);
@@ -168,7 +181,8 @@ class Certifier::Trial {
   std::optional<InertiaTest> inertia_;
   double trace_ = 0, offset_ = 0, rounding_ = 0;
   double radius_ = 0;    // At least the magnitude of every eigenvalue.
-  double estimate_ = 0;  // At least the lowest eigenvalue.
+  double first_estimate_ = 0;
+double estimate_ = 0;  // At least the lowest eigenvalue.
 };
 
 Certifier::Certifier(const Model& model, double scale, const Watch& watch, std::uint64_t seed)
@@ -188,7 +202,8 @@ void Certifier::choose_test(const Restricted& matrix) {
                                    ? (n * n * n / 6 + 40 * n * n) / kDenseWorkPerSecond
                                    : std::numeric_limits<double>::infinity();
   if (dense_seconds > 5e-4 && !stored_dense) {
-    plan_ = plan_elimination(matrix, std::min(kMostSparseWork, dense_seconds * kSparseWorkPerSecond));
+    const double affordable = std::clamp(kSparseWorkInProducts * matrix.work(), kLeastSparseWork, kMostSparseWork);
+plan_ = plan_elimination(matrix, std::min(affordable, dense_seconds * kSparseWorkPerSecond));
   }
   test_ = plan_                          ? Certificate::inertia
           : std::isfinite(dense_seconds) ? Certificate::cholesky

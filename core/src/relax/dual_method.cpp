@@ -52,7 +52,7 @@ class DualMethod {
  private:
   [[nodiscard]] double first_sigma() const {
     const bool warm = run_.iterations > 0 || run_.options.start.multipliers.size() > 0;
-    const double cold = K("SIG0", 0.3) * run_.scale;
+    const double cold = K("SIG0", 0.1) * run_.scale;
     if (run_.options.sigma) return warm ? *run_.options.sigma : std::max(*run_.options.sigma, cold);
     return warm ? std::min(cold, 10 * run_.allowance(run_.assess().cost) / model_.trace) : cold;
   }

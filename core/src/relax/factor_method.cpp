@@ -114,7 +114,7 @@ class FactorMethod {
         // A rank that is too low can leave the constraints out of reach; and stiff penalties need precision.
         publish(descent);
         const bool promoted = !std::exchange(precise_, true);
-        if (raise_rank(false) || promoted) return std::nullopt;
+        if (raise_rank(lagrangian_.stiffness() > 256) || promoted) return std::nullopt;
       }
     }
   }
@@ -144,18 +144,22 @@ class FactorMethod {
   /// Adds small random columns, which grow along whatever directions C(u) still makes cheap.
   bool raise_rank(bool at_saddle) {
     const Index rank = run_.factor.cols();
-    if (at_saddle ? rank >= highest_rank() : !is_cramped()) return false;
+    // New columns set the descent back, so there must be time to recover.
+if (2 * run_.iterations > run_.most_iterations || run_.watch.remaining(Stage::relax) < run_.watch.seconds()) return false;
+if (at_saddle ? rank >= highest_rank() : !is_cramped()) return false;
     const Index added = rank < 8 ? 2 : rank < 16 ? 4 : rank < 32 ? 8 : 16;
-    const double size = K("KICK", 0.1) * std::sqrt(model_.trace / static_cast<double>(model_.size * added));
+    const double size = K("KICK", 0.6) * std::sqrt(model_.trace / static_cast<double>(model_.size * added));
     run_.factor = side_by_side(run_.factor, size * random_block(model_.size, added, run_.random));
     normalize_factor(model_, run_.factor);
-    failures_ = 0;
-    strictness_ = std::min(kFirstStrictness, strictness_ * 4);
+    lagrangian_.stiffen(1 / lagrangian_.stiffness());
+last_infeasibility_ = std::numeric_limits<double>::infinity();
+failures_ = 0;
+strictness_ = std::min(kFirstStrictness, strictness_ * 4);
     return true;
   }
 
   /// The first certificate is tried when the residual is this share of the eigenvalue error that is allowed.
-  const double kFirstStrictness = K("STRICT", 0.5);
+  const double kFirstStrictness = K("STRICT", 0.4);
 
   Run& run_;
   const Model& model_;

@@ -1,5 +1,7 @@
 #include "relax/run.hpp"
 
+#include <algorithm>
+
 #include "bound/lanczos.hpp"
 
 namespace sdcut::detail {
@@ -21,6 +23,15 @@ std::vector<Index> narrow_directions(const Model& model, const Vector& radii) {
   return narrow;
 }
 
+/// Without a limit of the caller's, a very large problem gets fewer steps, so that it ends in about a minute.
+int iteration_limit(const Model& model, const Options& options) {
+  constexpr double kMostSteps = 20000;
+  if (options.max_iterations > 0) return options.max_iterations;
+  if (std::isfinite(options.time_limit)) return static_cast<int>(kMostSteps);
+  const double step_work = model.cost.work() + 50 * static_cast<double>(model.size);
+  return static_cast<int>(std::clamp(5e9 / step_work, 400.0, kMostSteps));
+}
+
 double spectral_scale(const Model& model, const Block& narrow) {
   // The cost has Frobenius norm 1, so this is the root mean square of its eigenvalues.
   const double typical = 1 / std::sqrt(static_cast<double>(model.size));
@@ -38,6 +49,7 @@ Run::Run(const Model& model, const Options& options, const Watch& watch)
       options(options),
       watch(watch),
       random(options.seed),
+most_iterations(iteration_limit(model, options)),
       confined(side_by_side(model.null_basis, model.ball_vectors)),
       radii(confining_radii(model)),
       narrow(narrow_directions(model, radii)),

@@ -39,12 +39,13 @@ class Run {
   /// Counts an iteration, and returns whether the relaxation may go on.
   bool next_iteration();
   void report(Stage stage) const;
-  [[nodiscard]] bool out_of_iterations() const { return iterations >= options.max_iterations; }
+  [[nodiscard]] bool out_of_iterations() const { return iterations >= most_iterations; }
 
   const Model& model;
   const Options& options;
   const Watch& watch;
   Random random;
+const int most_iterations;
 
   /// The null vectors, then the balls' vectors. A direction is narrow if X has next to no room along it.
   const Block confined;

@@ -44,7 +44,7 @@ Ending take_eigenvectors(Run& run) {
     Spectra::SymEigsSolver<Reflected> solver(reflected, count, 2 * count + 30);
     try {
       solver.init(gaussian_block(model.size, 1, run.random).data());
-      solver.compute(Spectra::SortRule::LargestAlge, run.options.max_iterations, 1e-6 * run.scale);
+      solver.compute(Spectra::SortRule::LargestAlge, run.most_iterations, 1e-6 * run.scale);
     } catch (const OutOfTime&) {
       return Ending::stopped;
     }

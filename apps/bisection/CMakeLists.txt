@@ -1,0 +1,1 @@
+sdcut_application(bisection bisect)

@@ -1,0 +1,87 @@
+#include "bisection/balance.hpp"
+
+#include <numeric>
+#include <stdexcept>
+
+#include "common/neighbours.hpp"
+#include "support/random.hpp"
+
+namespace sdcut::app {
+namespace {
+
+/// The x with w'x closest to the target that greedy filling finds: heaviest first, then in random orders.
+Vector closest_filling(const Vector& weights, double target) {
+  detail::Random random(0);
+  Vector best;
+  double least = std::numeric_limits<double>::infinity();
+  const Index tries = weights.minCoeff() == weights.maxCoeff() ? 1 : std::clamp<Index>(200'000 / weights.size(), 2, 2000);
+  for (Index attempt = 0; attempt < tries && least > 0; ++attempt) {
+    std::vector<int> order = random.permutation(weights.size());
+    if (attempt == 0) std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return weights[a] > weights[b]; });
+    Vector x = -Vector::Ones(weights.size());
+    double missing = target + weights.sum();
+    for (const double share : {2.0, 1.0}) {  // First what fits; then what overshoots by less than it mends.
+      for (const int i : order) {
+        if (x[i] > 0 || share * weights[i] > missing) continue;
+        x[i] = 1;
+        missing -= 2 * weights[i];
+      }
+    }
+    if (std::abs(missing) < least) best = x;
+    least = std::min(least, std::abs(missing));
+  }
+  return best;
+}
+
+}  // namespace
+
+BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
+  const auto [first, second] = options.sizes;
+  if (!(first > 0 && second > 0 && std::isfinite(first + second))) throw std::invalid_argument("both sizes must be positive");
+  if (!(options.imbalance >= 0 && options.imbalance < 1)) throw std::invalid_argument("the imbalance must be at least 0 and below 1");
+  const double total = weights.sum();
+  const double side_one = total * second / (first + second);
+  const double target = 2 * side_one - total;
+
+  BalancePlan plan{{target - 2 * options.imbalance * (total - side_one), target + 2 * options.imbalance * side_one},
+                   closest_filling(weights, target)};
+  const double reached = weights.dot(plan.example);
+  double miss = std::abs(reached - target);
+  // With many different weights, an exact split is a lottery that costs a good cut.
+  const bool whole = (weights.array() == weights.array().round()).all();
+  const double typical = median({weights.begin(), weights.end()});
+  if (weights.minCoeff() < weights.maxCoeff() && weights.size() > 30 && !(whole && typical <= 20)) miss = std::max(miss, typical);
+  Balance& balance = plan.balance;
+  balance = {std::min({balance.low, target - miss, reached}), std::max({balance.high, target + miss, reached})};
+  if (whole) {  // Then w'x has the parity of the total.
+    balance = {2 * std::ceil((balance.low + total) / 2 - 1e-9) - total, 2 * std::floor((balance.high + total) / 2 + 1e-9) - total};
+  }
+  return plan;
+}
+
+void require_balance(Problem& problem, const Vector& weights, const Balance& balance) {
+  const double nearest = balance.excess(0);
+  const double furthest = std::max(-balance.low, balance.high);
+  if (nearest == furthest) {
+    problem.require(Square{weights} == nearest * nearest);
+    return;
+  }
+  problem.require(Square{weights} <= furthest * furthest);
+  if (nearest > 0) problem.require(Square{weights} >= nearest * nearest);
+}
+
+Vector cut_at_balance(const Vector& scores, const Vector& weights, const Balance& balance) {
+  std::vector<int> order(scores.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return scores[a] > scores[b]; });
+  Vector x = -Vector::Ones(scores.size());
+  double difference = -weights.sum();
+  for (const int i : order) {
+    if (difference + weights[i] > balance.middle()) break;
+    x[i] = 1;
+    difference += 2 * weights[i];
+  }
+  return x;
+}
+
+}  // namespace sdcut::app

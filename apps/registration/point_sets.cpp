@@ -1,0 +1,155 @@
+#include "registration/point_sets.hpp"
+
+#include <fmt/format.h>
+
+#include "common/limits.hpp"
+#include "common/neighbours.hpp"
+#include "registration/matching_program.hpp"
+
+namespace sdcut::app {
+inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+namespace {
+
+const double kPaperWidth = K("PW", 0.05);    // The tolerance on distances, as a share of the source's diameter.
+const double kStandardWidth = K("SW", 0.1);
+const double kThreshold = K("THR", 0.35);    // The agreement below which a pair of matches costs rather than earns.
+constexpr double kNarrowestWidth = 0.02;  // Of the target's diameter; it limits the Kronecker terms.
+constexpr double kPoseTolerance = 0.04;   // Of the source's diameter, in the search for a pose.
+constexpr int kMostSetSteps = 300;
+
+double root_mean_square(const Vector& values) { return values.size() == 0 ? 0 : values.norm() / std::sqrt(values.size()); }
+
+Matrix feature_attraction(const Points& source, const Points& target) {
+  if (source.size() == 0) return {};
+  const Matrix squares = squared_distances(source, target);
+  return (-squares / std::max(0.25 * squares.mean(), 1e-300)).array().exp();
+}
+
+class SetMatcher {
+ public:
+  /// The source is the smaller set.
+  SetMatcher(const CloudPair& pair, Matrix attraction, const RegisterOptions& options, const Job& job)
+      : pair_(pair), options_(options), job_(job), fit_(options.estimate_scale ? Fit::scaled : Fit::rigid),
+        attraction_(std::move(attraction)), diameter_(std::sqrt(squared_distances(pair.source, pair.source).maxCoeff())) {}
+
+  Alignment match() {
+    const PoseGuess guess = search_pose(pair_, kPoseTolerance * diameter_, fit_, job_);
+    const bool convincing = 2 * std::ssize(guess.matches) > pair_.source.rows() + 3;
+    const double spreads = root_mean_square(pair_.target.rowwise().norm()) / root_mean_square(pair_.source.rowwise().norm());
+    const double scale = fit_ == Fit::rigid ? 1 : convincing ? guess.pose.scale : spreads;
+
+    Alignment result = solve(scale, attraction_, guess.matches);
+    if (is_mirrored(result) && convincing && !job_.hurried()) {
+      // A symmetric shape matches its mirror image equally well. Drawing points to the proper pose settles it.
+      const Matrix squares = squared_distances(guess.pose * pair_.source, pair_.target);
+      Matrix attraction = (-squares / std::pow(result.found.length, 2)).array().exp();
+      if (attraction_.size() > 0) attraction += attraction_;
+      result = solve(scale, attraction, guess.matches);
+    }
+    judge(result);
+    return result;
+  }
+
+ private:
+  Alignment solve(double scale, const Matrix& attraction, const Matches& start) {
+    const bool paper = options_.model == Model::paper;
+    MatchingProgram program{scale * squared_distances(pair_.source, pair_.source).cwiseSqrt(),
+                            squared_distances(pair_.target, pair_.target).cwiseSqrt()};
+    program.width = std::max((paper ? kPaperWidth : kStandardWidth) * scale * diameter_, kNarrowestWidth * program.target_distances.maxCoeff());
+    program.threshold = paper ? 0 : kThreshold;
+    program.attraction = attraction;
+
+    const Index targets = pair_.target.rows();
+    Options solver = options_.solver;
+    solver.optimality_gap = std::max(solver.optimality_gap, solver.tolerance);
+    if (solver.max_iterations == 0) solver.max_iterations = K("MAXIT", kMostSetSteps);
+    solver.local_search = solver.method != Method::spectral;
+    if (!paper && solver.local_search) {
+      solver.start.x = Vector::Zero(pair_.source.rows() * targets);
+      for (const auto& [i, j] : start) solver.start.x[i * targets + j] = 1;
+    }
+    const Result solved = job_.solve(program.problem(), solver);
+
+    Alignment result;
+    result.found.summary = solved;
+    result.found.length = program.width;
+    for (Index a = 0; a < solved.x.size(); ++a) {
+      if (solved.x[a] > 0) result.found.matches.emplace_back(a / targets, a % targets);
+    }
+    result.pose = fit_robustly(pair_.source, result.found.matches);
+    return result;
+  }
+
+  /// Leaves out the matches that are far worse than the typical one.
+  [[nodiscard]] Pose fit_robustly(const Points& source, const Matches& matches) const {
+    Pose pose = fit_pose(source, pair_.target, matches, pair_.planar, fit_);
+    for (int round = 0; round < 4 && matches.size() > 5; ++round) {
+      const Vector errors = match_errors(source, pair_.target, matches, pose);
+      const double limit = 3 * median({errors.begin(), errors.end()});
+      Matches kept;
+      for (Index k = 0; k < errors.size(); ++k) {
+        if (errors[k] <= limit) kept.push_back(matches[k]);
+      }
+      pose = fit_pose(source, pair_.target, kept, pair_.planar, fit_);
+    }
+    return pose;
+  }
+
+  [[nodiscard]] double error_of(const Points& source, const Matches& matches, const Pose& pose) const {
+    return root_mean_square(match_errors(source, pair_.target, matches, pose));
+  }
+
+  [[nodiscard]] bool is_mirrored(const Alignment& result) const {
+    const Matches& matches = result.found.matches;
+    const Points mirror = pair_.source * Point(-1, 1, 1).asDiagonal();
+    const double error = error_of(pair_.source, matches, result.pose);
+    return error > 0.2 * result.found.length && error_of(mirror, matches, fit_robustly(mirror, matches)) < error / 2;
+  }
+
+  void judge(Alignment& result) const {
+    Registration& found = result.found;
+    const Vector errors = match_errors(pair_.source, pair_.target, found.matches, result.pose);
+    found.rmse = root_mean_square(errors);
+    found.overlap = static_cast<double>(errors.size()) / static_cast<double>(pair_.source.rows());
+    // Chance alone brings a point within about half the target's spacing of some partner.
+    Matrix squares = squared_distances(pair_.target, pair_.target);
+    squares.diagonal().setConstant(std::numeric_limits<double>::infinity());
+    const Vector spacings = squares.rowwise().minCoeff().cwiseSqrt();
+    const double close = std::min(0.4 * median({spacings.begin(), spacings.end()}), 0.5 * found.length);
+    const Index sure = (errors.array() <= close).count();
+    if (is_mirrored(result)) {
+      found.doubt = "the target is a mirror image of the source";
+    } else if (sure < 3 || (sure < pair_.source.rows() && 2 * sure < pair_.source.rows() + 3)) {
+      found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure, pair_.source.rows());
+    }
+    found.aligned = found.doubt.empty();
+  }
+
+  const CloudPair& pair_;
+  const RegisterOptions& options_;
+  const Job& job_;
+  Fit fit_;
+  Matrix attraction_;
+  double diameter_;
+};
+
+}  // namespace
+
+Alignment match_point_sets(const CloudPair& pair, const RegisterOptions& options, const Job& job) {
+  if (pair.source.rows() * pair.target.rows() > kMostMatchVariables || std::max(pair.source.rows(), pair.target.rows()) > kMostSetPoints) {
+    throw std::invalid_argument(fmt::format("{} x {} points are too many to match as point sets; the limits are {} pairs and {} points",
+                                            pair.source.rows(), pair.target.rows(), kMostMatchVariables, kMostSetPoints));
+  }
+  const Matrix attraction = feature_attraction(options.source_features, options.target_features);
+  if (pair.source.rows() <= pair.target.rows()) return SetMatcher(pair, attraction, options, job).match();
+
+  Alignment result = SetMatcher({pair.target, pair.source, pair.planar}, attraction.transpose(), options, job).match();
+  result.pose = result.pose.inverse();
+  result.found.rmse *= result.pose.scale;
+  result.found.length *= result.pose.scale;
+  for (auto& [i, j] : result.found.matches) std::swap(i, j);
+  std::sort(result.found.matches.begin(), result.found.matches.end());
+  return result;
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,67 @@
+#include "registration/pose.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Geometry>
+#include <Eigen/SVD>
+#include <stdexcept>
+
+#include "common/vision/plot.hpp"
+
+namespace sdcut::app {
+
+Points Pose::operator*(const Points& points) const {
+  Points moved(points.rows(), 3);
+  for (Index i = 0; i < points.rows(); ++i) moved.row(i) = (*this)(points.row(i));
+  return moved;
+}
+
+Pose Pose::inverse() const { return {rotation.transpose(), -rotation.transpose() * shift / scale, 1 / scale}; }
+
+Pose fit_pose(const Points& source, const Points& target, const Matches& matches, bool planar, Fit fit) {
+  Pose pose;
+  if (matches.empty()) return pose;
+  Point from = Point::Zero();
+  Point to = Point::Zero();
+  for (const auto& [i, j] : matches) {
+    from += source.row(i) / matches.size();
+    to += target.row(j) / matches.size();
+  }
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
+  double spread = 0;
+  for (const auto& [i, j] : matches) {
+    const Point offset = Point(source.row(i)) - from;
+    covariance += (Point(target.row(j)) - to) * offset.transpose();
+    spread += offset.squaredNorm();
+  }
+  if (planar) {
+    pose.rotation = Eigen::AngleAxisd(std::atan2(covariance(1, 0) - covariance(0, 1), covariance.trace()), Point::UnitZ());
+  } else {
+    const Eigen::JacobiSVD<Eigen::Matrix3d> svd(covariance, Eigen::ComputeFullU | Eigen::ComputeFullV);
+    const Point signs(1, 1, svd.matrixU().determinant() * svd.matrixV().determinant() < 0 ? -1 : 1);
+    pose.rotation = svd.matrixU() * signs.asDiagonal() * svd.matrixV().transpose();
+  }
+  const double agreement = pose.rotation.cwiseProduct(covariance).sum();
+  if (fit == Fit::scaled && spread > 0 && agreement > 0) pose.scale = agreement / spread;
+  pose.shift = to - pose.scale * pose.rotation * from;
+  return pose;
+}
+
+Vector match_errors(const Points& source, const Points& target, const Matches& matches, const Pose& pose) {
+  Vector errors(matches.size());
+  for (Index k = 0; k < errors.size(); ++k) errors[k] = (pose(source.row(matches[k].first)) - Point(target.row(matches[k].second))).norm();
+  return errors;
+}
+
+void check_cloud(const Points& points, const std::string& name) {
+  const auto refuse = [&](const std::string& cause) { throw std::invalid_argument(name + ": " + cause); };
+  if (points.cols() != 2 && points.cols() != 3) refuse("points must have two or three coordinates");
+  if (!points.allFinite()) refuse("a coordinate is not finite");
+  if (points.rows() < 3) refuse(fmt::format("has {} point{}, and a pose needs at least 3", points.rows(), points.rows() == 1 ? "" : "s"));
+  const Points centred = points.rowwise() - points.colwise().mean();
+  const Vector spreads = (centred * principal_axes(points)).colwise().norm();
+  if (spreads[0] <= 1e-14 * points.norm()) refuse("all points coincide, so they fix no pose");
+  if (spreads[1] <= 1e-5 * spreads[0]) refuse("the points are collinear, so they fix no pose");
+}
+
+}  // namespace sdcut::app

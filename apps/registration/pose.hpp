@@ -1,0 +1,44 @@
+// Similarity transforms in 3-D. A 2-D problem lies in the plane z = 0, and turns about z only.
+#pragma once
+
+#include <sdcut/registration.hpp>
+
+namespace sdcut::app {
+
+using Matches = std::vector<std::pair<int, int>>;
+using Point = Eigen::Vector3d;
+
+struct Pose {
+  Eigen::Matrix3d rotation = Eigen::Matrix3d::Identity();
+  Point shift = Point::Zero();
+  double scale = 1;
+
+  [[nodiscard]] Point operator()(const Point& point) const { return scale * (rotation * point) + shift; }
+  [[nodiscard]] Points operator*(const Points& points) const;
+  [[nodiscard]] Pose inverse() const;
+};
+
+/// Two clouds of three columns, each centred on its own mean, so that large coordinates cost no precision.
+struct CloudPair {
+  Points source, target;
+  bool planar = false;
+};
+
+enum class Fit { rigid, scaled };
+
+/// The least-squares pose for the matches (Umeyama), with a proper rotation.
+Pose fit_pose(const Points& source, const Points& target, const Matches& matches, bool planar, Fit fit = Fit::rigid);
+
+/// The distance that the pose leaves for each match.
+Vector match_errors(const Points& source, const Points& target, const Matches& matches, const Pose& pose);
+
+/// What either mode finds, in the pair's centred coordinates.
+struct Alignment {
+  Pose pose;
+  Registration found;
+};
+
+/// Throws std::invalid_argument, naming the cloud, if it cannot fix a pose.
+void check_cloud(const Points& points, const std::string& name);
+
+}  // namespace sdcut::app

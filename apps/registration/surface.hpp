@@ -1,0 +1,30 @@
+// A scan, thinned to an even spacing, with normals.
+#pragma once
+
+#include "common/neighbours.hpp"
+#include "registration/pose.hpp"
+
+namespace sdcut::app {
+
+/// The voxel that leaves the smaller scan a couple of thousand points; no finer than the points' own spacing.
+double choose_voxel(const CloudPair& pair);
+
+struct Samples {
+  Points points;          // The mean of each occupied voxel.
+  Points normals;         // On one side of the surface throughout, as far as it is connected.
+  std::vector<int> rows;  // A point of the scan within each voxel.
+};
+
+struct Surface {
+  Surface(const Points& scan, double voxel, bool planar);
+
+  /// Turns every normal round.
+  void flip();
+
+  Samples fine;    // Half a voxel apart: for ICP and the verdict.
+  Samples coarse;  // A voxel apart: for descriptors.
+  Neighbours fine_tree;
+  double roughness = 0;  // The typical distance of a fine point from its neighbours' plane.
+};
+
+}  // namespace sdcut::app
