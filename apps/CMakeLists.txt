@@ -24,6 +24,6 @@ function(sdcut_application library command)
   target_link_libraries(sdcut-${command} PRIVATE sdcut::${library})
 endfunction()
 
-foreach(part front common solve bisection registration info)
+foreach(part front common solve bisection registration segmentation cosegmentation info)
   add_subdirectory(${part})
 endforeach()

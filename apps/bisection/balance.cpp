@@ -14,10 +14,12 @@ Vector closest_filling(const Vector& weights, double target) {
   detail::Random random(0);
   Vector best;
   double least = std::numeric_limits<double>::infinity();
-  const Index tries = weights.minCoeff() == weights.maxCoeff() ? 1 : std::clamp<Index>(200'000 / weights.size(), 2, 2000);
+  const Index tries =
+      weights.minCoeff() == weights.maxCoeff() ? 1 : std::clamp<Index>(200'000 / weights.size(), 2, 2000);
   for (Index attempt = 0; attempt < tries && least > 0; ++attempt) {
     std::vector<int> order = random.permutation(weights.size());
-    if (attempt == 0) std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return weights[a] > weights[b]; });
+    if (attempt == 0)
+      std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return weights[a] > weights[b]; });
     Vector x = -Vector::Ones(weights.size());
     double missing = target + weights.sum();
     for (const double share : {2.0, 1.0}) {  // First what fits; then what overshoots by less than it mends.
@@ -37,24 +39,30 @@ Vector closest_filling(const Vector& weights, double target) {
 
 BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
   const auto [first, second] = options.sizes;
-  if (!(first > 0 && second > 0 && std::isfinite(first + second))) throw std::invalid_argument("both sizes must be positive");
-  if (!(options.imbalance >= 0 && options.imbalance < 1)) throw std::invalid_argument("the imbalance must be at least 0 and below 1");
+  if (!(first > 0 && second > 0 && std::isfinite(first + second)))
+    throw std::invalid_argument("both sizes must be positive");
+  if (!(options.imbalance >= 0 && options.imbalance < 1))
+    throw std::invalid_argument("the imbalance must be at least 0 and below 1");
   const double total = weights.sum();
   const double side_one = total * second / (first + second);
   const double target = 2 * side_one - total;
 
-  BalancePlan plan{{target - 2 * options.imbalance * (total - side_one), target + 2 * options.imbalance * side_one},
-                   closest_filling(weights, target)};
+  BalancePlan plan{
+      {target - 2 * options.imbalance * (total - side_one), target + 2 * options.imbalance * side_one},
+      closest_filling(weights, target)};
   const double reached = weights.dot(plan.example);
   double miss = std::abs(reached - target);
   // With many different weights, an exact split is a lottery that costs a good cut.
   const bool whole = (weights.array() == weights.array().round()).all();
   const double typical = median({weights.begin(), weights.end()});
-  if (weights.minCoeff() < weights.maxCoeff() && weights.size() > 30 && !(whole && typical <= 20)) miss = std::max(miss, typical);
+  if (weights.minCoeff() < weights.maxCoeff() && weights.size() > 30 && !(whole && typical <= 20))
+    miss = std::max(miss, typical);
   Balance& balance = plan.balance;
-  balance = {std::min({balance.low, target - miss, reached}), std::max({balance.high, target + miss, reached})};
+  balance = {std::min({balance.low, target - miss, reached}),
+             std::max({balance.high, target + miss, reached})};
   if (whole) {  // Then w'x has the parity of the total.
-    balance = {2 * std::ceil((balance.low + total) / 2 - 1e-9) - total, 2 * std::floor((balance.high + total) / 2 + 1e-9) - total};
+    balance = {2 * std::ceil((balance.low + total) / 2 - 1e-9) - total,
+               2 * std::floor((balance.high + total) / 2 + 1e-9) - total};
   }
   return plan;
 }

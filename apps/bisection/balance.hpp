@@ -10,7 +10,9 @@ namespace sdcut::app {
 struct Balance {
   double low = 0, high = 0;
 
-  [[nodiscard]] double excess(double difference) const { return std::max({0.0, low - difference, difference - high}); }
+  [[nodiscard]] double excess(double difference) const {
+    return std::max({0.0, low - difference, difference - high});
+  }
   [[nodiscard]] double middle() const { return (low + high) / 2; }
   [[nodiscard]] Balance widened(double by) const { return {low - by, high + by}; }
 };

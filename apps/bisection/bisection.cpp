@@ -17,7 +17,8 @@ Expression cut_weight(const SparseMatrix& edges, Model model) {
 double measure_cut(const SparseMatrix& edges, const Vector& x) {
   double cut = 0;
   for (Index j = 0; j < edges.outerSize(); ++j) {
-    for (SparseMatrix::InnerIterator it(edges, j); it; ++it) cut += it.row() < j && x[it.row()] != x[j] ? it.value() : 0;
+    for (SparseMatrix::InnerIterator it(edges, j); it; ++it)
+      cut += it.row() < j && x[it.row()] != x[j] ? it.value() : 0;
   }
   return cut;
 }
@@ -44,23 +45,27 @@ Bisection bisect(const Graph& graph, const BisectOptions& options) {
     solver.rounding = Rounding::median;
   } else if (!spectral) {
     if (solver.rank == 0 && solver.method == Method::automatic) solver.rank = 16;  // Meshes need about 3.
-solver.draws = 3;
+    solver.draws = 3;
     solver.local_search = false;
     solver.refine = [&](const Matrix& factor, const Vector& /*x*/, const std::function<bool()>& stop) {
       return app::refine_cut(edges, weights, plan.balance, factor, options, stop);
     };
   }
   Vector baseline;
-  if (spectral) baseline = app::cut_at_balance(app::spectral_scores(graph, options.baseline, solver), weights, plan.balance);
+  if (spectral)
+    baseline =
+        app::cut_at_balance(app::spectral_scores(graph, options.baseline, solver), weights, plan.balance);
   Result result = job.solve(problem, solver);
   if (spectral && plan.balance.excess(weights.dot(baseline)) == 0) result.x = baseline;
   if (result.x.size() == 0) result.x = plan.example;
-  if (plan.balance.excess(-weights.dot(result.x)) < plan.balance.excess(weights.dot(result.x))) result.x = -result.x;
+  if (plan.balance.excess(-weights.dot(result.x)) < plan.balance.excess(weights.dot(result.x)))
+    result.x = -result.x;
 
   result.objective = measure_cut(edges, result.x);
   if ((edges.coeffs() >= 0).all()) result.bound = std::max(result.bound, 0.0);
   result.gap = relative_gap(result.objective, result.bound);
-  const bool proved = result.gap <= solver.optimality_gap || (app::all_integers(edges) && result.objective - result.bound < 1);
+  const bool proved = result.gap <= solver.optimality_gap ||
+                      (app::all_integers(edges) && result.objective - result.bound < 1);
   if (result.status != Status::interrupted && (proved || result.status == Status::optimal)) {
     result.status = proved ? Status::optimal : Status::converged;
   }

@@ -17,7 +17,8 @@ Level Level::of(const SparseMatrix& edges, const Vector& weights) {
 namespace {
 
 /// Each vertex's partner, or itself.
-std::vector<int> match_vertices(const Level& fine, const Sides& kinds, double heaviest, detail::Random& random) {
+std::vector<int> match_vertices(const Level& fine, const Sides& kinds, double heaviest,
+                                detail::Random& random) {
   std::vector<int> partners(fine.size(), -1);
   const double light = 1e-3 * fine.weights.mean();
   // Random within windows: as good as fully random, and kinder to the cache.
@@ -30,8 +31,11 @@ std::vector<int> match_vertices(const Level& fine, const Sides& kinds, double he
       double most = 0;
       for (int k = fine.starts[vertex]; k < fine.starts[vertex + 1]; ++k) {
         const auto [other, weight] = fine.arcs[k];
-        if (partners[other] >= 0 || kinds[other] != kinds[vertex] || fine.weights[other] + fine.weights[vertex] > heaviest) continue;
-        const double rating = weight * std::abs(weight) / (fine.weights[other] + light) * (4 + random.uniform());
+        if (partners[other] >= 0 || kinds[other] != kinds[vertex] ||
+            fine.weights[other] + fine.weights[vertex] > heaviest)
+          continue;
+        const double rating =
+            weight * std::abs(weight) / (fine.weights[other] + light) * (4 + random.uniform());
         if (rating > most) best = other;
         most = std::max(most, rating);
       }
@@ -44,11 +48,13 @@ std::vector<int> match_vertices(const Level& fine, const Sides& kinds, double he
 
 }  // namespace
 
-Level coarsen(const Level& fine, const Sides& kinds, double heaviest, detail::Random& random, std::vector<int>& parents) {
+Level coarsen(const Level& fine, const Sides& kinds, double heaviest, detail::Random& random,
+              std::vector<int>& parents) {
   const std::vector<int> partners = match_vertices(fine, kinds, heaviest, random);
   parents.resize(fine.size());
   int count = 0;
-  for (int vertex = 0; vertex < fine.size(); ++vertex) parents[vertex] = partners[vertex] < vertex ? parents[partners[vertex]] : count++;
+  for (int vertex = 0; vertex < fine.size(); ++vertex)
+    parents[vertex] = partners[vertex] < vertex ? parents[partners[vertex]] : count++;
 
   Level coarse;
   coarse.weights = Vector::Zero(count);

@@ -27,7 +27,8 @@ struct Level {
 
 /// Merges pairs of neighbours that are of one kind, preferring heavy edges between light vertices.
 /// `parents` receives each vertex's place in the coarser graph.
-Level coarsen(const Level& fine, const Sides& kinds, double heaviest, detail::Random& random, std::vector<int>& parents);
+Level coarsen(const Level& fine, const Sides& kinds, double heaviest, detail::Random& random,
+              std::vector<int>& parents);
 
 /// Balance counts before the cut.
 struct Quality {
@@ -37,7 +38,8 @@ struct Quality {
   auto operator<=>(const Quality&) const = default;
 };
 
-/// Passes of Fiduccia and Mattheyses: each moves vertices one at a time, uphill too, and keeps its best prefix.
+/// Passes of Fiduccia and Mattheyses: each moves vertices one at a time, uphill too, and keeps its best
+/// prefix.
 Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random);
 
 }  // namespace sdcut::app

@@ -15,21 +15,24 @@ namespace sdcut::app {
 namespace {
 
 Command bisect_command() {
-  return {.name = "bisect",
-          .operands = "POINTS|GRAPH",
-          .description = "Splits points or a graph into two sides with a light cut between them, and bounds the lightest\n"
-                         "possible cut. Writes labels.txt, and overlay.png for points. The default tolerance is 0.01.\n",
-          .examples = "  sdcut bisect mesh.graph -o out\n"
-                      "  sdcut bisect samples.csv --columns x,y --sizes 1:2 -o out\n"
-                      "  sdcut bisect samples.csv --model paper --compare -o out\n",
-          .flags = {{"format", "NAME", "points, metis, mtx or edges"},
-                    {"sizes", "A:B", "the sides' proportion, label 0 to label 1 (default 1:1)"},
-                    {"imbalance", "E", "let a side exceed its share by this fraction, such as 0.03"},
-                    {"columns", "LIST", "the coordinates' columns, by name or from 1: x,y or 2,3 or 1-4"},
-                    {"neighbours", "K", "neighbours of each point in the graph (default 10)"},
-                    {"effort", "E", "refine E times as long as usual (default 1)"},
-                    {"baseline", "NAME", "what --method spectral runs: ratiocut (default) or ncut"},
-                    {"compare", "", "also draw the points, NCut, RatioCut and SDCut, in compare.png"}}};
+  return {
+      .name = "bisect",
+      .operands = "POINTS|GRAPH",
+      .description =
+          "Splits points or a graph into two sides with a light cut between them, and bounds the lightest\n"
+          "possible cut. Writes labels.txt, and overlay.png for points. The default tolerance is 0.01.\n",
+      .examples =
+          "  sdcut bisect mesh.graph -o out\n"
+          "  sdcut bisect samples.csv --columns x,y --sizes 1:2 -o out\n"
+          "  sdcut bisect samples.csv --model paper --compare -o out\n",
+      .flags = {{"format", "NAME", "points, metis, mtx or edges"},
+                {"sizes", "A:B", "the sides' proportion, label 0 to label 1 (default 1:1)"},
+                {"imbalance", "E", "let a side exceed its share by this fraction, such as 0.03"},
+                {"columns", "LIST", "the coordinates' columns, by name or from 1: x,y or 2,3 or 1-4"},
+                {"neighbours", "K", "neighbours of each point in the graph (default 10)"},
+                {"effort", "E", "refine E times as long as usual (default 1)"},
+                {"baseline", "NAME", "what --method spectral runs: ratiocut (default) or ncut"},
+                {"compare", "", "also draw the points, NCut, RatioCut and SDCut, in compare.png"}}};
 }
 
 BisectOptions read_options(const Arguments& arguments) {
@@ -48,13 +51,16 @@ BisectOptions read_options(const Arguments& arguments) {
 
 Points read_points(Invocation& run, const File& file) {
   Table table(file);
-  const auto columns = run.arguments.has("columns") ? table.choose(run.arguments.text("columns")) : table.coordinate_columns();
+  const auto columns =
+      run.arguments.has("columns") ? table.choose(run.arguments.text("columns")) : table.coordinate_columns();
   Points points = table.read(columns);
   std::vector<std::string> used;
   used.reserve(columns.size());
-  for (const std::size_t i : columns) used.push_back(table.names().empty() ? std::to_string(i + 1) : table.names()[i]);
+  for (const std::size_t i : columns)
+    used.push_back(table.names().empty() ? std::to_string(i + 1) : table.names()[i]);
   run.note(fmt::format("{}: {} points, from {}", file.name(), points.rows(),
-                       used.size() > 8 ? fmt::format("{} columns", used.size()) : fmt::format("columns {}", fmt::join(used, ", "))));
+                       used.size() > 8 ? fmt::format("{} columns", used.size())
+                                       : fmt::format("columns {}", fmt::join(used, ", "))));
   return points;
 }
 
@@ -69,18 +75,24 @@ Points flatten(const Points& points) {
 /// Without sides, the points are grey.
 void draw_sides(Plot& plot, const std::string& name, const Points& flat, const Vector& sides) {
   const Index positive = (sides.array() > 0).count();
-  plot.begin(sides.size() == 0 ? name : fmt::format("{}: {} and {}", name, sides.size() - positive, positive), flat);
+  plot.begin(sides.size() == 0 ? name : fmt::format("{}: {} and {}", name, sides.size() - positive, positive),
+             flat);
   for (Index i = 0; i < flat.rows(); ++i) {
-    plot.dot(flat.row(i), plot.dot_radius(flat.rows()), sides.size() == 0 ? kGrey : sides[i] > 0 ? kOrange : kBlue);
+    plot.dot(flat.row(i), plot.dot_radius(flat.rows()),
+             sides.size() == 0 ? kGrey
+             : sides[i] > 0    ? kOrange
+                               : kBlue);
   }
 }
 
 Image draw_comparison(const Points& flat, const Graph& graph, const Vector& sides, const Options& solver) {
   Plot plot(4, 1, 400);
   draw_sides(plot, "Data", flat, {});
-  for (const auto& [name, cut] : {std::pair{"NCut", SpectralCut::normalized}, std::pair{"RatioCut", SpectralCut::ratio}}) {
+  for (const auto& [name, cut] :
+       {std::pair{"NCut", SpectralCut::normalized}, std::pair{"RatioCut", SpectralCut::ratio}}) {
     const Vector signs = spectral_scores(graph, cut, solver).cwiseSign();
-    draw_sides(plot, name, flat, signs.dot(2 * sides - Vector::Ones(sides.size())) < 0 ? Vector(-signs) : signs);
+    draw_sides(plot, name, flat,
+               signs.dot(2 * sides - Vector::Ones(sides.size())) < 0 ? Vector(-signs) : signs);
   }
   draw_sides(plot, "SDCut", flat, sides);
   return plot.image();
@@ -89,34 +101,46 @@ Image draw_comparison(const Points& flat, const Graph& graph, const Vector& side
 int bisect_file(Invocation& run) {
   BisectOptions options = read_options(run.arguments);
   const File file = run.open(run.arguments.operands()[0]);
-  const Format format = run.arguments.has("columns") && !run.arguments.has("format") ? Format::points
-                                                                                    : choose_format(file, run.arguments.text("format"));
+  const Format format = run.arguments.has("columns") && !run.arguments.has("format")
+                            ? Format::points
+                            : choose_format(file, run.arguments.text("format"));
   if (format == Format::sdpa) file.fail("is an SDPA file; use 'sdcut solve'");
   const bool compare = run.arguments.has("compare");
-  if (format != Format::points && (compare || run.arguments.has("columns"))) file.fail("is a graph, but --compare and --columns need points");
+  if (format != Format::points && (compare || run.arguments.has("columns")))
+    file.fail("is a graph, but --compare and --columns need points");
   run.plan({"labels.txt", "overlay.png", "compare.png"});
 
   const Points points = format == Format::points ? read_points(run, file) : Points();
   run.configure(options);
-  Graph graph = format == Format::points ? file.blame([&] { return point_graph(points, options); }) : read_graph(file, format);
-  if (format == Format::mtx) graph.weights = graph.weights.cwiseAbs();  // A coupling of either sign is an edge.
-if (graph.weights.rows() < 2) file.fail("has one point or vertex, and a bisection needs two");
+  Graph graph = format == Format::points ? file.blame([&] { return point_graph(points, options); })
+                                         : read_graph(file, format);
+  if (format == Format::mtx)
+    graph.weights = graph.weights.cwiseAbs();  // A coupling of either sign is an edge.
+  if (graph.weights.rows() < 2) file.fail("has one point or vertex, and a bisection needs two");
   run.configure(options);
   const Bisection result = file.blame([&] { return bisect(graph, options); });
 
-  const Vector sides = Eigen::Map<const Eigen::VectorXi>(result.labels.data(), graph.weights.rows()).cast<double>();
+  const Vector sides =
+      Eigen::Map<const Eigen::VectorXi>(result.labels.data(), graph.weights.rows()).cast<double>();
   run.output.write("labels.txt", label_lines(sides));
   if (format == Format::points) {
     Plot plot(1, 1, 800);
-    draw_sides(plot, points.cols() > 2 ? "Sides, on the two principal axes" : "Sides", flatten(points), sides);
+    draw_sides(plot, points.cols() > 2 ? "Sides, on the two principal axes" : "Sides", flatten(points),
+               sides);
     run.output.write("overlay.png", encode_png(plot.image()));
   }
-  if (compare) run.output.write("compare.png", encode_png(draw_comparison(flatten(points), graph, sides, options.solver)));
+  if (compare)
+    run.output.write("compare.png",
+                     encode_png(draw_comparison(flatten(points), graph, sides, options.solver)));
   run.report = {{"format", to_string(format)}, {"sides", result.weights}};
-  return run.finish(result.summary, fmt::format("sides of {:.10g} and {:.10g}, cut {:.10g}", result.weights[0], result.weights[1], result.summary.objective));
+  return run.finish(result.summary,
+                    fmt::format("sides of {:.10g} and {:.10g}, cut {:.10g}", result.weights[0],
+                                result.weights[1], result.summary.objective));
 }
 
 }  // namespace
 }  // namespace sdcut::app
 
-int main(int count, char** words) { return sdcut::app::run_command(sdcut::app::bisect_command(), count, words, sdcut::app::bisect_file); }
+int main(int count, char** words) {
+  return sdcut::app::run_command(sdcut::app::bisect_command(), count, words, sdcut::app::bisect_file);
+}

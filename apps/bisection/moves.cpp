@@ -12,8 +12,13 @@ constexpr int kIdlePasses = 2;  // Ties are broken at random, so a failed pass i
 class Mover {
  public:
   Mover(const Level& level, const Balance& balance, Sides& sides)
-      : level_(level), balance_(balance.widened(1e-13 * level.weights.sum())), sides_(sides), gains_(level.size()),
-        inner_gains_(level.size()), stamps_(level.size()), heaviest_(level.weights.maxCoeff()) {
+      : level_(level),
+        balance_(balance.widened(1e-13 * level.weights.sum())),
+        sides_(sides),
+        gains_(level.size()),
+        inner_gains_(level.size()),
+        stamps_(level.size()),
+        heaviest_(level.weights.maxCoeff()) {
     for (int vertex = 0; vertex < level.size(); ++vertex) {
       double across = 0;
       double all = 0;
@@ -35,7 +40,8 @@ class Mover {
     const Quality before = quality();
     const int boundary = fill_queues(random);
     const int patience = std::clamp(boundary, 30, 2000);
-    // How far the balance may stray on the way. A wide berth lets a whole row of a mesh cross before another returns.
+    // How far the balance may stray on the way. A wide berth lets a whole row of a mesh cross before another
+    // returns.
     const Balance berth = balance_.widened(2 * heaviest_ * (1 + random.below(1 + boundary / 8)));
     Quality best = before;
     std::vector<int> moved;
@@ -63,7 +69,9 @@ class Mover {
   struct Offer {
     double gain;
     int stamp, vertex;
-    bool operator<(const Offer& other) const { return gain != other.gain ? gain < other.gain : stamp < other.stamp; }
+    bool operator<(const Offer& other) const {
+      return gain != other.gain ? gain < other.gain : stamp < other.stamp;
+    }
   };
 
   void offer(int vertex) {
@@ -79,7 +87,8 @@ class Mover {
     offered_all_ = false;
     std::vector<int> boundary;
     for (int vertex = 0; vertex < level_.size(); ++vertex) {
-      if (gains_[vertex] >= 0 || std::abs(gains_[vertex] / inner_gains_[vertex] - 1) > 1e-9) boundary.push_back(vertex);
+      if (gains_[vertex] >= 0 || std::abs(gains_[vertex] / inner_gains_[vertex] - 1) > 1e-9)
+        boundary.push_back(vertex);
     }
     for (const int k : random.permutation(boundary.size())) offer(boundary[k]);
     return static_cast<int>(boundary.size());
@@ -94,12 +103,15 @@ class Mover {
   int choose(const Balance& berth, bool homeward) {
     const int heavy = difference_ > balance_.middle() ? 1 : 0;
     const bool outside = balance_.excess(difference_) > 0;
-    if (outside && top(heavy) < 0 && !std::exchange(offered_all_, true)) {  // No edge is cut: any vertex will do.
+    if (outside && top(heavy) < 0 &&
+        !std::exchange(offered_all_, true)) {  // No edge is cut: any vertex will do.
       for (int vertex = 0; vertex < level_.size(); ++vertex) offer(vertex);
     }
     const int back = top(heavy);
     const int away = top(1 - heavy);
-    if (away < 0 || (outside && homeward) || berth.excess(difference_ - 2 * sides_[away] * level_.weights[away]) > 0) return back;
+    if (away < 0 || (outside && homeward) ||
+        berth.excess(difference_ - 2 * sides_[away] * level_.weights[away]) > 0)
+      return back;
     return back < 0 || queues_.at(heavy).top() < queues_.at(1 - heavy).top() ? away : back;
   }
 
@@ -131,7 +143,8 @@ class Mover {
 
 Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random) {
   Mover mover(level, balance, sides);
-  for (int pass = 0, idle = 0; pass < kMostMovePasses && idle < kIdlePasses; ++pass) idle = mover.pass(random) ? 0 : idle + 1;
+  for (int pass = 0, idle = 0; pass < kMostMovePasses && idle < kIdlePasses; ++pass)
+    idle = mover.pass(random) ? 0 : idle + 1;
   return mover.quality();
 }
 

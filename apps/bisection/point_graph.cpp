@@ -11,7 +11,8 @@ namespace {
 
 SparseMatrix gaussian_affinity(const Points& points) {
   if (points.rows() > kMostDenseVertices) {
-    throw std::invalid_argument(fmt::format("the paper's dense model takes at most {} points", kMostDenseVertices));
+    throw std::invalid_argument(
+        fmt::format("the paper's dense model takes at most {} points", kMostDenseVertices));
   }
   require_memory(70 * std::pow(points.rows(), 2), "the paper's dense model");
   Matrix weights = squared_distances(points, points);
@@ -23,7 +24,8 @@ SparseMatrix gaussian_affinity(const Points& points) {
 SparseMatrix neighbour_affinity(const Points& points, int neighbours) {
   const Index n = points.rows();
   const Index count = std::min<Index>(neighbours + 1, n);  // Each point finds itself.
-  require_memory(solver_bytes(static_cast<double>(n), static_cast<double>(n * count)), "the graph of the points");
+  require_memory(solver_bytes(static_cast<double>(n), static_cast<double>(n * count)),
+                 "the graph of the points");
   const Neighbours tree(points);
   std::vector<Neighbours::Found> found(n * count);
   Vector scales(n);
@@ -46,9 +48,11 @@ SparseMatrix neighbour_affinity(const Points& points, int neighbours) {
 }  // namespace
 
 Graph point_graph(const Points& points, const BisectOptions& options) {
-  if (points.size() == 0 || !points.allFinite()) throw std::invalid_argument("the points must be finite, and at least one");
+  if (points.size() == 0 || !points.allFinite())
+    throw std::invalid_argument("the points must be finite, and at least one");
   if (options.neighbours < 1) throw std::invalid_argument("a point needs at least one neighbour");
-  return {options.model == Model::paper ? gaussian_affinity(points) : neighbour_affinity(points, options.neighbours)};
+  return {options.model == Model::paper ? gaussian_affinity(points)
+                                        : neighbour_affinity(points, options.neighbours)};
 }
 
 }  // namespace sdcut::app

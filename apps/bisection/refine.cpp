@@ -32,7 +32,9 @@ struct Trial {
   Cut run(const Level& level, const Sides& kinds, const Vector& scores, bool inherited, int depth = 0) {
     Cut cut{.sides = Sides(level.size())};
     std::vector<int> parents;
-    const Level coarse = level.size() > coarsest && !stop() ? coarsen(level, kinds, 2 * total_weight / coarsest, random, parents) : Level();
+    const Level coarse = level.size() > coarsest && !stop()
+                             ? coarsen(level, kinds, 2 * total_weight / coarsest, random, parents)
+                             : Level();
     if (coarse.size() > 0 && coarse.size() < 0.95 * level.size()) {
       Sides coarse_kinds(coarse.size());
       Vector coarse_scores = Vector::Zero(coarse.size());
@@ -50,30 +52,38 @@ struct Trial {
     }
     if (stop()) return {.sides = std::move(cut.sides)};
     const double smaller_side = total_weight - std::abs(balance.middle());
-    const double slack = depth == 0 ? 0 : level.weights.maxCoeff() + looseness * smaller_side * std::min(1.0, depth / 4.0);
+    const double slack =
+        depth == 0 ? 0 : level.weights.maxCoeff() + looseness * smaller_side * std::min(1.0, depth / 4.0);
     cut.quality = move_vertices(level, balance.widened(slack), cut.sides, random);
     return cut;
   }
 };
 
-Vector to_vector(const Sides& sides) { return Eigen::Map<const Eigen::Matrix<std::int8_t, Eigen::Dynamic, 1>>(sides.data(), std::ssize(sides)).cast<double>(); }
+Vector to_vector(const Sides& sides) {
+  return Eigen::Map<const Eigen::Matrix<std::int8_t, Eigen::Dynamic, 1>>(sides.data(), std::ssize(sides))
+      .cast<double>();
+}
 
 /// Keeps the best cuts, each quality once, so that copies of one cut do not take over.
 void admit(std::vector<Cut>& population, std::vector<Cut> newcomers) {
-  population.insert(population.begin(), std::make_move_iterator(newcomers.begin()), std::make_move_iterator(newcomers.end()));
-  std::stable_sort(population.begin(), population.end(), [](const Cut& a, const Cut& b) { return a.quality < b.quality; });
-  population.erase(std::unique(population.begin(), population.end(), [](const Cut& a, const Cut& b) { return a.quality == b.quality; }),
+  population.insert(population.begin(), std::make_move_iterator(newcomers.begin()),
+                    std::make_move_iterator(newcomers.end()));
+  std::stable_sort(population.begin(), population.end(),
+                   [](const Cut& a, const Cut& b) { return a.quality < b.quality; });
+  population.erase(std::unique(population.begin(), population.end(),
+                               [](const Cut& a, const Cut& b) { return a.quality == b.quality; }),
                    population.end());
   population.resize(std::min(population.size(), kPopulation));
 }
 
 }  // namespace
 
-Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balance& balance, const Matrix& factor,
-                  const BisectOptions& options, const std::function<bool()>& stop) {
+Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balance& balance,
+                  const Matrix& factor, const BisectOptions& options, const std::function<bool()>& stop) {
   const Level level = Level::of(edges, weights);
   const double trial_work = static_cast<double>(level.arcs.size()) + 6.0 * level.size();
-  const auto trials = static_cast<int>(options.effort * std::clamp(kUsualWork / trial_work, 1.0 * kBrood, kMostTrials));
+  const auto trials =
+      static_cast<int>(options.effort * std::clamp(kUsualWork / trial_work, 1.0 * kBrood, kMostTrials));
   std::vector<Cut> population;
   for (int first = 0; first < trials && !stop(); first += kBrood) {
     std::vector<Cut> brood(kBrood);
@@ -81,13 +91,16 @@ Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balanc
       Trial trial{balance, stop, Random(options.solver.seed, 1000 + first + k), weights.sum()};
       Sides kinds(level.size());
       if (first < trials / 3 || population.empty() || k == 0) {
-        brood[k] = trial.run(level, kinds, factor * detail::gaussian_block(factor.cols(), 1, trial.random), false);
+        brood[k] =
+            trial.run(level, kinds, factor * detail::gaussian_block(factor.cols(), 1, trial.random), false);
         return;
       }
-      const int better = std::min(trial.random.below(population.size()), trial.random.below(population.size()));
+      const int better =
+          std::min(trial.random.below(population.size()), trial.random.below(population.size()));
       const Sides& mother = population[better].sides;
       const Sides& father = population[trial.random.below(population.size())].sides;
-      for (int vertex = 0; vertex < level.size(); ++vertex) kinds[vertex] = static_cast<std::int8_t>(2 * mother[vertex] + father[vertex]);
+      for (int vertex = 0; vertex < level.size(); ++vertex)
+        kinds[vertex] = static_cast<std::int8_t>(2 * mother[vertex] + father[vertex]);
       brood[k] = trial.run(level, kinds, to_vector(mother), true);
     };
     parallel_for(kBrood, breed, Pieces::uneven);

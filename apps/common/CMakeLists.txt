@@ -22,3 +22,7 @@ sdcut_library(vision ${sources})
 target_include_directories(sdcut_vision SYSTEM PUBLIC $<BUILD_INTERFACE:${SDCUT_OPENCV_INCLUDE}>)
 target_link_libraries(sdcut_vision PUBLIC sdcut::common sdcut_external::opencv sdcut_external::vlfeat
   PRIVATE sdcut_external::codecs)
+
+add_library(sdcut_photo_cli STATIC photo_cli/photo_flags.cpp)
+sdcut_configure(sdcut_photo_cli)
+target_link_libraries(sdcut_photo_cli PUBLIC sdcut_cli sdcut::vision)

@@ -12,7 +12,7 @@ inline constexpr std::int64_t kMostVertices = 20'000'000;
 inline constexpr std::int64_t kMostEdges = 500'000'000;
 inline constexpr std::int64_t kMostDenseVertices = 20'000;   // For a model with an n x n matrix.
 inline constexpr std::int64_t kMostMatchVariables = 40'000;  // K x L, for the full matching program.
-inline constexpr std::int64_t kMostSetPoints = 1000;  // K or L alone.
+inline constexpr std::int64_t kMostSetPoints = 1000;         // K or L alone.
 
 /// Throws std::invalid_argument if `what` would need more memory than the process can have.
 void require_memory(double bytes, const std::string& what);

@@ -9,7 +9,9 @@ namespace {
 
 struct PointSource {
   [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.rows(); }
-  [[nodiscard]] double kdtree_get_pt(std::size_t row, std::size_t axis) const { return points(static_cast<Index>(row), static_cast<Index>(axis)); }
+  [[nodiscard]] double kdtree_get_pt(std::size_t row, std::size_t axis) const {
+    return points(static_cast<Index>(row), static_cast<Index>(axis));
+  }
   template <class Box>
   bool kdtree_get_bbox(Box& /*unused*/) const {
     return false;
@@ -21,7 +23,7 @@ struct PointSource {
 struct Collector {
   [[nodiscard]] bool full() const { return true; }  // NOLINT(readability-convert-member-functions-to-static)
   [[nodiscard]] double worstDist() const { return limit; }  // NOLINT(readability-identifier-naming)
-  bool addPoint(double square, unsigned index) {  // NOLINT(readability-identifier-naming)
+  bool addPoint(double square, unsigned index) {            // NOLINT(readability-identifier-naming)
     if (square >= limit) return true;
     std::size_t at = std::min(count, found.size() - 1);
     for (; at > 0 && found[at - 1].square > square; --at) found[at] = found[at - 1];
@@ -36,7 +38,8 @@ struct Collector {
 };
 
 template <int Dimension>
-using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointSource>, PointSource, Dimension>;
+using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointSource>,
+                                                   PointSource, Dimension>;
 
 }  // namespace
 
@@ -57,7 +60,8 @@ Neighbours::Neighbours(const Points& points) : tree_(std::make_unique<Tree>(poin
 
 Neighbours::~Neighbours() = default;
 
-std::span<Neighbours::Found> Neighbours::nearest(const double* query, std::span<Found> found, double radius) const {
+std::span<Neighbours::Found> Neighbours::nearest(const double* query, std::span<Found> found,
+                                                 double radius) const {
   Collector collector{found, radius * radius};
   if (tree_->spatial) {
     tree_->spatial->findNeighbors(collector, query, {});

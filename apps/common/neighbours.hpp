@@ -20,7 +20,8 @@ class Neighbours {
     double square = 0;  // Of the distance.
   };
 
-  /// Fills `found` with the nearest points within the radius, nearest first, and returns the part that it filled.
+  /// Fills `found` with the nearest points within the radius, nearest first, and returns the part that it
+  /// filled.
   std::span<Found> nearest(const double* query, std::span<Found> found, double radius = 1e150) const;
 
   /// The nearest point within the radius; its index is -1 if there is none.

@@ -33,12 +33,17 @@ Expression quadratic_form(const SparseMatrix& matrix) {
   return Sparse{matrix};
 }
 
-Matrix lowest_modes(const SparseMatrix& laplacian, const Vector& null_vector, int count, const Options& options) {
+Matrix lowest_modes(const SparseMatrix& laplacian, const Vector& null_vector, int count,
+                    const Options& options) {
   if (laplacian.rows() < 2) return Matrix::Ones(laplacian.rows(), 1);
   Problem problem = Problem::semidefinite(laplacian.rows(), 1);
   problem.minimize(quadratic_form(laplacian)).require(Square{null_vector} == 0);
-  const Options spectral{.method = Method::spectral, .tolerance = 0.5, .rank = count, .time_limit = options.time_limit / 2,
-                         .seed = options.seed, .interrupt = options.interrupt};
+  const Options spectral{.method = Method::spectral,
+                         .tolerance = 0.5,
+                         .rank = count,
+                         .time_limit = options.time_limit / 2,
+                         .seed = options.seed,
+                         .interrupt = options.interrupt};
   return solve(problem, spectral).factor.colwise().normalized();
 }
 

@@ -67,7 +67,8 @@ std::pair<SparseMatrix, Vector> normalized_laplacian(const SparseMatrix& weights
 Expression quadratic_form(const SparseMatrix& matrix);
 
 /// The lowest eigenvectors of a Laplacian that are orthogonal to its null vector, each of length 1.
-Matrix lowest_modes(const SparseMatrix& laplacian, const Vector& null_vector, int count, const Options& options);
+Matrix lowest_modes(const SparseMatrix& laplacian, const Vector& null_vector, int count,
+                    const Options& options);
 
 bool all_integers(const SparseMatrix& matrix);
 

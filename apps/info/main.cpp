@@ -11,18 +11,25 @@ namespace sdcut::app {
 namespace {
 
 Command info_command() {
-  return {.name = "info",
-          .operands = "FILE",
-          .description = "Says what a file is read as: an image, a cloud, a table of points, a graph, a QUBO or an SDP.\n",
-          .examples = "  sdcut info bun000.ply\n  sdcut info pairs.txt --format edges --json\n",
-          .flags = {{"format", "NAME", "points, metis, mtx, edges, maxcut, qubo or sdpa"}},
-          .solves = false};
+  return {
+      .name = "info",
+      .operands = "FILE",
+      .description =
+          "Says what a file is read as: an image, a cloud, a table of points, a graph, a QUBO or an SDP.\n",
+      .examples = "  sdcut info bun000.ply\n  sdcut info pairs.txt --format edges --json\n",
+      .flags = {{"format", "NAME", "points, metis, mtx, edges, maxcut, qubo or sdpa"}},
+      .solves = false};
 }
 
 Json describe_points(const std::string& format, const Points& points) {
   const auto list = [](const Vector& values) { return std::vector<double>(values.begin(), values.end()); };
-  return {{"kind", "points"}, {"format", format}, {"points", points.rows()}, {"dimension", points.cols()},
-          {"centroid", list(points.colwise().mean())}, {"minimum", list(points.colwise().minCoeff())}, {"maximum", list(points.colwise().maxCoeff())}};
+  return {{"kind", "points"},
+          {"format", format},
+          {"points", points.rows()},
+          {"dimension", points.cols()},
+          {"centroid", list(points.colwise().mean())},
+          {"minimum", list(points.colwise().minCoeff())},
+          {"maximum", list(points.colwise().maxCoeff())}};
 }
 
 Json describe_cloud(const Cloud& cloud) {
@@ -33,16 +40,25 @@ Json describe_cloud(const Cloud& cloud) {
 
 Json describe_graph(const Graph& graph, Format format) {
   const SparseMatrix upper = graph.weights.triangularView<Eigen::Upper>();
-  if (format == Format::qubo) return {{"kind", "qubo"}, {"format", "qubo"}, {"variables", upper.rows()}, {"entries", upper.nonZeros()}};
-  return {{"kind", "graph"}, {"format", to_string(format)}, {"vertices", upper.rows()}, {"edges", upper.nonZeros()},
-          {"edge_weight", upper.sum()}, {"vertex_weight", graph.vertex_weights.size() > 0 ? graph.vertex_weights.sum() : static_cast<double>(upper.rows())}};
+  if (format == Format::qubo)
+    return {{"kind", "qubo"}, {"format", "qubo"}, {"variables", upper.rows()}, {"entries", upper.nonZeros()}};
+  return {{"kind", "graph"},
+          {"format", to_string(format)},
+          {"vertices", upper.rows()},
+          {"edges", upper.nonZeros()},
+          {"edge_weight", upper.sum()},
+          {"vertex_weight",
+           graph.vertex_weights.size() > 0 ? graph.vertex_weights.sum() : static_cast<double>(upper.rows())}};
 }
 
 Json describe_file(const File& file, const std::string& named_format) {
   if (named_format.empty() && (is_image(file) || has_image_extension(file.name()))) {
     const Decoded decoded = read_image(file);
-    return {{"kind", "image"}, {"width", decoded.image.width}, {"height", decoded.image.height},
-            {"channels", decoded.image.channels}, {"exif_orientation", decoded.orientation}};
+    return {{"kind", "image"},
+            {"width", decoded.image.width},
+            {"height", decoded.image.height},
+            {"channels", decoded.image.channels},
+            {"exif_orientation", decoded.orientation}};
   }
   if (named_format.empty() && is_cloud(file)) return describe_cloud(read_cloud(file));
   const Format format = choose_format(file, named_format);
@@ -53,14 +69,16 @@ Json describe_file(const File& file, const std::string& named_format) {
   if (format != Format::points) return describe_graph(read_graph(file, format), format);
   Table table(file);
   const std::vector<std::size_t> columns = table.coordinate_columns();
-  if (columns.size() == 2 || columns.size() == 3 || table.find({"z"})) return describe_cloud(read_cloud(file));
+  if (columns.size() == 2 || columns.size() == 3 || table.find({"z"}))
+    return describe_cloud(read_cloud(file));
   return describe_points("table", table.read(columns));
 }
 
 int show_info(Invocation& run) {
   const Json json = describe_file(run.open(run.arguments.operands()[0]), run.arguments.text("format"));
   std::string text;
-  for (const auto& [key, value] : json.items()) text += fmt::format("{}: {}\n", key, value.is_string() ? value.get<std::string>() : value.dump());
+  for (const auto& [key, value] : json.items())
+    text += fmt::format("{}: {}\n", key, value.is_string() ? value.get<std::string>() : value.dump());
   run.print(json, text);
   return kAnswered;
 }
@@ -68,4 +86,6 @@ int show_info(Invocation& run) {
 }  // namespace
 }  // namespace sdcut::app
 
-int main(int count, char** words) { return sdcut::app::run_command(sdcut::app::info_command(), count, words, sdcut::app::show_info); }
+int main(int count, char** words) {
+  return sdcut::app::run_command(sdcut::app::info_command(), count, words, sdcut::app::show_info);
+}

@@ -6,17 +6,21 @@
 #include "common/solving.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+inline double K(const char* n, double d) {
+  const char* v = getenv(n);
+  return v ? atof(v) : d;
+}
 namespace {
 
 const float kDistanceSlack = K("DS", 1.0);  // In voxels.
 const float kAngleSlack = K("AS", 0.3);     // On cosines.
-constexpr float kLeastSeparation = 1.5F;  // In voxels. Closer candidates agree trivially.
+constexpr float kLeastSeparation = 1.5F;    // In voxels. Closer candidates agree trivially.
 
 /// One end of every candidate, in voxels.
 struct Ends {
   Ends(const Samples& samples, const std::vector<int>& rows, double voxel)
-      : points((samples.points(rows, Eigen::all) / voxel).cast<float>()), normals(samples.normals(rows, Eigen::all).cast<float>()) {}
+      : points((samples.points(rows, Eigen::all) / voxel).cast<float>()),
+        normals(samples.normals(rows, Eigen::all).cast<float>()) {}
 
   [[nodiscard]] Eigen::ArrayXf distances_to_earlier(Index a) const {
     const auto offset = [&](int axis) { return points.col(axis).head(a).array() - points(a, axis); };
@@ -26,7 +30,8 @@ struct Ends {
   /// What a rotation keeps of two points with normals.
   [[nodiscard]] Eigen::Array4f angles(Index a, Index b, float distance) const {
     const Eigen::RowVector3f along = (points.row(b) - points.row(a)) / distance;
-    return {normals.row(a).dot(along), normals.row(b).dot(along), normals.row(a).dot(normals.row(b)), normals.row(a).cross(normals.row(b)).dot(along)};
+    return {normals.row(a).dot(along), normals.row(b).dot(along), normals.row(a).dot(normals.row(b)),
+            normals.row(a).cross(normals.row(b)).dot(along)};
   }
 
   Eigen::Matrix<float, Eigen::Dynamic, 3> points;
@@ -43,8 +48,12 @@ int common_bits(const std::uint64_t* a, const std::uint64_t* b, std::size_t word
 
 }  // namespace
 
-Consistency::Consistency(const Samples& source, const Samples& target, const Matches& candidates, double voxel)
-    : words_(candidates.size() / 64 + 1), bits_(words_ * candidates.size()), partners_(candidates.size()), strengths_(candidates.size()) {
+Consistency::Consistency(const Samples& source, const Samples& target, const Matches& candidates,
+                         double voxel)
+    : words_(candidates.size() / 64 + 1),
+      bits_(words_ * candidates.size()),
+      partners_(candidates.size()),
+      strengths_(candidates.size()) {
   const auto n = static_cast<int>(candidates.size());
   std::vector<int> sources;
   std::vector<int> targets;
@@ -65,7 +74,8 @@ Consistency::Consistency(const Samples& source, const Samples& target, const Mat
     }
     for (const int b : std::span(close).first(count)) {
       if (std::min(here[b], there[b]) < kLeastSeparation) continue;
-      if ((from.angles(a, b, here[b]) - to.angles(a, b, there[b])).abs().maxCoeff() < kAngleSlack) partners_[a].emplace_back(0, b);
+      if ((from.angles(a, b, here[b]) - to.angles(a, b, there[b])).abs().maxCoeff() < kAngleSlack)
+        partners_[a].emplace_back(0, b);
     }
   };
   parallel_for(n, find_earlier_partners, Pieces::uneven);
@@ -76,10 +86,12 @@ Consistency::Consistency(const Samples& source, const Samples& target, const Mat
     }
   }
   // The count over the first candidates, which are the likeliest, serves as well when there are many triples.
-  const std::size_t pairs = std::accumulate(partners_.begin(), partners_.end(), std::size_t{1}, [](auto sum, const auto& list) { return sum + list.size(); });
+  const std::size_t pairs = std::accumulate(partners_.begin(), partners_.end(), std::size_t{1},
+                                            [](auto sum, const auto& list) { return sum + list.size(); });
   const std::size_t words = std::clamp<std::size_t>(2'000'000 / pairs, 1, words_);
   const auto count_shared = [&](Index a) {
-    for (auto& [shared, b] : partners_[a]) shared = common_bits(&bits_[a * words_], &bits_[b * words_], words);
+    for (auto& [shared, b] : partners_[a])
+      shared = common_bits(&bits_[a * words_], &bits_[b * words_], words);
   };
   parallel_for(n, count_shared, Pieces::uneven);
   for (int a = 0; a < n; ++a) {
@@ -111,7 +123,8 @@ Problem Consistency::program(const std::vector<int>& members) const {
   const auto n = static_cast<Index>(members.size());
   Matrix earnings(n, n);
   for (Index a = 0; a < n; ++a) {
-    for (Index b = 0; b < n; ++b) earnings(b, a) = a == b ? 0 : consistent(members[a], members[b]) ? 0.5 : -0.5;
+    for (Index b = 0; b < n; ++b)
+      earnings(b, a) = a == b ? 0 : consistent(members[a], members[b]) ? 0.5 : -0.5;
   }
   Problem problem = Problem::bits(n);
   problem.maximize(Dense{std::move(earnings)}).declare_integer_objective();

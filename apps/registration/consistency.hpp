@@ -5,8 +5,8 @@
 
 namespace sdcut::app {
 
-/// Which candidates could both be right: they keep the distance, the angles of the normals and the handedness,
-/// and share no point.
+/// Which candidates could both be right: they keep the distance, the angles of the normals and the
+/// handedness, and share no point.
 class Consistency {
  public:
   Consistency(const Samples& source, const Samples& target, const Matches& candidates, double voxel);
@@ -22,7 +22,9 @@ class Consistency {
   [[nodiscard]] Problem program(const std::vector<int>& members) const;
 
  private:
-  [[nodiscard]] bool consistent(std::size_t a, std::size_t b) const { return (bits_[a * words_ + b / 64] >> (b % 64) & 1) != 0; }
+  [[nodiscard]] bool consistent(std::size_t a, std::size_t b) const {
+    return (bits_[a * words_ + b / 64] >> (b % 64) & 1) != 0;
+  }
 
   std::size_t words_;
   std::vector<std::uint64_t> bits_;

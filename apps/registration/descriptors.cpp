@@ -5,7 +5,10 @@
 #include "common/solving.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+inline double K(const char* n, double d) {
+  const char* v = getenv(n);
+  return v ? atof(v) : d;
+}
 namespace {
 
 const double kSupport = K("SUP", 4);  // In voxels.
@@ -32,7 +35,8 @@ Descriptors describe(const Samples& samples, double voxel) {
   Descriptors own = Descriptors::Zero(n, kDescriptorLength);
   for (Index i = 0; i < n; ++i) {
     const Point normal = samples.normals.row(i);
-    const auto found = tree.nearest(&samples.points(i, 0), {&near[i * kMostSupportPoints], kMostSupportPoints}, radius);
+    const auto found =
+        tree.nearest(&samples.points(i, 0), {&near[i * kMostSupportPoints], kMostSupportPoints}, radius);
     for (const auto& [j, square] : found) {
       if (square == 0) continue;
       const Point along = Point(samples.points.row(j) - samples.points.row(i)) / std::sqrt(square);
@@ -75,7 +79,8 @@ Matches candidate_matches(const Descriptors& source, const Descriptors& target, 
   for_ranges(source.rows(), grain, [&](Index begin, Index end) {
     std::vector<Best>& back = backward[begin / grain];
     for (Index top = begin; top < end; top += kTile) {
-      const Descriptors tile = detail::times<float>(source.middleRows(top, std::min(kTile, end - top)), across);
+      const Descriptors tile =
+          detail::times<float>(source.middleRows(top, std::min(kTile, end - top)), across);
       for (int row = 0; row < tile.rows(); ++row) {
         Best best;
         for (int j = 0; j < tile.cols(); ++j) {
@@ -100,7 +105,8 @@ Matches candidate_matches(const Descriptors& source, const Descriptors& target, 
   }
   std::sort(ranked.begin(), ranked.end());
   Matches matches;
-  for (std::size_t k = 0; k < std::min(most, ranked.size()); ++k) matches.emplace_back(std::get<1>(ranked[k]), std::get<2>(ranked[k]));
+  for (std::size_t k = 0; k < std::min(most, ranked.size()); ++k)
+    matches.emplace_back(std::get<1>(ranked[k]), std::get<2>(ranked[k]));
   return matches;
 }
 

@@ -8,7 +8,8 @@ namespace sdcut::app {
 
 using Descriptors = detail::Rows<float>;
 
-/// Fast point feature histograms (Rusu, Blodow and Beetz, 2009), as square roots, one row of length 1 a sample.
+/// Fast point feature histograms (Rusu, Blodow and Beetz, 2009), as square roots, one row of length 1 a
+/// sample.
 Descriptors describe(const Samples& samples, double voxel);
 
 /// Each sample's nearest descriptor on the other side; mutual pairs first, then the nearest, up to `most`.

@@ -9,7 +9,7 @@
 namespace sdcut::app {
 namespace {
 
-using Twist = Eigen::Matrix<double, 6, 1>;  // A small turn, then a shift.
+using Twist = Eigen::Matrix<double, 6, 1>;   // A small turn, then a shift.
 using Normal = Eigen::Matrix<double, 7, 7>;  // J'J of the rows [twist coefficients, residual].
 
 constexpr double kLeastFacing = 0.5;  // The cosine between two normals that may be of one surface.
@@ -27,7 +27,12 @@ Meeting meet(const Samples& source, Index i, const Surface& target, const Pose& 
   if (j < 0) return {false, point, point};
   const Point normal = target.fine.normals.row(j);
   const double height = normal.dot(point - Point(target.fine.points.row(j)));
-  return {true, point, normal, height, std::sqrt(std::max(square - height * height, 0.0)), normal.dot(pose.rotation * Point(source.normals.row(i)))};
+  return {true,
+          point,
+          normal,
+          height,
+          std::sqrt(std::max(square - height * height, 0.0)),
+          normal.dot(pose.rotation * Point(source.normals.row(i)))};
 }
 
 /// The sum of body(i) over about `budget` evenly spread samples.
@@ -43,12 +48,15 @@ Sum sum_samples(const Samples& source, Index budget, const Body& body) {
 
 }  // namespace
 
-Pose refine_pose(const Samples& source, const Surface& target, Pose pose, double voxel, Index budget, int iterations) {
+Pose refine_pose(const Samples& source, const Surface& target, Pose pose, double voxel, Index budget,
+                 int iterations) {
   for (int iteration = 0; iteration < iterations; ++iteration) {
     const double reach = voxel * std::max(0.5, 2 * std::pow(0.25, 1.6 * iteration / iterations));
     const auto system = sum_samples<Normal>(source, budget, [&](Index i, Normal& sum) {
       const Meeting meeting = meet(source, i, target, pose, std::max(reach, 0.8 * voxel));
       if (!meeting.found || std::abs(meeting.facing) < kLeastFacing) return;
+      // Once the pose is close, points beyond the target's edge would only pull it outwards.
+      if (reach < voxel && meeting.sideways > 0.45 * voxel) return;
       Eigen::Matrix<double, 7, 1> row;
       row << meeting.point.cross(meeting.normal) / voxel, meeting.normal, meeting.height / voxel;
       sum.noalias() += std::pow(1 + std::pow(3 * meeting.height / reach, 2), -2) * row * row.transpose();
@@ -63,7 +71,8 @@ Pose refine_pose(const Samples& source, const Surface& target, Pose pose, double
   return pose;
 }
 
-Contact measure_contact(const Samples& source, const Surface& target, const Pose& pose, double voxel, double tolerance, bool planar, Index budget) {
+Contact measure_contact(const Samples& source, const Surface& target, const Pose& pose, double voxel,
+                        double tolerance, bool planar, Index budget) {
   // The moments of [p x n, n, p, 1] over the touching samples, with three more sums in a last column.
   using Sums = Eigen::Matrix<double, 10, 11>;
   const auto sums = sum_samples<Sums>(source, budget, [&](Index i, Sums& sum) {
@@ -87,11 +96,13 @@ Contact measure_contact(const Samples& source, const Surface& target, const Pose
 
   // Turns are taken about the contact's centre, and measured by how far they move its rim.
   const Point centre = sums.block<3, 1>(6, 9) / count;
-  const double radius = std::sqrt(std::max(sums.block<3, 3>(6, 6).trace() / count - centre.squaredNorm(), 1e-9));
+  const double radius =
+      std::sqrt(std::max(sums.block<3, 3>(6, 6).trace() / count - centre.squaredNorm(), 1e-9));
   Eigen::Matrix<double, 6, 6> change = Eigen::Matrix<double, 6, 6>::Identity();
   for (int axis = 0; axis < 3; ++axis) change.block<3, 1>(0, 3 + axis) = -centre.cross(Point::Unit(axis));
   change.topRows<3>() /= radius;
-  const Vector stiffness = detail::eigenpairs(change * sums.topLeftCorner<6, 6>() * change.transpose() / count).values;
+  const Vector stiffness =
+      detail::eigenpairs(change * sums.topLeftCorner<6, 6>() * change.transpose() / count).values;
   contact.grip = std::sqrt(std::max(stiffness[planar ? 3 : 0], 0.0));
   return contact;
 }

@@ -4,19 +4,21 @@
 
 namespace sdcut::app {
 
-// In units of the width, exp(-(a - b)^2) is 2 / sqrt(pi) times the integral over t of g(a - t) g(b - t), where
-// g(x) = exp(-2x^2). The trapezoid rule with step h errs by at most 2.1 exp(-(pi / 2h)^2), by Poisson summation,
-// and stopping m beyond the distances' range errs by at most erfc(2m).
+// In units of the width, exp(-(a - b)^2) is 2 / sqrt(pi) times the integral over t of g(a - t) g(b - t),
+// where g(x) = exp(-2x^2). The trapezoid rule with step h errs by at most 2.1 exp(-(pi / 2h)^2), by Poisson
+// summation, and stopping m beyond the distances' range errs by at most erfc(2m).
 Kronecker distance_agreement(const Matrix& source_distances, const Matrix& target_distances, double width) {
   constexpr double kStep = 0.46;
   constexpr double kMargin = 1.55;
-  constexpr double kNegligible = 1e-9;  // Smaller factors are dropped; single precision would underflow on them.
+  constexpr double kNegligible =
+      1e-9;  // Smaller factors are dropped; single precision would underflow on them.
   const double range = std::max(source_distances.maxCoeff(), target_distances.maxCoeff()) / width;
   const double weight = 2 * std::numbers::inv_sqrtpi * kStep;
   const auto terms = static_cast<int>(std::ceil((range + 2 * kMargin) / kStep)) + 1;
 
   Kronecker sum;
-  sum.error = 2.1 * std::exp(-std::pow(std::numbers::pi / (2 * kStep), 2)) + std::erfc(2 * kMargin) + terms * kNegligible;
+  sum.error = 2.1 * std::exp(-std::pow(std::numbers::pi / (2 * kStep), 2)) + std::erfc(2 * kMargin) +
+              terms * kNegligible;
   for (int term = 0; term < terms; ++term) {
     const auto bump = [&](const Matrix& distances) -> Matrix {
       const Matrix values = (-2 * (distances.array() / width + kMargin - term * kStep).square()).exp();
@@ -45,7 +47,8 @@ Problem MatchingProgram::problem() const {
     const double weight = static_cast<double>(sources) * (1 - threshold);
     objective = std::move(objective) + Linear{weight * attraction.reshaped<Eigen::RowMajor>()};
   }
-  Problem problem = Problem::matching(sources, targets, threshold > 0 ? Unmatched::allowed : Unmatched::forbidden);
+  Problem problem =
+      Problem::matching(sources, targets, threshold > 0 ? Unmatched::allowed : Unmatched::forbidden);
   problem.maximize(std::move(objective));
   return problem;
 }

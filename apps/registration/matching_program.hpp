@@ -1,5 +1,5 @@
-// The K x L program: match i -> j and match k -> l support each other if the source's distance (i, k) is close
-// to the target's distance (j, l).
+// The K x L program: match i -> j and match k -> l support each other if the source's distance (i, k) is
+// close to the target's distance (j, l).
 #pragma once
 
 #include <sdcut/problem.hpp>

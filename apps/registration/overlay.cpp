@@ -19,11 +19,13 @@ Points some_of(const Points& points) {
 }
 
 /// Points are (right, up, towards the viewer). Nearer ones are drawn later and brighter.
-void draw_panel(Plot& plot, const std::string& title, const Points& source, const Points& target, const std::vector<std::pair<int, int>>& matches) {
+void draw_panel(Plot& plot, const std::string& title, const Points& source, const Points& target,
+                const std::vector<std::pair<int, int>>& matches) {
   Points both(source.rows() + target.rows(), 3);
   both << source, target;
   plot.begin(title, both.leftCols(2));
-  for (const auto& [i, j] : matches) plot.line(source.row(i).head(2), target.row(j).head(2), cv::Scalar::all(170));
+  for (const auto& [i, j] : matches)
+    plot.line(source.row(i).head(2), target.row(j).head(2), cv::Scalar::all(170));
 
   constexpr int kLayers = 32;
   const double back = both.col(2).minCoeff();
@@ -33,7 +35,9 @@ void draw_panel(Plot& plot, const std::string& title, const Points& source, cons
   // The clouds take turns, so that neither hides the other.
   for (Index k = 0; k < std::max(source.rows(), target.rows()); ++k) {
     for (const Index i : {k < target.rows() ? source.rows() + k : -1, k < source.rows() ? k : -1}) {
-      if (i >= 0) layers.at(shaded ? static_cast<int>((kLayers - 1) * (both(i, 2) - back) / depth) : kLayers - 1).push_back(i);
+      if (i >= 0)
+        layers.at(shaded ? static_cast<int>((kLayers - 1) * (both(i, 2) - back) / depth) : kLayers - 1)
+            .push_back(i);
     }
   }
   const double radius = std::max(plot.dot_radius(both.rows()), 1.0);
@@ -49,7 +53,8 @@ void draw_panel(Plot& plot, const std::string& title, const Points& source, cons
 
 }  // namespace
 
-Image draw_registration(const Points& source, const Points& moved, const Points& target, const Registration& found) {
+Image draw_registration(const Points& source, const Points& moved, const Points& target,
+                        const Registration& found) {
   const bool planar = source.cols() == 2;
   const bool sets = found.mode == RegisterMode::point_sets;
   const Points shown = some_of(target);
@@ -65,10 +70,12 @@ Image draw_registration(const Points& source, const Points& moved, const Points&
     for (int view = 0; view < views; ++view) {
       const Matrix camera = axes(Eigen::all, orders.at(view));
       const Points blue = (shown.rowwise() - centre) * camera;
-      Points orange = after ? Points((some_of(moved).rowwise() - centre) * camera) : Points(found.scale * from * camera);
+      Points orange =
+          after ? Points((some_of(moved).rowwise() - centre) * camera) : Points(found.scale * from * camera);
       if (sets && !after) orange.col(0).array() += 1.2 * (blue.col(0).minCoeff() - orange.col(0).maxCoeff());
       const char* state = !after ? "Before" : found.aligned ? "After" : "NOT aligned";
-      const std::string title = fmt::format("{}{}{}", state, sides.at(view), view == 0 && !after ? " (source orange, target blue)" : "");
+      const std::string title = fmt::format("{}{}{}", state, sides.at(view),
+                                            view == 0 && !after ? " (source orange, target blue)" : "");
       draw_panel(plot, title, orange, blue, sets ? found.matches : std::vector<std::pair<int, int>>());
     }
   }

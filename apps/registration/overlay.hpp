@@ -5,7 +5,9 @@
 
 namespace sdcut::app {
 
-/// Both clouds before and after, from three sides in 3-D. Point sets stand side by side before, joined by their matches.
-Image draw_registration(const Points& source, const Points& moved, const Points& target, const Registration& found);
+/// Both clouds before and after, from three sides in 3-D. Point sets stand side by side before, joined by
+/// their matches.
+Image draw_registration(const Points& source, const Points& moved, const Points& target,
+                        const Registration& found);
 
 }  // namespace sdcut::app

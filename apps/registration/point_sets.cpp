@@ -7,17 +7,27 @@
 #include "registration/matching_program.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+inline double K(const char* n, double d) {
+  const char* v = getenv(n);
+  return v ? atof(v) : d;
+}
 namespace {
 
-const double kPaperWidth = K("PW", 0.05);    // The tolerance on distances, as a share of the source's diameter.
-const double kStandardWidth = K("SW", 0.1);
-const double kThreshold = K("THR", 0.35);    // The agreement below which a pair of matches costs rather than earns.
+// The tolerance on distances, as a share of the source's diameter. A narrow one is sooner proved, so it follows
+// the noise where a first pose reveals that.
+constexpr double kLeastWidth = 0.04;
+const double kMostWidth = K("SW", 0.1);
+constexpr double kWidthOverNoise = 8;
+
+const double kThreshold =
+    K("THR", 0.35);  // The agreement below which a pair of matches costs rather than earns.
 constexpr double kNarrowestWidth = 0.02;  // Of the target's diameter; it limits the Kronecker terms.
 constexpr double kPoseTolerance = 0.04;   // Of the source's diameter, in the search for a pose.
-constexpr int kMostSetSteps = 300;
+constexpr int kMostSetSteps = 2000;
 
-double root_mean_square(const Vector& values) { return values.size() == 0 ? 0 : values.norm() / std::sqrt(values.size()); }
+double root_mean_square(const Vector& values) {
+  return values.size() == 0 ? 0 : values.norm() / std::sqrt(values.size());
+}
 
 Matrix feature_attraction(const Points& source, const Points& target) {
   if (source.size() == 0) return {};
@@ -29,18 +39,28 @@ class SetMatcher {
  public:
   /// The source is the smaller set.
   SetMatcher(const CloudPair& pair, Matrix attraction, const RegisterOptions& options, const Job& job)
-      : pair_(pair), options_(options), job_(job), fit_(options.estimate_scale ? Fit::scaled : Fit::rigid),
-        attraction_(std::move(attraction)), diameter_(std::sqrt(squared_distances(pair.source, pair.source).maxCoeff())) {}
+      : pair_(pair),
+        options_(options),
+        job_(job),
+        fit_(options.estimate_scale ? Fit::scaled : Fit::rigid),
+        attraction_(std::move(attraction)),
+        diameter_(std::sqrt(squared_distances(pair.source, pair.source).maxCoeff())) {}
 
   Alignment match() {
     const PoseGuess guess = search_pose(pair_, kPoseTolerance * diameter_, fit_, job_);
     const bool convincing = 2 * std::ssize(guess.matches) > pair_.source.rows() + 3;
-    const double spreads = root_mean_square(pair_.target.rowwise().norm()) / root_mean_square(pair_.source.rowwise().norm());
+    const double spreads =
+        root_mean_square(pair_.target.rowwise().norm()) / root_mean_square(pair_.source.rowwise().norm());
     const double scale = fit_ == Fit::rigid ? 1 : convincing ? guess.pose.scale : spreads;
 
-    Alignment result = solve(scale, attraction_, guess.matches);
+    if (convincing) {
+  const double noise = error_of(pair_.source, guess.matches, guess.pose) / (scale * diameter_);
+  width_ = std::clamp(kWidthOverNoise * noise, kLeastWidth, kMostWidth);
+}
+Alignment result = solve(scale, attraction_, guess.matches);
     if (is_mirrored(result) && convincing && !job_.hurried()) {
-      // A symmetric shape matches its mirror image equally well. Drawing points to the proper pose settles it.
+      // A symmetric shape matches its mirror image equally well. Drawing points to the proper pose settles
+      // it.
       const Matrix squares = squared_distances(guess.pose * pair_.source, pair_.target);
       Matrix attraction = (-squares / std::pow(result.found.length, 2)).array().exp();
       if (attraction_.size() > 0) attraction += attraction_;
@@ -55,7 +75,8 @@ class SetMatcher {
     const bool paper = options_.model == Model::paper;
     MatchingProgram program{scale * squared_distances(pair_.source, pair_.source).cwiseSqrt(),
                             squared_distances(pair_.target, pair_.target).cwiseSqrt()};
-    program.width = std::max((paper ? kPaperWidth : kStandardWidth) * scale * diameter_, kNarrowestWidth * program.target_distances.maxCoeff());
+    program.width = std::max(width_ * scale * diameter_,
+                             kNarrowestWidth * program.target_distances.maxCoeff());
     program.threshold = paper ? 0 : kThreshold;
     program.attraction = attraction;
 
@@ -103,7 +124,8 @@ class SetMatcher {
     const Matches& matches = result.found.matches;
     const Points mirror = pair_.source * Point(-1, 1, 1).asDiagonal();
     const double error = error_of(pair_.source, matches, result.pose);
-    return error > 0.2 * result.found.length && error_of(mirror, matches, fit_robustly(mirror, matches)) < error / 2;
+    return error > 0.2 * result.found.length &&
+           error_of(mirror, matches, fit_robustly(mirror, matches)) < error / 2;
   }
 
   void judge(Alignment& result) const {
@@ -120,7 +142,8 @@ class SetMatcher {
     if (is_mirrored(result)) {
       found.doubt = "the target is a mirror image of the source";
     } else if (sure < 3 || (sure < pair_.source.rows() && 2 * sure < pair_.source.rows() + 3)) {
-      found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure, pair_.source.rows());
+      found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure,
+                                pair_.source.rows());
     }
     found.aligned = found.doubt.empty();
   }
@@ -131,19 +154,23 @@ class SetMatcher {
   Fit fit_;
   Matrix attraction_;
   double diameter_;
+double width_ = kMostWidth;
 };
 
 }  // namespace
 
 Alignment match_point_sets(const CloudPair& pair, const RegisterOptions& options, const Job& job) {
-  if (pair.source.rows() * pair.target.rows() > kMostMatchVariables || std::max(pair.source.rows(), pair.target.rows()) > kMostSetPoints) {
-    throw std::invalid_argument(fmt::format("{} x {} points are too many to match as point sets; the limits are {} pairs and {} points",
-                                            pair.source.rows(), pair.target.rows(), kMostMatchVariables, kMostSetPoints));
+  if (pair.source.rows() * pair.target.rows() > kMostMatchVariables ||
+      std::max(pair.source.rows(), pair.target.rows()) > kMostSetPoints) {
+    throw std::invalid_argument(fmt::format(
+        "{} x {} points are too many to match as point sets; the limits are {} pairs and {} points",
+        pair.source.rows(), pair.target.rows(), kMostMatchVariables, kMostSetPoints));
   }
   const Matrix attraction = feature_attraction(options.source_features, options.target_features);
   if (pair.source.rows() <= pair.target.rows()) return SetMatcher(pair, attraction, options, job).match();
 
-  Alignment result = SetMatcher({pair.target, pair.source, pair.planar}, attraction.transpose(), options, job).match();
+  Alignment result =
+      SetMatcher({pair.target, pair.source, pair.planar}, attraction.transpose(), options, job).match();
   result.pose = result.pose.inverse();
   result.found.rmse *= result.pose.scale;
   result.found.length *= result.pose.scale;

@@ -15,8 +15,8 @@ struct PoseGuess {
   Matches matches;  // Nearest partners within the tolerance.
 };
 
-/// The proper pose that brings most source points within `tolerance` of a target point, among those that map a
-/// few wide triangles of the source (in 2-D, segments) onto ones of the same shape in the target.
+/// The proper pose that brings most source points within `tolerance` of a target point, among those that map
+/// a few wide triangles of the source (in 2-D, segments) onto ones of the same shape in the target.
 PoseGuess search_pose(const CloudPair& pair, double tolerance, Fit fit, const Job& job);
 
 }  // namespace sdcut::app

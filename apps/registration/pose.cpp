@@ -16,7 +16,9 @@ Points Pose::operator*(const Points& points) const {
   return moved;
 }
 
-Pose Pose::inverse() const { return {rotation.transpose(), -rotation.transpose() * shift / scale, 1 / scale}; }
+Pose Pose::inverse() const {
+  return {rotation.transpose(), -rotation.transpose() * shift / scale, 1 / scale};
+}
 
 Pose fit_pose(const Points& source, const Points& target, const Matches& matches, bool planar, Fit fit) {
   Pose pose;
@@ -35,7 +37,8 @@ Pose fit_pose(const Points& source, const Points& target, const Matches& matches
     spread += offset.squaredNorm();
   }
   if (planar) {
-    pose.rotation = Eigen::AngleAxisd(std::atan2(covariance(1, 0) - covariance(0, 1), covariance.trace()), Point::UnitZ());
+    pose.rotation = Eigen::AngleAxisd(std::atan2(covariance(1, 0) - covariance(0, 1), covariance.trace()),
+                                      Point::UnitZ());
   } else {
     const Eigen::JacobiSVD<Eigen::Matrix3d> svd(covariance, Eigen::ComputeFullU | Eigen::ComputeFullV);
     const Point signs(1, 1, svd.matrixU().determinant() * svd.matrixV().determinant() < 0 ? -1 : 1);
@@ -49,7 +52,8 @@ Pose fit_pose(const Points& source, const Points& target, const Matches& matches
 
 Vector match_errors(const Points& source, const Points& target, const Matches& matches, const Pose& pose) {
   Vector errors(matches.size());
-  for (Index k = 0; k < errors.size(); ++k) errors[k] = (pose(source.row(matches[k].first)) - Point(target.row(matches[k].second))).norm();
+  for (Index k = 0; k < errors.size(); ++k)
+    errors[k] = (pose(source.row(matches[k].first)) - Point(target.row(matches[k].second))).norm();
   return errors;
 }
 
@@ -57,7 +61,9 @@ void check_cloud(const Points& points, const std::string& name) {
   const auto refuse = [&](const std::string& cause) { throw std::invalid_argument(name + ": " + cause); };
   if (points.cols() != 2 && points.cols() != 3) refuse("points must have two or three coordinates");
   if (!points.allFinite()) refuse("a coordinate is not finite");
-  if (points.rows() < 3) refuse(fmt::format("has {} point{}, and a pose needs at least 3", points.rows(), points.rows() == 1 ? "" : "s"));
+  if (points.rows() < 3)
+    refuse(fmt::format("has {} point{}, and a pose needs at least 3", points.rows(),
+                       points.rows() == 1 ? "" : "s"));
   const Points centred = points.rowwise() - points.colwise().mean();
   const Vector spreads = (centred * principal_axes(points)).colwise().norm();
   if (spreads[0] <= 1e-14 * points.norm()) refuse("all points coincide, so they fix no pose");

@@ -27,7 +27,8 @@ struct CloudPair {
 enum class Fit { rigid, scaled };
 
 /// The least-squares pose for the matches (Umeyama), with a proper rotation.
-Pose fit_pose(const Points& source, const Points& target, const Matches& matches, bool planar, Fit fit = Fit::rigid);
+Pose fit_pose(const Points& source, const Points& target, const Matches& matches, bool planar,
+              Fit fit = Fit::rigid);
 
 /// The distance that the pose leaves for each match.
 Vector match_errors(const Points& source, const Points& target, const Matches& matches, const Pose& pose);

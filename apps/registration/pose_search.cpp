@@ -10,8 +10,12 @@ constexpr int kBases = 12;  // Enough that one of them is likely to be free of p
 class PoseSearch {
  public:
   PoseSearch(const CloudPair& pair, double tolerance, Fit fit)
-      : pair_(pair), tree_(pair.target), tolerance_(tolerance), fit_(fit),
-        from_(squared_distances(pair.source, pair.source).cwiseSqrt()), to_(squared_distances(pair.target, pair.target).cwiseSqrt()) {}
+      : pair_(pair),
+        tree_(pair.target),
+        tolerance_(tolerance),
+        fit_(fit),
+        from_(squared_distances(pair.source, pair.source).cwiseSqrt()),
+        to_(squared_distances(pair.target, pair.target).cwiseSqrt()) {}
 
   /// The widest of a few random triangles.
   [[nodiscard]] std::array<int, 3> choose_base(detail::Random& random) const {
@@ -22,7 +26,8 @@ class PoseSearch {
       const double a = from_(order[0], order[1]);
       const double b = from_(order[1], order[2]);
       const double c = from_(order[0], order[2]);
-      const double width = pair_.planar ? a : (a + b + c) * (a + b - c) * (a - b + c) * (b + c - a);  // Heron.
+      const double width =
+          pair_.planar ? a : (a + b + c) * (a + b - c) * (a - b + c) * (b + c - a);  // Heron.
       if (width > widest) best = {order[0], order[1], order[2]};
       widest = std::max(widest, width);
     }
@@ -35,7 +40,9 @@ class PoseSearch {
     for (int p = 0; p < targets; ++p) {
       for (int q = 0; q < targets; ++q) {
         const double scale = fit_ == Fit::scaled ? to_(p, q) / from_(a, b) : 1;
-        const auto fits = [&](int i, int k, int j, int l) { return std::abs(scale * from_(i, k) - to_(j, l)) < scale * tolerance_; };
+        const auto fits = [&](int i, int k, int j, int l) {
+          return std::abs(scale * from_(i, k) - to_(j, l)) < scale * tolerance_;
+        };
         if (p == q || !(scale > 0 && std::isfinite(scale)) || !fits(a, b, p, q)) continue;
         if (pair_.planar) try_matches({{a, p}, {b, q}});
         for (int r = 0; r < targets && !pair_.planar; ++r) {
@@ -80,7 +87,8 @@ PoseGuess search_pose(const CloudPair& pair, double tolerance, Fit fit, const Jo
   PoseSearch search(pair, tolerance, fit);
   detail::Random random(0);
   const auto nearly_all = 0.8 * static_cast<double>(pair.source.rows());
-  for (int base = 0; base < kBases && search.best_score < nearly_all && !job.hurried(); ++base) search.try_base(search.choose_base(random));
+  for (int base = 0; base < kBases && search.best_score < nearly_all && !job.hurried(); ++base)
+    search.try_base(search.choose_base(random));
   return {fit_pose(pair.source, pair.target, search.best.matches, pair.planar, fit), search.best.matches};
 }
 

@@ -9,21 +9,24 @@
 #include "registration/icp.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+inline double K(const char* n, double d) {
+  const char* v = getenv(n);
+  return v ? atof(v) : d;
+}
 namespace {
 
 constexpr Index kMostCoarsePoints = 100'000;
 const std::size_t kCandidates = K("CAND", 3000);
-constexpr std::size_t kFirstProgram = 300;  // The strongest candidates, which usually hold the answer.
-const std::size_t kCircle = K("CIRCLE", 30);         // Candidates in each further program,
-const std::size_t kSeeds = K("SEEDS", 120);         // of which there are at most this many.
-constexpr std::size_t kPolished = 6;        // The hypotheses that get a full ICP.
+constexpr std::size_t kFirstProgram = 300;    // The strongest candidates, which usually hold the answer.
+const std::size_t kCircle = K("CIRCLE", 30);  // Candidates in each further program,
+const std::size_t kSeeds = K("SEEDS", 120);   // of which there are at most this many.
+constexpr std::size_t kPolished = 6;          // The hypotheses that get a full ICP.
 
 // The verdict.
 const double kTouching = K("TOUCH", 0.15);       // In voxels, unless the scans are rougher.
 const double kLeastAgreement = K("AGREE", 0.7);  // The share of the facing area that must touch.
 const double kLeastOverlap = K("LO", 0.08);
-const double kLeastGrip = K("GRIP", 0.05);
+const double kLeastGrip = K("GRIP", 0.035);
 constexpr double kSureOverlap = 0.25;  // With this much in good contact, no other hypothesis is tried.
 
 struct Hypothesis {
@@ -39,21 +42,34 @@ bool is_better(const Hypothesis& a, const Hypothesis& b) { return a.contact.scor
 std::string doubt_about(const Contact& contact) {
   if (contact.touching < kLeastOverlap) return "the scans overlap too little, or not at all";
   if (contact.touching < kLeastAgreement * contact.near) {
-    return fmt::format("at the best pose only {:.0f}% of the facing surfaces touch; the scans may not overlap", 100 * contact.touching / contact.near);
+    return fmt::format(
+        "at the best pose only {:.0f}% of the facing surfaces touch; the scans may not overlap",
+        100 * contact.touching / contact.near);
   }
-  return contact.grip < kLeastGrip ? "the shared surface is too plain to fix the pose: it could slide or turn" : "";
+  return contact.grip * std::sqrt(contact.touching) < kLeastGrip
+             ? "the shared surface is too plain to fix the pose: it could slide or turn"
+             : "";
 }
 
 class ScanAligner {
  public:
   /// The source is the smaller surface.
-  ScanAligner(Surface& source, const Surface& target, double voxel, bool planar, const RegisterOptions& options, const Job& job)
-      : source_(source), target_(target), voxel_(voxel), planar_(planar), options_(options), job_(job),
-        tolerance_(std::clamp(K("ROUGH", 2.5) * std::max(source.roughness, target.roughness), kTouching * voxel, 0.5 * voxel)) {}
+  ScanAligner(Surface& source, const Surface& target, double voxel, bool planar,
+              const RegisterOptions& options, const Job& job)
+      : source_(source),
+        target_(target),
+        voxel_(voxel),
+        planar_(planar),
+        options_(options),
+        job_(job),
+        tolerance_(std::clamp(K("ROUGH", 2.5) * std::max(source.roughness, target.roughness),
+                              kTouching * voxel, 0.5 * voxel)) {}
 
   Hypothesis align() {
     std::array<Descriptors, 2> descriptors;
-    parallel_for(2, [&](Index side) { descriptors.at(side) = describe(side == 0 ? source_.coarse : target_.coarse, voxel_); });
+    parallel_for(2, [&](Index side) {
+      descriptors.at(side) = describe(side == 0 ? source_.coarse : target_.coarse, voxel_);
+    });
     Hypothesis best = search(descriptors[0], descriptors[1]);
     if (doubt_about(best.contact).empty() || job_.hurried()) return best;
     // The two scans' normals may have come out on opposite sides.
@@ -66,7 +82,8 @@ class ScanAligner {
   Hypothesis search(const Descriptors& source, const Descriptors& target) {
     const Matches candidates = candidate_matches(source, target, kCandidates);
     const Consistency consistency(source_.coarse, target_.coarse, candidates, voxel_);
-    std::vector<Hypothesis> found = {propose(consistency, candidates, consistency.strongest(kFirstProgram), true)};
+    std::vector<Hypothesis> found = {
+        propose(consistency, candidates, consistency.strongest(kFirstProgram), true)};
     polish(found[0]);
     if (found[0].contact.touching >= kSureOverlap && doubt_about(found[0].contact).empty()) return found[0];
 
@@ -77,7 +94,8 @@ class ScanAligner {
       if (job_.hurried()) return;
       more[k] = propose(consistency, candidates, circles[k], false);
       more[k].pose = refine_pose(source_.coarse, target_, more[k].pose, voxel_, K("QB", 400), K("QI", 6));
-      more[k].contact = measure_contact(source_.coarse, target_, more[k].pose, voxel_, 1.5 * tolerance_, planar_, 400);
+      more[k].contact =
+          measure_contact(source_.coarse, target_, more[k].pose, voxel_, 1.5 * tolerance_, planar_, 400);
     };
     parallel_for(std::ssize(more), try_circle, Pieces::uneven);
     std::erase_if(more, [](const Hypothesis& hypothesis) { return !hypothesis.problem; });
@@ -102,7 +120,8 @@ class ScanAligner {
     return circles;
   }
 
-  [[nodiscard]] Hypothesis propose(const Consistency& consistency, const Matches& candidates, const std::vector<int>& members, bool watched) const {
+  [[nodiscard]] Hypothesis propose(const Consistency& consistency, const Matches& candidates,
+                                   const std::vector<int>& members, bool watched) const {
     Options solver = options_.solver;
     solver.local_search = solver.method != Method::spectral;
     solver.annealing = 0;
@@ -121,8 +140,15 @@ class ScanAligner {
 
   void polish(Hypothesis& hypothesis) const {
     hypothesis.pose = refine_pose(source_.fine, target_, hypothesis.pose, voxel_, 2500, 16);
-    hypothesis.contact = measure_contact(source_.fine, target_, hypothesis.pose, voxel_, tolerance_, planar_, 5000);
-    if (K("DBG",0)) fmt::print(stderr, "  t {:.3f} touch {:.3f} agree {:.3f} grip {:.3f} rmse {:.3f} tol {:.2f} matches {} it {}\n", job_.seconds(), hypothesis.contact.touching, hypothesis.contact.touching/hypothesis.contact.near, hypothesis.contact.grip, hypothesis.contact.rmse/voxel_, tolerance_/voxel_, hypothesis.matches.size(), hypothesis.summary.iterations);
+    hypothesis.contact =
+        measure_contact(source_.fine, target_, hypothesis.pose, voxel_, tolerance_, planar_, 5000);
+    if (K("DBG", 0))
+      fmt::print(stderr,
+                 "  t {:.3f} touch {:.3f} agree {:.3f} grip {:.3f} rmse {:.3f} tol {:.2f} matches {} it {}\n",
+                 job_.seconds(), hypothesis.contact.touching,
+                 hypothesis.contact.touching / hypothesis.contact.near, hypothesis.contact.grip,
+                 hypothesis.contact.rmse / voxel_, tolerance_ / voxel_, hypothesis.matches.size(),
+                 hypothesis.summary.iterations);
   }
 
   Surface& source_;
@@ -135,14 +161,16 @@ class ScanAligner {
 };
 
 /// The program's matches that the final pose bears out, as rows of the scans, each row once.
-Matches confirmed_matches(const Hypothesis& best, const Samples& source, const Samples& target, double voxel) {
+Matches confirmed_matches(const Hypothesis& best, const Samples& source, const Samples& target,
+                          double voxel) {
   const Vector errors = match_errors(source.points, target.points, best.matches, best.pose);
   std::set<int> sources;
   std::set<int> targets;
   Matches rows;
   for (Index k = 0; k < errors.size(); ++k) {
     const auto [i, j] = best.matches[k];
-    if (errors[k] < 2 * voxel && sources.insert(i).second && targets.insert(j).second) rows.emplace_back(source.rows[i], target.rows[j]);
+    if (errors[k] < 2 * voxel && sources.insert(i).second && targets.insert(j).second)
+      rows.emplace_back(source.rows[i], target.rows[j]);
   }
   return rows;
 }
@@ -151,21 +179,27 @@ Matches confirmed_matches(const Hypothesis& best, const Samples& source, const S
 
 Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, const Job& job) {
   if (options.estimate_scale || options.source_features.size() > 0) {
-    throw std::invalid_argument("a scale and features are only for point sets, and these clouds are aligned as scans");
+    throw std::invalid_argument(
+        "a scale and features are only for point sets, and these clouds are aligned as scans");
   }
   const double voxel = options.voxel ? *options.voxel : choose_voxel(pair);
   if (!(voxel > 0 && std::isfinite(voxel))) throw std::invalid_argument("the voxel must be positive");
   std::array<std::optional<Surface>, 2> surfaces;
-  parallel_for(2, [&](Index side) { surfaces.at(side).emplace(side == 0 ? pair.source : pair.target, voxel, pair.planar); });
+  parallel_for(2, [&](Index side) {
+    surfaces.at(side).emplace(side == 0 ? pair.source : pair.target, voxel, pair.planar);
+  });
   const bool swapped = surfaces[0]->coarse.points.rows() > surfaces[1]->coarse.points.rows();
   Surface& smaller = *surfaces.at(swapped ? 1 : 0);
   const Surface& larger = *surfaces.at(swapped ? 0 : 1);
   if (larger.coarse.points.rows() > kMostCoarsePoints || smaller.coarse.points.rows() < 10) {
-    throw std::invalid_argument(fmt::format("a voxel of {:.4g} leaves {} and {} points; it must leave from 10 to {}", voxel,
-                                            smaller.coarse.points.rows(), larger.coarse.points.rows(), kMostCoarsePoints));
+    throw std::invalid_argument(
+        fmt::format("a voxel of {:.4g} leaves {} and {} points; it must leave from 10 to {}", voxel,
+                    smaller.coarse.points.rows(), larger.coarse.points.rows(), kMostCoarsePoints));
   }
 
-  if (K("DBG",0)) fmt::print(stderr, "  surfaces t {:.3f} {} {}\n", job.seconds(), smaller.coarse.points.rows(), smaller.fine.points.rows());
+  if (K("DBG", 0))
+    fmt::print(stderr, "  surfaces t {:.3f} {} {}\n", job.seconds(), smaller.coarse.points.rows(),
+               smaller.fine.points.rows());
   const Hypothesis best = ScanAligner(smaller, larger, voxel, pair.planar, options, job).align();
   if (options.observe) options.observe(*best.problem);
   Alignment result{swapped ? best.pose.inverse() : best.pose, {}};
@@ -181,7 +215,10 @@ Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, con
   found.rmse = best.contact.rmse;
   found.length = voxel;
   found.summary = best.summary;
-  if (K("DBG",0)) fmt::print(stderr, "FINAL {:.3f} {:.3f} {:.3f} {:.3f} {} {}\n", best.contact.touching, best.contact.touching/best.contact.near, best.contact.grip, best.contact.rmse/voxel, found.matches.size(), best.matches.size());
+  if (K("DBG", 0))
+    fmt::print(stderr, "FINAL {:.3f} {:.3f} {:.3f} {:.3f} {} {}\n", best.contact.touching,
+               best.contact.touching / best.contact.near, best.contact.grip, best.contact.rmse / voxel,
+               found.matches.size(), best.matches.size());
   return result;
 }
 

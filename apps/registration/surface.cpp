@@ -21,7 +21,8 @@ std::pair<std::vector<int>, int> voxel_numbers(const Points& points, double voxe
   for (Index i = 0; i < points.rows(); ++i) {
     std::uint64_t key = 0;
     for (int axis = 0; axis < 3; ++axis) {
-      key = key << 21 | static_cast<std::uint64_t>(std::clamp(points(i, axis) / voxel + 0x1p20 + 0.37, 0.0, 0x1p21 - 1));
+      key = key << 21 |
+            static_cast<std::uint64_t>(std::clamp(points(i, axis) / voxel + 0x1p20 + 0.37, 0.0, 0x1p21 - 1));
     }
     std::size_t at = (key * 0x9E3779B97F4A7C15ULL) >> (64 - std::countr_zero(size));
     while (slots[at] >= 0 && keys[at] != key) at = (at + 1) & (size - 1);
@@ -64,7 +65,8 @@ double voxel_for(const Points& scan, double wanted, bool planar) {
   return voxel;
 }
 
-/// Carries one side across the surface, over the flattest joints first, then turns each piece away from the centre.
+/// Carries one side across the surface, over the flattest joints first, then turns each piece away from the
+/// centre.
 void orient(Samples& samples, const std::vector<Neighbours::Found>& near) {
   const Index n = samples.points.rows();
   constexpr int kLevels = 16;
@@ -90,9 +92,11 @@ void orient(Samples& samples, const std::vector<Neighbours::Found>& near) {
         const Point normal = samples.normals.row(i);
         if (done[j]) continue;
         // A step along the normal crosses to the other face of a thin part.
-        const double climb = std::abs(normal.dot((samples.points.row(j) - samples.points.row(i)).normalized()));
+        const double climb =
+            std::abs(normal.dot((samples.points.row(j) - samples.points.row(i)).normalized()));
         const double bend = 1 - std::abs(normal.dot(samples.normals.row(j))) + climb * climb;
-        const int rank = std::clamp(static_cast<int>(kLevels * std::sqrt(std::max(bend, 0.0))), 0, kLevels - 1);
+        const int rank =
+            std::clamp(static_cast<int>(kLevels * std::sqrt(std::max(bend, 0.0))), 0, kLevels - 1);
         joints.at(rank).emplace_back(i, j);
         level = std::min(level, rank);
       }
@@ -109,7 +113,8 @@ double choose_voxel(const CloudPair& pair) {
   const double wanted = pair.planar ? kSmallerCount / 2 : kSmallerCount;
   const double source = voxel_for(pair.source, wanted, pair.planar);
   const double target = voxel_for(pair.target, wanted, pair.planar);
-  // A scan's own voxel is large if the scan is, or if its points are sparse; only the first allows a finer one.
+  // A scan's own voxel is large if the scan is, or if its points are sparse; only the first allows a finer
+  // one.
   const Index coarser_count = source > target ? pair.source.rows() : pair.target.rows();
   const double most = std::clamp(0.6 * static_cast<double>(coarser_count), wanted, kLargerCount);
   return std::max(std::min(source, target), std::max(source, target) * std::sqrt(wanted / most));
@@ -121,7 +126,8 @@ Surface::Surface(const Points& scan, double voxel, bool planar)
   std::vector<Neighbours::Found> near(n * kNormalNeighbours);
   std::vector<double> bumps(n);
   for (Index i = 0; i < n; ++i) {
-    const auto found = fine_tree.nearest(&fine.points(i, 0), {&near[i * kNormalNeighbours], kNormalNeighbours}, 4 * voxel);
+    const auto found =
+        fine_tree.nearest(&fine.points(i, 0), {&near[i * kNormalNeighbours], kNormalNeighbours}, 4 * voxel);
     Point mean = Point::Zero();
     Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
     for (const auto& neighbour : found) {

@@ -36,6 +36,10 @@ Invocation::Invocation(Arguments arguments)
 
 bool Invocation::interrupted() { return interrupt_flag; }
 
+double Invocation::time_left() const {
+  return std::max(arguments.number("time-limit", 1e-6, 1e9).value_or(std::numeric_limits<double>::infinity()) - seconds(), 1e-3);
+}
+
 File Invocation::open(const Path& path) {
   File file(path);
   output.protect(path);
@@ -69,8 +73,7 @@ void Invocation::configure(Settings& settings) {
   solver.max_iterations =
       arguments.integer("max-iterations", 1, 2'000'000'000).value_or(solver.max_iterations);
   solver.seed = arguments.integer("seed", 0, std::numeric_limits<int>::max()).value_or(0);
-  if (const auto limit = arguments.number("time-limit", 1e-6, 1e9))
-    solver.time_limit = std::max(*limit - seconds(), 1e-3);
+  solver.time_limit = time_left();
   solver.interrupt = &interrupt_flag;
   solver.progress = [this](const Progress& progress) { return on_progress(progress); };
   if (arguments.has("export-sdpa"))

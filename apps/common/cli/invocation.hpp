@@ -44,7 +44,9 @@ class Invocation {
   /// Prints the JSON with --json, and otherwise the text unless --quiet.
   void print(const Json& json, const std::string& text);
 
-  [[nodiscard]] static bool interrupted();
+  /// Of the time limit; never quite zero.
+[[nodiscard]] double time_left() const;
+[[nodiscard]] static bool interrupted();
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
  private:

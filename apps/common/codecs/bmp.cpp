@@ -52,26 +52,31 @@ Decoded decode_bmp(const File& file) {
   const auto compression = load<std::uint32_t>(fixed + 30);
   const bool runs = (compression == kRuns8 && bits == 8) || (compression == kRuns4 && bits == 4);
   const bool known_bits = bits == 1 || bits == 4 || bits == 8 || bits == 16 || bits == 24 || bits == 32;
-  if (header_size < 40 || !known_bits || !(runs || compression == kPlain || (compression == kMasks && bits >= 16))) {
+  if (header_size < 40 || !known_bits ||
+      !(runs || compression == kPlain || (compression == kMasks && bits >= 16))) {
     file.fail("this kind of BMP is not supported");
   }
 
   std::array<std::uint32_t, 4> masks = {0xFF0000, 0xFF00, 0xFF, 0};
   if (bits == 16) masks = {0x7C00, 0x3E0, 0x1F, 0};
-  for (std::size_t c = 0; compression == kMasks && c < (header_size >= 56 ? 4 : 3); ++c) masks.at(c) = head.read<std::uint32_t>();
+  for (std::size_t c = 0; compression == kMasks && c < (header_size >= 56 ? 4 : 3); ++c)
+    masks.at(c) = head.read<std::uint32_t>();
   std::array<std::uint32_t, 256> palette{};
   if (bits <= 8) {
     head.take(header_size - 40);
     const auto stated = load<std::uint32_t>(fixed + 46);
-    for (unsigned i = 0; i < (stated > 0 ? std::min(stated, 256U) : 1U << bits); ++i) palette.at(i) = head.read<std::uint32_t>();
+    for (unsigned i = 0; i < (stated > 0 ? std::min(stated, 256U) : 1U << bits); ++i)
+      palette.at(i) = head.read<std::uint32_t>();
   }
 
   Image image = allocate_image(file, width, height, masks[3] != 0 ? 4 : 3, runs ? 1e-4 : bits / 8.0);
   const auto paint = [&](std::int64_t x, std::int64_t y, std::uint32_t value) {
     if (x >= width) return;
-    std::uint8_t* pixel = &image.pixels[((signed_height > 0 ? height - 1 - y : y) * width + x) * image.channels];
+    std::uint8_t* pixel =
+        &image.pixels[((signed_height > 0 ? height - 1 - y : y) * width + x) * image.channels];
     if (bits <= 8) value = palette[value];
-    for (int c = 0; c < image.channels; ++c) pixel[c] = compression == kMasks || bits == 16 ? masked(value, masks[c]) : value >> (16 - 8 * c);
+    for (int c = 0; c < image.channels; ++c)
+      pixel[c] = compression == kMasks || bits == 16 ? masked(value, masks[c]) : value >> (16 - 8 * c);
   };
   ByteReader data(file, file.bytes());
   data.take(load<std::uint32_t>(fixed + 10));

@@ -32,7 +32,8 @@ std::string encode_png(const Image& image);
 // For the decoders.
 
 /// Checks the claimed size against the limit and against what the file can hold, then allocates.
-Image allocate_image(const File& file, std::int64_t width, std::int64_t height, int channels, double least_bytes_a_pixel);
+Image allocate_image(const File& file, std::int64_t width, std::int64_t height, int channels,
+                     double least_bytes_a_pixel);
 int exif_orientation(std::string_view tiff_block);
 
 Decoded decode_jpeg(const File& file);

@@ -20,14 +20,17 @@ struct JpegReader {
     // The library would fill in missing data with grey, and only warn.
     errors.emit_message = [](j_common_ptr common, int level) {
       const int code = common->err->msg_code;
-      if (level < 0 && (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE)) give_up(common);
+      if (level < 0 && (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE))
+        give_up(common);
     };
   }
   ~JpegReader() { jpeg_destroy_decompress(&info); }
   JpegReader(const JpegReader&) = delete;
   JpegReader& operator=(const JpegReader&) = delete;
 
-  static void give_up(j_common_ptr common) { std::longjmp(static_cast<JpegReader*>(common->client_data)->escape, 1); }
+  static void give_up(j_common_ptr common) {
+    std::longjmp(static_cast<JpegReader*>(common->client_data)->escape, 1);
+  }
 
   bool read(const File& file) {
     if (setjmp(escape) != 0) return false;
@@ -61,7 +64,8 @@ void inks_to_rgb(Image& image, bool inverted) {
   const int flip = inverted ? 0 : 255;
   for (std::size_t i = 0; i < count; ++i) {
     const int paper = image.pixels[4 * i + 3] ^ flip;
-    for (std::size_t c = 0; c < 3; ++c) image.pixels[3 * i + c] = ((image.pixels[4 * i + c] ^ flip) * paper + 127) / 255;
+    for (std::size_t c = 0; c < 3; ++c)
+      image.pixels[3 * i + c] = ((image.pixels[4 * i + c] ^ flip) * paper + 127) / 255;
   }
   image.pixels.resize(3 * count);
   image.channels = 3;
@@ -76,7 +80,8 @@ Decoded decode_jpeg(const File& file) {
     reader.errors.format_message(reinterpret_cast<j_common_ptr>(&reader.info), message.data());
     file.fail(std::string("the JPEG is cut off or damaged: ") + message.data());
   }
-  if (reader.decoded.image.channels == 4) inks_to_rgb(reader.decoded.image, reader.info.saw_Adobe_marker != 0);
+  if (reader.decoded.image.channels == 4)
+    inks_to_rgb(reader.decoded.image, reader.info.saw_Adobe_marker != 0);
   reader.decoded.lossy = true;
   return std::move(reader.decoded);
 }

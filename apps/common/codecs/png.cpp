@@ -13,7 +13,8 @@ namespace {
 struct PngReader {
   explicit PngReader(std::string_view bytes)
       : rest(bytes),
-        png(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, give_up, [](png_structp, png_const_charp) {})),
+        png(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, give_up,
+                                   [](png_structp, png_const_charp) {})),
         info(png_create_info_struct(png)) {}
   ~PngReader() { png_destroy_read_struct(&png, &info, nullptr); }
   PngReader(const PngReader&) = delete;
@@ -36,15 +37,19 @@ struct PngReader {
     png_set_read_fn(png, this, supply);
     png_read_info(png, info);
     png_set_expand(png);
-    if ((png_get_color_type(png, info) & PNG_COLOR_MASK_ALPHA) != 0 || png_get_valid(png, info, PNG_INFO_tRNS) != 0) png_set_gray_to_rgb(png);
+    if ((png_get_color_type(png, info) & PNG_COLOR_MASK_ALPHA) != 0 ||
+        png_get_valid(png, info, PNG_INFO_tRNS) != 0)
+      png_set_gray_to_rgb(png);
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
     Image& image = decoded.image;
-    image = allocate_image(file, png_get_image_width(png, info), png_get_image_height(png, info), png_get_channels(png, info), 1.0 / 8400);
+    image = allocate_image(file, png_get_image_width(png, info), png_get_image_height(png, info),
+                           png_get_channels(png, info), 1.0 / 8400);
     wide = png_get_bit_depth(png, info) == 16;
     const std::size_t row_bytes = png_get_rowbytes(png, info);
     image.pixels.resize(row_bytes * image.height);
-    for (int row = 0; row < passes * image.height; ++row) png_read_row(png, &image.pixels[row % image.height * row_bytes], nullptr);
+    for (int row = 0; row < passes * image.height; ++row)
+      png_read_row(png, &image.pixels[row % image.height * row_bytes], nullptr);
     png_read_end(png, info);
     png_bytep exif = nullptr;
     if (png_uint_32 size = 0; png_get_eXIf_1(png, info, &size, &exif) != 0) {
@@ -72,7 +77,8 @@ void narrow_samples(std::vector<std::uint8_t>& bytes) {
 }
 
 std::string big_endian(std::size_t value) {
-  return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8), static_cast<char>(value)};
+  return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8),
+          static_cast<char>(value)};
 }
 
 void add_chunk(std::string& png, const char* type, std::string_view data) {
@@ -101,17 +107,21 @@ std::string encode_png(const Image& image) {
     *to++ = PNG_FILTER_VALUE_UP;
     for (std::size_t i = 0; i < row_bytes; ++i) to[i] = from[i] - above[i];
   }
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(libdeflate_alloc_compressor(1),
-                                                                                            libdeflate_free_compressor);
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
+      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
   if (!compressor) throw std::bad_alloc();
   std::string packed(libdeflate_zlib_compress_bound(compressor.get(), filtered.size()), '\0');
-  packed.resize(libdeflate_zlib_compress(compressor.get(), filtered.data(), filtered.size(), packed.data(), packed.size()));
+  packed.resize(libdeflate_zlib_compress(compressor.get(), filtered.data(), filtered.size(), packed.data(),
+                                         packed.size()));
   filtered = {};
 
-  constexpr std::array<char, 5> kColorTypes = {0, PNG_COLOR_TYPE_GRAY, 0, PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGBA};
+  constexpr std::array<char, 5> kColorTypes = {0, PNG_COLOR_TYPE_GRAY, 0, PNG_COLOR_TYPE_RGB,
+                                               PNG_COLOR_TYPE_RGBA};
   std::string png = "\x89PNG\r\n\x1A\n";
   png.reserve(packed.size() + 64);
-  add_chunk(png, "IHDR", big_endian(image.width) + big_endian(image.height) + std::string{8, kColorTypes.at(image.channels), 0, 0, 0});
+  add_chunk(png, "IHDR",
+            big_endian(image.width) + big_endian(image.height) +
+                std::string{8, kColorTypes.at(image.channels), 0, 0, 0});
   add_chunk(png, "IDAT", packed);
   add_chunk(png, "IEND", "");
   return png;

@@ -38,13 +38,18 @@ Decoded decode_pnm(const File& file) {
   data.take(1);
   const std::size_t samples = std::size_t{width} * image.channels;
   for (std::size_t y = 0; y < height; ++y) {
-    const char* row = text ? nullptr : data.take(bitmap ? (samples + 7) / 8 : white > 255 ? 2 * samples : samples);
+    const char* row = text ? nullptr
+                           : data.take(bitmap        ? (samples + 7) / 8
+                                       : white > 255 ? 2 * samples
+                                                     : samples);
     for (std::size_t i = 0; i < samples; ++i) {
       const unsigned value = text          ? take_number(file, rest, bitmap ? 1 : 9)
                              : bitmap      ? load<std::uint8_t>(row + i / 8) >> (7 - i % 8) & 1
                              : white > 255 ? load<std::uint16_t>(row + 2 * i, std::endian::big)
                                            : load<std::uint8_t>(row + i);
-      image.pixels[y * samples + i] = bitmap ? (value == 0 ? 255 : 0) : white == 255 ? value : (std::min(value, white) * 255 + white / 2) / white;
+      image.pixels[y * samples + i] = bitmap         ? (value == 0 ? 255 : 0)
+                                      : white == 255 ? value
+                                                     : (std::min(value, white) * 255 + white / 2) / white;
     }
   }
   return {std::move(image)};

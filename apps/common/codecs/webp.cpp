@@ -9,12 +9,15 @@ Decoded decode_webp(const File& file) {
   const std::string_view bytes = file.bytes();
   const auto* data = reinterpret_cast<const std::uint8_t*>(bytes.data());
   WebPBitstreamFeatures features;
-  if (WebPGetFeatures(data, bytes.size(), &features) != VP8_STATUS_OK) file.fail("the WebP is cut off or damaged");
+  if (WebPGetFeatures(data, bytes.size(), &features) != VP8_STATUS_OK)
+    file.fail("the WebP is cut off or damaged");
   if (features.has_animation != 0) file.fail("an animated WebP is not supported");
-  Decoded decoded{allocate_image(file, features.width, features.height, features.has_alpha != 0 ? 4 : 3, 0), 1, features.format != 2};
+  Decoded decoded{allocate_image(file, features.width, features.height, features.has_alpha != 0 ? 4 : 3, 0),
+                  1, features.format != 2};
   Image& image = decoded.image;
   const auto decode = image.channels == 4 ? WebPDecodeRGBAInto : WebPDecodeRGBInto;
-  if (decode(data, bytes.size(), image.pixels.data(), image.pixels.size(), image.width * image.channels) == nullptr) {
+  if (decode(data, bytes.size(), image.pixels.data(), image.pixels.size(), image.width * image.channels) ==
+      nullptr) {
     file.fail("the WebP is cut off or damaged");
   }
   for (std::size_t at = 12; at + 8 <= bytes.size();) {

@@ -30,8 +30,10 @@ std::vector<std::size_t> color_columns(const Table& table) {
   const auto green = table.find({"g", "green"});
   const auto blue = table.find({"b", "blue"});
   if (red && green && blue) return {*red, *green, *blue};
-  if (!table.names().empty() || table.width() < 6 || table.coordinate_columns().size() != table.width()) return {};
-  return table.stated_count() && table.width() == 7 ? std::vector<std::size_t>{4, 5, 6} : std::vector<std::size_t>{3, 4, 5};
+  if (!table.names().empty() || table.width() < 6 || table.coordinate_columns().size() != table.width())
+    return {};
+  return table.stated_count() && table.width() == 7 ? std::vector<std::size_t>{4, 5, 6}
+                                                    : std::vector<std::size_t>{3, 4, 5};
 }
 
 Cloud read_point_table(const File& file) {
@@ -41,7 +43,8 @@ Cloud read_point_table(const File& file) {
   for (const std::size_t column : color_columns(table)) columns.push_back(column);
   const Points values = table.read(columns, Table::NotFinite::keep);
   const auto extra = values.rightCols(values.cols() - dimension).array();
-  const bool colored = extra.size() > 0 && (extra >= 0 && extra <= 255 && extra == extra.floor()).all() && extra.maxCoeff() > 1;
+  const bool colored = extra.size() > 0 && (extra >= 0 && extra <= 255 && extra == extra.floor()).all() &&
+                       extra.maxCoeff() > 1;
   CloudBuilder cloud(file);
   for (Index i = 0; i < values.rows(); ++i) {
     cloud.add(values(i, 0), values(i, 1), dimension == 3 ? values(i, 2) : 0);
@@ -54,8 +57,9 @@ CloudReader reader_for(const File& file) {
   const std::string start = lower_case(file.bytes().substr(0, 8));
   if (start.starts_with("ply\n") || start.starts_with("ply\r")) return read_ply;
   if (start.starts_with("# .pcd")) return read_pcd;
-  const std::map<std::string, CloudReader> readers = {{".ply", read_ply}, {".pcd", read_pcd},         {".obj", read_obj},        {".off", read_off},
-                                                      {".stl", read_stl}, {".xyz", read_point_table}, {".pts", read_point_table}};
+  const std::map<std::string, CloudReader> readers = {
+      {".ply", read_ply}, {".pcd", read_pcd},         {".obj", read_obj},        {".off", read_off},
+      {".stl", read_stl}, {".xyz", read_point_table}, {".pts", read_point_table}};
   const auto known = readers.find(file.extension());
   return known != readers.end() ? known->second : nullptr;
 }
@@ -71,7 +75,8 @@ Cloud read_cloud(const File& file) {
 
 std::string write_ply(const Points& points, const std::vector<Color>& colors) {
   std::string ply = fmt::format(
-      "ply\nformat binary_{}_endian 1.0\nelement vertex {}\nproperty double x\nproperty double y\nproperty double z\n{}end_header\n",
+      "ply\nformat binary_{}_endian 1.0\nelement vertex {}\nproperty double x\nproperty double y\nproperty "
+      "double z\n{}end_header\n",
       std::endian::native == std::endian::little ? "little" : "big", points.rows(),
       colors.empty() ? "" : "property uchar red\nproperty uchar green\nproperty uchar blue\n");
   ply.reserve(ply.size() + 27 * points.rows());
@@ -84,9 +89,11 @@ std::string write_ply(const Points& points, const std::vector<Color>& colors) {
 }
 
 void CloudBuilder::add(double x, double y, double z) {
-  if (count_ == kMostPoints) file_.fail(fmt::format("has more than {} points, which is the limit", kMostPoints));
+  if (count_ == kMostPoints)
+    file_.fail(fmt::format("has more than {} points, which is the limit", kMostPoints));
   if (std::isfinite(x) && std::isfinite(y) && std::isfinite(z)) {
-    if (std::max({std::abs(x), std::abs(y), std::abs(z)}) > 1e100) file_.fail(fmt::format("point {} is beyond the limit of 1e100", count_));
+    if (std::max({std::abs(x), std::abs(y), std::abs(z)}) > 1e100)
+      file_.fail(fmt::format("point {} is beyond the limit of 1e100", count_));
     coordinates_.insert(coordinates_.end(), {x, y, z});
     cloud_.rows.push_back(static_cast<int>(count_));
   }
@@ -94,14 +101,18 @@ void CloudBuilder::add(double x, double y, double z) {
 }
 
 void CloudBuilder::paint(double red, double green, double blue) {
-  const auto byte = [](double value) { return static_cast<std::uint8_t>(value > 0 ? std::lround(std::min(value, 255.0)) : 0); };
-  if (cloud_.colors.size() < cloud_.rows.size()) cloud_.colors.push_back({byte(red), byte(green), byte(blue)});
+  const auto byte = [](double value) {
+    return static_cast<std::uint8_t>(value > 0 ? std::lround(std::min(value, 255.0)) : 0);
+  };
+  if (cloud_.colors.size() < cloud_.rows.size())
+    cloud_.colors.push_back({byte(red), byte(green), byte(blue)});
 }
 
 Cloud CloudBuilder::finish(std::string format, int dimension) {
   if (cloud_.rows.empty()) file_.fail(count_ == 0 ? "has no points" : "has no finite points");
   cloud_.format = std::move(format);
-  cloud_.points = Eigen::Map<const Points>(coordinates_.data(), std::ssize(cloud_.rows), 3).leftCols(dimension);
+  cloud_.points =
+      Eigen::Map<const Points>(coordinates_.data(), std::ssize(cloud_.rows), 3).leftCols(dimension);
   cloud_.skipped = count_ - cloud_.points.rows();
   if (cloud_.colors.size() != cloud_.rows.size()) cloud_.colors.clear();
   return std::move(cloud_);
@@ -115,7 +126,8 @@ double Scalar::load(const char* from, bool big_endian) const {
                              : size == 4 ? app::load<std::uint32_t>(from, order)
                                          : app::load<std::uint64_t>(from, order);
   const std::size_t spare = 64 - 8 * size;
-  return kind == kUnsigned ? static_cast<double>(bits) : static_cast<double>(static_cast<std::int64_t>(bits << spare) >> spare);
+  return kind == kUnsigned ? static_cast<double>(bits)
+                           : static_cast<double>(static_cast<std::int64_t>(bits << spare) >> spare);
 }
 
 }  // namespace sdcut::app

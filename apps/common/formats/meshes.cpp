@@ -43,13 +43,15 @@ Cloud read_off(const File& file) {
   const std::optional<double> joined = parse_number(std::string_view(word).substr(end + 3));
   const std::size_t first = row.size() > 1 && !joined ? 1 : 0;
   if (row.size() == 1 && !row.next()) file.fail("the file is cut off: it has no counts");
-  const double vertices = joined ? *joined : static_cast<double>(row.integer(first, 0, kMostPoints, "the vertex count"));
+  const double vertices =
+      joined ? *joined : static_cast<double>(row.integer(first, 0, kMostPoints, "the vertex count"));
   const std::int64_t faces = row.integer(first + 1, 0, kMostEdges, "the face count");
   const std::size_t color = word.find('n') < end ? 6 : 3;
 
   CloudBuilder cloud(file);
   while (static_cast<double>(cloud.count()) < vertices) {
-    if (!row.next()) row.fail(fmt::format("the file is cut off: it has {} of its {} vertices", cloud.count(), vertices));
+    if (!row.next())
+      row.fail(fmt::format("the file is cut off: it has {} of its {} vertices", cloud.count(), vertices));
     add_vertex(row, 0, cloud);
     if (word.find('c') < end && row.size() >= color + 3) add_color(row, color, cloud);
   }
@@ -81,7 +83,8 @@ Cloud read_stl(const File& file) {
     keyword = lower_case(row[0]);
     if (keyword == "vertex") add_vertex(row, 1, cloud);
   }
-  if (!keyword.starts_with("end") || keyword == "endloop" || keyword == "endfacet") row.fail("the file is cut off: it does not end with 'endsolid'");
+  if (!keyword.starts_with("end") || keyword == "endloop" || keyword == "endfacet")
+    row.fail("the file is cut off: it does not end with 'endsolid'");
   return cloud.finish("stl");
 }
 

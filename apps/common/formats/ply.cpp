@@ -23,7 +23,8 @@ struct PlyElement {
   std::vector<PlyProperty> properties{};
 
   [[nodiscard]] const PlyProperty* find(std::size_t slot) const {
-    const auto at = std::find_if(properties.begin(), properties.end(), [&](const auto& property) { return property.slot == slot; });
+    const auto at = std::find_if(properties.begin(), properties.end(),
+                                 [&](const auto& property) { return property.slot == slot; });
     return at == properties.end() ? nullptr : &*at;
   }
 };
@@ -31,20 +32,25 @@ struct PlyElement {
 Scalar ply_type(const Records& row, const std::string& name) {
   using enum Scalar::Kind;
   static const std::map<std::string, Scalar> types = {
-      {"char", {kSigned, 1}},    {"int8", {kSigned, 1}},     {"uchar", {kUnsigned, 1}},  {"uint8", {kUnsigned, 1}},  {"short", {kSigned, 2}},
-      {"int16", {kSigned, 2}},   {"ushort", {kUnsigned, 2}}, {"uint16", {kUnsigned, 2}}, {"int", {kSigned, 4}},      {"int32", {kSigned, 4}},
-      {"uint", {kUnsigned, 4}},  {"uint32", {kUnsigned, 4}}, {"int64", {kSigned, 8}},    {"uint64", {kUnsigned, 8}}, {"float", {kReal, 4}},
-      {"float32", {kReal, 4}},   {"double", {kReal, 8}},     {"float64", {kReal, 8}}};
+      {"char", {kSigned, 1}},     {"int8", {kSigned, 1}},     {"uchar", {kUnsigned, 1}},
+      {"uint8", {kUnsigned, 1}},  {"short", {kSigned, 2}},    {"int16", {kSigned, 2}},
+      {"ushort", {kUnsigned, 2}}, {"uint16", {kUnsigned, 2}}, {"int", {kSigned, 4}},
+      {"int32", {kSigned, 4}},    {"uint", {kUnsigned, 4}},   {"uint32", {kUnsigned, 4}},
+      {"int64", {kSigned, 8}},    {"uint64", {kUnsigned, 8}}, {"float", {kReal, 4}},
+      {"float32", {kReal, 4}},    {"double", {kReal, 8}},     {"float64", {kReal, 8}}};
   if (!types.contains(name)) row.fail(excerpt(name) + " is not a PLY type");
   return types.at(name);
 }
 
 PlyProperty ply_property(const Records& row, const std::vector<std::string>& words) {
   const bool list = words.size() > 1 && words[1] == "list";
-  row.expect_size(list ? 5 : 3, list ? 5 : 3, list ? "'property list COUNT TYPE NAME'" : "'property TYPE NAME'");
+  row.expect_size(list ? 5 : 3, list ? 5 : 3,
+                  list ? "'property list COUNT TYPE NAME'" : "'property TYPE NAME'");
   if (list) return {ply_type(row, words[3]), ply_type(row, words[2])};
-  static const std::map<std::string, std::size_t> slots = {{"x", 0}, {"y", 1}, {"z", 2}, {"red", 3}, {"green", 4}, {"blue", 5},
-                                                           {"diffuse_red", 3}, {"diffuse_green", 4}, {"diffuse_blue", 5}};
+  static const std::map<std::string, std::size_t> slots = {
+      {"x", 0},           {"y", 1},    {"z", 2},           {"red", 3},
+      {"green", 4},       {"blue", 5}, {"diffuse_red", 3}, {"diffuse_green", 4},
+      {"diffuse_blue", 5}};
   return {ply_type(row, words[1]), std::nullopt, slots.contains(words[2]) ? slots.at(words[2]) : kUnused};
 }
 
@@ -53,12 +59,16 @@ class PlyReader {
   explicit PlyReader(const File& file) : file_(file), row_(Lines(file)) { read_header(); }
 
   Cloud read() {
-    const auto vertices = std::find_if(elements_.begin(), elements_.end(), [](const auto& element) { return element.name == "vertex"; });
+    const auto vertices = std::find_if(elements_.begin(), elements_.end(),
+                                       [](const auto& element) { return element.name == "vertex"; });
     if (vertices == elements_.end() || vertices->find(0) == nullptr || vertices->find(1) == nullptr) {
       file_.fail("has no vertex element with x and y");
     }
     const PlyProperty* red = vertices->find(3);
-    const double brightness = red == nullptr ? 0 : red->type.kind == Scalar::kReal ? 255 : red->type.size == 2 ? 1.0 / 257 : 1;
+    const double brightness = red == nullptr                    ? 0
+                              : red->type.kind == Scalar::kReal ? 255
+                              : red->type.size == 2             ? 1.0 / 257
+                                                                : 1;
     CloudBuilder cloud(file_);
     ByteReader bytes(file_, row_.lines().rest());
     // Later elements are walked too, so that a cut-off file is noticed.
@@ -68,7 +78,8 @@ class PlyReader {
         text_ ? read_text_item(element, wanted) : read_binary_item(element, bytes);
         if (!wanted) continue;
         cloud.add(values_[0], values_[1], vertices->find(2) != nullptr ? values_[2] : 0);
-        if (red != nullptr) cloud.paint(brightness * values_[3], brightness * values_[4], brightness * values_[5]);
+        if (red != nullptr)
+          cloud.paint(brightness * values_[3], brightness * values_[4], brightness * values_[5]);
       }
     }
     return cloud.finish("ply", vertices->find(2) != nullptr ? 3 : 2);
@@ -76,7 +87,8 @@ class PlyReader {
 
  private:
   void read_header() {
-    if (!row_.next() || row_.names()[0] != "ply") file_.fail("is not a PLY file: it does not start with 'ply'");
+    if (!row_.next() || row_.names()[0] != "ply")
+      file_.fail("is not a PLY file: it does not start with 'ply'");
     std::string format;
     while (true) {
       if (!row_.next()) file_.fail("the file is cut off: its header has no end");
@@ -87,18 +99,23 @@ class PlyReader {
         row_.expect_size(3, 3, "'element NAME COUNT'");
         elements_.push_back({words[1], row_.integer(2, 0, 1LL << 52, "the count")});
         if (elements_.back().count > std::ssize(file_.bytes())) {
-          row_.fail(fmt::format("the header claims {} items, more than the file holds; it may be cut off", elements_.back().count));
+          row_.fail(fmt::format("the header claims {} items, more than the file holds; it may be cut off",
+                                elements_.back().count));
         }
       }
-      if (words[0] == "property" && !elements_.empty()) elements_.back().properties.push_back(ply_property(row_, words));
+      if (words[0] == "property" && !elements_.empty())
+        elements_.back().properties.push_back(ply_property(row_, words));
     }
     text_ = format == "ascii";
     big_endian_ = format == "binary_big_endian";
-    if (!text_ && !big_endian_ && format != "binary_little_endian") file_.fail("the header has no known format");
+    if (!text_ && !big_endian_ && format != "binary_little_endian")
+      file_.fail("the header has no known format");
   }
 
   void read_text_item(const PlyElement& element, bool wanted) {
-    if (!row_.next()) row_.fail(fmt::format("the file is cut off: it has fewer than the {} {} rows that its header claims", element.count, excerpt(element.name)));
+    if (!row_.next())
+      row_.fail(fmt::format("the file is cut off: it has fewer than the {} {} rows that its header claims",
+                            element.count, excerpt(element.name)));
     if (!wanted) return;
     std::size_t cell = 0;
     for (const PlyProperty& property : element.properties) {

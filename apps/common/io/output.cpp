@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 [[noreturn]] void cannot_write(const Path& path, int error) {
-  throw UserError(fmt::format("{}: cannot write: {}", path.string(), std::strerror(error)));
+  throw WriteError(fmt::format("{}: cannot write: {}", path.string(), std::strerror(error)));
 }
 
 Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
@@ -48,7 +48,7 @@ void Output::protect(const Path& input) {
   if (struct stat status{}; stat(input.c_str(), &status) == 0) inputs_.emplace(status.st_dev, status.st_ino);
 }
 
-void Output::check(const Path& name) const {
+void Output::check(const Path& name) {
   const Path path = folder_ / name;
   struct stat status {};
   if (stat(path.c_str(), &status) == 0) {
@@ -60,8 +60,9 @@ void Output::check(const Path& name) const {
   } else if (errno == ENAMETOOLONG) {
     cannot_write(path, errno);
   }
-  Path folder = folder_of(path);
-  while (stat(folder.c_str(), &status) != 0 && folder != folder_of(folder)) folder = folder_of(folder);
+  if (!probed_.insert(folder_of(path)).second) return;
+Path folder = folder_of(path);
+while (stat(folder.c_str(), &status) != 0 && folder != folder_of(folder)) folder = folder_of(folder);
   // Permissions alone do not tell: the file system may be read-only or full.
   const Path probe = temporary_name(folder, 0);
   const int error = write_new_file(probe, "\n");

@@ -9,6 +9,11 @@
 
 namespace sdcut::app {
 
+class WriteError : public UserError {
+ public:
+ using UserError::UserError;
+};
+
 /// Files are written under temporary names, and renamed by commit(). Without a commit, nothing is left.
 class Output {
  public:
@@ -24,7 +29,7 @@ class Output {
 
   /// Throws now, before any work, if a file of this name could not be written. Names are within the folder,
   /// unless they are absolute.
-  void check(const Path& name) const;
+  void check(const Path& name);
 
   /// Any thread may write.
   void write(const Path& name, std::string_view bytes);
@@ -35,7 +40,8 @@ class Output {
 
   Path folder_;
   std::set<std::pair<std::uintmax_t, std::uintmax_t>> inputs_;  // Device and inode.
-  std::mutex lock_;
+  std::set<Path> probed_;
+std::mutex lock_;
   std::vector<std::pair<Path, Path>> pending_;  // Temporary and final names.
   std::vector<Path> made_;
 };

@@ -14,7 +14,8 @@ constexpr int kFraction = 1 << kFractionBits;
 
 void draw_label(const cv::Mat& canvas, std::string text, cv::Point corner, int width, double size) {
   std::erase_if(text, [](unsigned char c) { return (c & 0xC0) == 0x80; });
-  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
   while (text.size() > 3 && cv::getTextSize(text, cv::FONT_HERSHEY_SIMPLEX, size, 1, nullptr).width > width) {
     text.replace(text.size() - 3, 3, "..");
   }
@@ -28,7 +29,9 @@ Matrix principal_axes(const Points& points) {
 }
 
 Plot::Plot(int columns, int rows, int panel_size)
-    : columns_(columns), size_(panel_size), image_(blank_image(columns * size_, rows * (size_ + kTitleHeight), 3, 255)) {}
+    : columns_(columns),
+      size_(panel_size),
+      image_(blank_image(columns * size_, rows * (size_ + kTitleHeight), 3, 255)) {}
 
 void Plot::begin(const std::string& title, const Points& extent) {
   const cv::Point corner(panels_ % columns_ * size_, panels_ / columns_ * (size_ + kTitleHeight));
@@ -42,7 +45,9 @@ void Plot::begin(const std::string& title, const Points& extent) {
   scale_ = 0.9 * size_ / std::max((high - low).maxCoeff(), 1e-300);
 }
 
-double Plot::dot_radius(Index count) const { return std::clamp(0.12 * size_ / std::sqrt(static_cast<double>(count)), 0.5, 4.5); }
+double Plot::dot_radius(Index count) const {
+  return std::clamp(0.12 * size_ / std::sqrt(static_cast<double>(count)), 0.5, 4.5);
+}
 
 cv::Point Plot::place(const Eigen::RowVector2d& at) const {
   const Eigen::RowVector2d offset = (scale_ * (at - centre_)).cwiseMax(-size_).cwiseMin(size_);
@@ -50,7 +55,9 @@ cv::Point Plot::place(const Eigen::RowVector2d& at) const {
 }
 
 void Plot::dot(const Eigen::RowVector2d& at, double radius, const cv::Scalar& color) {
-  if (radius > 1.5) return cv::circle(panel_, place(at), cvRound(kFraction * radius), color, cv::FILLED, cv::LINE_AA, kFractionBits);
+  if (radius > 1.5)
+    return cv::circle(panel_, place(at), cvRound(kFraction * radius), color, cv::FILLED, cv::LINE_AA,
+                      kFractionBits);
   const int side = cvRound(2 * radius);
   const cv::Rect box = cv::Rect(place(at) / kFraction, cv::Size(side, side)) & cv::Rect(0, 0, size_, size_);
   const cv::Vec3b pixel(cv::Vec3d(color[0], color[1], color[2]));

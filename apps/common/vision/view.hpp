@@ -6,8 +6,18 @@
 
 namespace sdcut::app {
 
+/// Keeps OpenCV's own thread pool idle while any such scope lives, so that one setting governs all threads.
+class SerialOpenCv {
+ public:
+  SerialOpenCv();
+  ~SerialOpenCv();
+  SerialOpenCv(const SerialOpenCv&) = delete;
+  SerialOpenCv& operator=(const SerialOpenCv&) = delete;
+};
+
 inline Image blank_image(int width, int height, int channels, std::uint8_t value = 0) {
-  return {width, height, channels, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height * channels, value)};
+  return {width, height, channels,
+          std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height * channels, value)};
 }
 
 /// The same pixels, not a copy. OpenCV has no read-only matrix, so the caller keeps a const image unchanged.

@@ -11,9 +11,9 @@ namespace {
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 // What a factorisation may cost before the randomised test takes over, and how fast each kind runs.
-constexpr Index kLargestDenseTest = 2600;  // For a cost that is not itself stored dense: 54 MB.
+constexpr Index kLargestDenseTest = 2600;       // For a cost that is not itself stored dense: 54 MB.
 constexpr double kSparseWorkInProducts = 3000;  // About what the randomised test would take,
-constexpr double kLeastSparseWork = 3e8;  // but within these limits.
+constexpr double kLeastSparseWork = 3e8;        // but within these limits.
 constexpr double kMostSparseWork = 3e9;
 constexpr double kSparseWorkPerSecond = 2e9;
 constexpr double kDenseWorkPerSecond = 4e10;
@@ -61,7 +61,8 @@ class Certifier::Trial {
     Block basis = scaled ? Block(roots.asDiagonal() * near) : near;
     remove_span(matrix_->null_basis(), basis);
     basis = orthonormal_basis(basis);
-    first_estimate_ = estimate_ = basis.cols() > 0 ? eigenpairs(cross(basis, *matrix_ * basis)).values[0] : radius_;
+    first_estimate_ = estimate_ =
+        basis.cols() > 0 ? eigenpairs(cross(basis, *matrix_ * basis)).values[0] : radius_;
   }
 
   ~Trial() { owner_.seconds_ += clock_.seconds(); }
@@ -74,8 +75,8 @@ class Certifier::Trial {
     if (!can_factor()) {
       iterate(needed, 0);
     } else if (screen(); estimate_ > needed) {
-  double shift = needed + 0.02 * (estimate_ - needed);
-  if (!factor(shift)) return bound_of(estimate_);
+      double shift = needed + 0.02 * (estimate_ - needed);
+      if (!factor(shift)) return bound_of(estimate_);
       const int polishes = static_cast<int>(std::min(8.0, kPolishSeconds / owner_.test_seconds_));
       for (int step = 0; step < polishes; ++step) {
         shift = estimate_ - (estimate_ - shift) / 8;
@@ -97,9 +98,11 @@ class Certifier::Trial {
   [[nodiscard]] bool out_of_time() const { return owner_.watch_.expired(Stage::certify); }
 
   /// A precision far finer than the multipliers' own error would be wasted.
-[[nodiscard]] double worthwhile(double fine) const { return std::max(fine, 0.1 * (first_estimate_ - estimate_)); }
+  [[nodiscard]] double worthwhile(double fine) const {
+    return std::max(fine, 0.1 * (first_estimate_ - estimate_));
+  }
 
-bool can_factor() {
+  bool can_factor() {
     if (!owner_.test_) owner_.choose_test(*matrix_);
     return *owner_.test_ != Certificate::randomized &&
            owner_.test_seconds_ <= std::max(owner_.watch_.remaining(Stage::certify), 1e-3);
@@ -149,7 +152,8 @@ bool can_factor() {
       if (factor(passed)) break;
     }
     const int bisections = static_cast<int>(std::clamp(0.05 / owner_.test_seconds_, 2.0, 20.0));
-    for (int step = 0; step < bisections && estimate_ - passed > 1.5 * worthwhile(fine) && can_factor(); ++step) {
+    for (int step = 0; step < bisections && estimate_ - passed > 1.5 * worthwhile(fine) && can_factor();
+         ++step) {
       if (const double middle = (passed + estimate_) / 2; factor(middle)) passed = middle;
     }
     return true;
@@ -168,7 +172,8 @@ bool can_factor() {
       if (safe >= needed && fine == 0) break;
       if (out_of_time() || (fine > 0 && lanczos.lowest() - safe <= worthwhile(fine))) break;
       // Even a failed attempt goes on to a rough bound, which an interrupt can fall back on.
-if (fine == 0 && lanczos.steps() >= 6 * kLanczosStride && (estimate_ <= needed || lanczos.steps_for(lanczos.lowest() - needed) > most_steps))
+      if (fine == 0 && lanczos.steps() >= 6 * kLanczosStride &&
+          (estimate_ <= needed || lanczos.steps_for(lanczos.lowest() - needed) > most_steps))
         break;
     }
     owner_.record(bound_of(lanczos.safe_lowest()), Certificate::randomized);
@@ -180,9 +185,9 @@ if (fine == 0 && lanczos.steps() >= 6 * kLanczosStride && (estimate_ <= needed |
   std::optional<Restricted> matrix_;
   std::optional<InertiaTest> inertia_;
   double trace_ = 0, offset_ = 0, rounding_ = 0;
-  double radius_ = 0;    // At least the magnitude of every eigenvalue.
+  double radius_ = 0;  // At least the magnitude of every eigenvalue.
   double first_estimate_ = 0;
-double estimate_ = 0;  // At least the lowest eigenvalue.
+  double estimate_ = 0;  // At least the lowest eigenvalue.
 };
 
 Certifier::Certifier(const Model& model, double scale, const Watch& watch, std::uint64_t seed)
@@ -202,8 +207,9 @@ void Certifier::choose_test(const Restricted& matrix) {
                                    ? (n * n * n / 6 + 40 * n * n) / kDenseWorkPerSecond
                                    : std::numeric_limits<double>::infinity();
   if (dense_seconds > 5e-4 && !stored_dense) {
-    const double affordable = std::clamp(kSparseWorkInProducts * matrix.work(), kLeastSparseWork, kMostSparseWork);
-plan_ = plan_elimination(matrix, std::min(affordable, dense_seconds * kSparseWorkPerSecond));
+    const double affordable =
+        std::clamp(kSparseWorkInProducts * matrix.work(), kLeastSparseWork, kMostSparseWork);
+    plan_ = plan_elimination(matrix, std::min(affordable, dense_seconds * kSparseWorkPerSecond));
   }
   test_ = plan_                          ? Certificate::inertia
           : std::isfinite(dense_seconds) ? Certificate::cholesky

@@ -1,19 +1,15 @@
 // Quasi-Newton ascent on the regularised dual, lowering sigma in stages.
 #include <algorithm>
-#include <cstdio>
 
 #include "relax/dual_function.hpp"
 #include "relax/methods.hpp"
 #include "relax/quasi_newton.hpp"
 
 namespace sdcut::detail {
-inline double K(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
 namespace {
 
-const double kSigmaStep = K("SSTEP", 0.2);
+constexpr double kFirstSigma = 0.1;  // From a cold start, in units of the cost's scale.
+constexpr double kSigmaStep = 0.2;
 constexpr int kMostRestarts = 3;  // In a row without progress.
 
 class DualMethod {
@@ -27,7 +23,7 @@ class DualMethod {
       const double sigma = run_.sigma;
       const double before = best_value_;
       // In these units the first step, of length 1, moves the eigenvalues by about the width of X's band.
-      const double unit = K("UNIT", 1) * std::min(sigma, run_.scale) *
+      const double unit = std::min(sigma, run_.scale) *
                           (model_.unit_diagonal() ? std::sqrt(model_.trace) / 4 : 1);
       const Smooth negated = [&](const Vector& point, Vector& gradient) -> std::optional<double> {
         const DualPoint dual = function_.evaluate((unit * point).cwiseMax(model_.lowest_multiplier), sigma);
@@ -52,7 +48,7 @@ class DualMethod {
  private:
   [[nodiscard]] double first_sigma() const {
     const bool warm = run_.iterations > 0 || run_.options.start.multipliers.size() > 0;
-    const double cold = K("SIG0", 0.1) * run_.scale;
+    const double cold = kFirstSigma * run_.scale;
     if (run_.options.sigma) return warm ? *run_.options.sigma : std::max(*run_.options.sigma, cold);
     return warm ? std::min(cold, 10 * run_.allowance(run_.assess().cost) / model_.trace) : cold;
   }
@@ -84,14 +80,6 @@ class DualMethod {
     const double regularizer = run_.sigma * (std::pow(assessment.norm, 2) / model_.trace - model_.trace);
     const double own_gap = assessment.upper + regularizer - dual.value;
     const double allowed = run_.allowance(assessment.upper);
-    if (K("DBG", 0))
-      fprintf(stderr,
-              "it %d t %.3f r %ld sigma %.2e dual %.7g bound %.7g cost %.7g doubt %.2e viol %.2e own %.2e "
-              "inc %.7g\n",
-              run_.iterations, run_.watch.seconds(), run_.factor.cols(), run_.sigma / run_.scale,
-              model_.to_user(dual.value), model_.to_user(dual.bound), model_.to_user(assessment.cost),
-              assessment.doubt / allowed, assessment.violation, own_gap / allowed,
-              model_.to_user(run_.rounder.cost()));
     if (run_.options.sigma) {
       if (!is_last_stage()) return own_gap > 0.02 * run_.sigma * model_.trace;
       const double own_allowed =
@@ -99,11 +87,7 @@ class DualMethod {
       return own_gap > own_allowed || !run_.nearly_feasible(assessment) || end(Ending::converged);
     }
 
-    // A matching's relaxation is often exact, and then its answer closes the gap long before X is feasible.
-    if (model_.domain == Domain::matching && run_.iterations >= next_rounding_) {
-      run_.rounder.round(run_.factor, 0);
-      next_rounding_ = run_.iterations + 5 + run_.iterations / 2;
-    }
+    run_.round_early();
     const double goal = run_.goal(assessment);
     if (dual.bound >= goal + 0.15 * allowed && run_.iterations >= next_proof_) {
       if (run_.prove(goal)) return end(Ending::converged);
@@ -112,7 +96,7 @@ class DualMethod {
     // What sigma itself keeps between the bound and the optimum.
     const double sigma_gap = dual.value - regularizer - dual.bound;
     const double remaining = std::max(own_gap, assessment.violation * run_.sigma * model_.trace);
-    return is_last_stage() || sigma_gap < 0.4 * allowed || remaining > K("STAGE", 0.5) * sigma_gap;
+    return is_last_stage() || sigma_gap < 0.4 * allowed || remaining > 0.5 * sigma_gap;
   }
 
   bool end(Ending ending) {
@@ -125,7 +109,7 @@ class DualMethod {
   DualFunction function_;
   Vector best_multipliers_;
   double best_value_ = -std::numeric_limits<double>::infinity();
-  int next_rounding_ = 0;
+
   int next_proof_ = 0;
   std::optional<Ending> ending_;
 };

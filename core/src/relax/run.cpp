@@ -49,7 +49,7 @@ Run::Run(const Model& model, const Options& options, const Watch& watch)
       options(options),
       watch(watch),
       random(options.seed),
-most_iterations(iteration_limit(model, options)),
+      most_iterations(iteration_limit(model, options)),
       confined(side_by_side(model.null_basis, model.ball_vectors)),
       radii(confining_radii(model)),
       narrow(narrow_directions(model, radii)),
@@ -107,6 +107,12 @@ bool Run::prove(double goal) {
   if (!std::isfinite(goal)) return false;
   if (certifier.bound() < goal) certifier.attempt(multipliers, factor, goal);
   return certifier.bound() >= goal;
+}
+
+void Run::round_early() {
+  if (model.domain != Domain::matching || iterations < next_rounding_) return;
+  rounder.round(factor, 0);
+  next_rounding_ = 2 * iterations + 5;
 }
 
 bool Run::prove_infeasible() { return prove(certifier.ceiling() + 1e-6 * scale * model.trace); }

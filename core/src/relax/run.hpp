@@ -33,6 +33,10 @@ class Run {
   /// Tries to prove the goal from the current multipliers.
   bool prove(double goal);
 
+  /// Now and then, rounds a matching. Its relaxation is often exact, and then the answer closes the gap long
+  /// before X is feasible.
+  void round_early();
+
   /// Tries to prove that there is no feasible X.
   bool prove_infeasible();
 
@@ -45,7 +49,7 @@ class Run {
   const Options& options;
   const Watch& watch;
   Random random;
-const int most_iterations;
+  const int most_iterations;
 
   /// The null vectors, then the balls' vectors. A direction is narrow if X has next to no room along it.
   const Block confined;
@@ -62,6 +66,9 @@ const int most_iterations;
   double sigma = 0;
   double dual = std::numeric_limits<double>::quiet_NaN();
   int iterations = 0;
+
+ private:
+  int next_rounding_ = 0;
 };
 
 /// Scales the factor to the model's unit rows, or to its trace.

@@ -1,0 +1,23 @@
+// Scoring masks against ground truth. Nothing here is seen by a model.
+#pragma once
+
+#include <optional>
+
+#include "common/formats/clouds.hpp"
+#include "common/vision/view.hpp"
+
+namespace sdcut::app {
+
+/// Foreground and background marks at the given size, with unlabelled pixels unmarked. In a grey mask, white is
+/// the object and exactly 128 is unlabelled. In a colour map, the given colours are, and black is.
+Image read_truth(const File& file, cv::Size size, const std::vector<Color>& object_colors);
+
+struct Score {
+  double iou = 0;
+  double accuracy = 0;
+};
+
+/// On the labelled pixels.
+Score score_mask(const Image& mask, const Image& truth);
+
+}  // namespace sdcut::app

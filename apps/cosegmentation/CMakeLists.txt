@@ -1,0 +1,2 @@
+sdcut_application(cosegmentation cosegment)
+target_link_libraries(sdcut-cosegment PRIVATE sdcut_photo_cli)

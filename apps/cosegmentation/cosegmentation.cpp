@@ -1,0 +1,62 @@
+#include "algebra/lapack.hpp"
+#include "common/limits.hpp"
+#include "common/vision/masks.hpp"
+#include "cosegmentation/models.hpp"
+
+namespace sdcut {
+namespace {
+
+constexpr double kBytesForEachPhoto = 12e6;
+
+void check_group(const std::vector<Image>& photos, const CosegmentOptions& options) {
+  if (photos.empty()) throw std::invalid_argument("there are no photos");
+  if (!options.marks.empty() && options.marks.size() != photos.size()) throw std::invalid_argument("there must be marks, perhaps empty, for each photo");
+  if (!options.marks.empty() && options.model == Model::paper) throw std::invalid_argument("the paper's model takes no scribbles");
+  app::require_memory(kBytesForEachPhoto * static_cast<double>(photos.size()), "a group of so many photos");
+}
+
+}  // namespace
+
+Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOptions& options) {
+  const app::Job job(options);
+  const app::SerialOpenCv serial_opencv;
+  const detail::SerialBlas serial_blas;
+  check_group(photos, options);
+  const Image none;
+  const auto marks = [&](Index m) -> const Image& { return options.marks.empty() ? none : options.marks[m]; };
+
+  app::announce(options, "superpixels and SIFT");
+  std::vector<std::optional<app::Member>> made(photos.size());
+  const auto describe = [&](Index m) {
+    app::check_photo(photos[m], marks(m));
+    made[m].emplace(photos[m], marks(m), options.model);
+  };
+  app::parallel_for(std::ssize(photos), describe, app::Pieces::uneven);
+  std::vector<app::Member> members;
+  std::vector<Index> starts = {0};
+  for (auto& member : made) {
+    members.push_back(std::move(*member));
+    starts.push_back(starts.back() + members.back().regions.count());
+  }
+
+  const bool paper = options.model == Model::paper;
+  const app::GroupAnswer answer = paper ? app::paper_group_model(members, options, job) : app::standard_group_model(members, options, job);
+  Cosegmentation found{{}, {}, answer.result};
+  if (answer.result.x.size() == 0) return found;
+
+  app::announce(options, "pixels");
+  found.masks.resize(photos.size());
+  found.scores.resize(options.want_scores ? photos.size() : 0);
+  const auto to_pixels = [&](Index m) {
+    const app::Regions& regions = members[m].regions;
+    const Vector x = answer.result.x.segment(starts[m], regions.count());
+    const cv::Size size(photos[m].width, photos[m].height);
+    found.masks[m] = app::to_mask(paper || job.hurried() ? app::region_image(regions, x.cwiseMax(0), size) : app::refine_to_pixels(photos[m], regions, x), marks(m));
+    if (options.want_scores) found.scores[m] = app::region_image(regions, answer.scores.segment(starts[m], regions.count()), size);
+  };
+  app::parallel_for(std::ssize(photos), to_pixels, app::Pieces::uneven);
+  job.mark_if_stopped(found.summary);
+  return found;
+}
+
+}  // namespace sdcut

@@ -1,0 +1,24 @@
+// One photo of a group, as the models see it.
+#pragma once
+
+#include "algebra/blocks.hpp"
+#include "common/vision/regions.hpp"
+
+namespace sdcut::app {
+
+using Floats = detail::Rows<float>;
+
+struct Member {
+  /// The marks may be empty.
+  Member(const Image& photo, const Image& marks, Model model);
+
+  Regions regions;
+  Vector sides;  // Of the marked regions.
+
+  Floats sift;                    // Dense SIFT, 16 pixels wide and every 4.
+  std::vector<int> sift_regions;  // Where each of those lies.
+  Floats context;                 // For each region, the gradients around it, as a row of length at most 1.
+  Points places;                  // The regions' centres, from -0.5 to 0.5 across and down the image.
+};
+
+}  // namespace sdcut::app

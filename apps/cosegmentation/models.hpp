@@ -1,0 +1,30 @@
+// The joint programs over the regions of all photos, in order.
+#pragma once
+
+#include <sdcut/cosegmentation.hpp>
+
+#include "common/solving.hpp"
+#include "cosegmentation/discriminant.hpp"
+
+namespace sdcut::app {
+
+struct GroupAnswer {
+  Result result;  // Its x has +1 for the object's regions.
+  Vector scores;  // From 0 to 1.
+};
+
+/// The discriminant of the standard model.
+Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed);
+
+/// Linear terms from saliency and from the other photos, boundary terms, ties between matched regions, and the
+/// discriminative term.
+GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job);
+
+/// The discriminative term and each photo's normalised Laplacian, under a loose balance for each photo.
+GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job);
+
+inline void announce(const CosegmentOptions& options, std::string_view stage) {
+  if (options.on_stage) options.on_stage(stage);
+}
+
+}  // namespace sdcut::app

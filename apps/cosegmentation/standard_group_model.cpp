@@ -1,0 +1,131 @@
+#include "common/vision/labeling.hpp"
+#include "common/vision/strokes.hpp"
+#include "cosegmentation/group.hpp"
+#include "cosegmentation/group_weights.hpp"
+#include "cosegmentation/models.hpp"
+#include "cosegmentation/saliency.hpp"
+
+namespace sdcut::app {
+inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+namespace {
+
+constexpr Index kLandmarks = 64;
+constexpr double kFreedom = 40;
+const double kGroupSmoothness = K("SM", 2);
+const double kDiscrimination = K("DISC", 0.2);  // What a region that the classifier gets quite wrong costs, in log odds.
+const double kMatchTie = K("TIE", 0.5);         // The same for differing from all its matches.
+const double kSteering = K("STEER", 1);         // The weight of the marked photos' colours and textures.
+
+/// The log odds of each photo's regions, refined look by look.
+class Beliefs {
+ public:
+  explicit Beliefs(const std::vector<Member>& members) : members_(members), odds(members.size()), settled_(members.size()), steering_(members.size()) {
+    for_members([&](Index m) {
+      const Member& member = members[m];
+      odds[m] = obey(combine(saliency_cues(member), kSaliencyWeights), member.sides);
+      steering_[m] = Vector::Zero(odds[m].size());
+      if (member.sides.maxCoeff() < 1) return;
+      // With foreground marks alone, the edge stands in for the background.
+      const Vector sides = member.sides.minCoeff() < 0 ? member.sides : Vector((member.sides.array() > 0).select(1, -member.regions.frame));
+      if (sides.minCoeff() == 0) return;
+      odds[m] = stroke_odds(member.regions, sides);
+      settled_[m] = 1;
+    });
+    if (std::find(settled_.begin(), settled_.end(), 1) != settled_.end()) for_members([&](Index m) { steer(m); });
+  }
+
+  /// `shared` is empty, or has the group's cues for each photo.
+  void look_again(std::span<const double> weights, const std::vector<Matrix>& shared) {
+    for_members([&](Index m) {
+      if (settled_[m] != 0) return;
+      CueList cues;
+      cues.add(own_cues(members_[m], odds[m]));
+      if (!shared.empty()) cues.add(shared[m]);
+      odds[m] = obey(combine(cues.matrix(), weights) + steering_[m], members_[m].sides);
+    });
+  }
+
+ private:
+  void for_members(const std::function<void(Index)>& body) const { parallel_for(std::ssize(members_), body, Pieces::uneven); }
+
+  /// What the user marked outweighs what merely stands out.
+  void steer(Index m) {
+    if (settled_[m] != 0) return;
+    Matrix sums = Matrix::Zero(odds[m].size(), 2);
+    double teachers = 0;
+    for (std::size_t other = 0; other < members_.size() && teachers < 8; ++other) {
+      if (settled_[other] == 0) continue;
+      const Array object = probability(2 * odds[other]);
+      Matrix sides(object.size(), 2);
+      sides << object / object.sum(), (1 - object) / (1 - object).sum();
+      sums += kernel_sums(appearance(members_[m].regions, 0), appearance(members_[other].regions, 0), sides);
+      ++teachers;
+    }
+    steering_[m] = kSteering * log_ratio(sums.col(0), sums.col(1), K("SF", 3e-3) * teachers);
+    odds[m] = obey(K("KEEP", 0.6) * odds[m] + steering_[m], members_[m].sides);
+  }
+
+  const std::vector<Member>& members_;
+
+ public:
+  std::vector<Vector> odds;
+
+ private:
+  std::vector<char> settled_;  // By the photo's own strokes.
+  std::vector<Vector> steering_;
+};
+
+void tie_matches(const Group& group, const std::vector<int>& starts, Labeling& labeling) {
+  for (std::size_t m = 0; m < starts.size(); ++m) {
+    for (const Correspondence& match : group.matches_of(m)) {
+      const double weight = kMatchTie / static_cast<double>(group.matches_of(m).size());
+      for (int i = 0; i < match.likeness.size(); ++i) {
+        if (match.likeness[i] > 0.1) labeling.ties.push_back({starts[m] + i, starts[match.partner] + match.best[i], weight * match.likeness[i]});
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed) { return fit_discriminant(members, kLandmarks, kFreedom, seed); }
+
+GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job) {
+  announce(options, "saliency");
+  Beliefs beliefs(members);
+  announce(options, "SIFT kernel");
+  const Discriminant discriminant = job.hurried() ? Discriminant() : standard_discriminant(members, options.solver.seed);
+  std::optional<Group> group;
+  if (members.size() > 1 && !job.hurried()) {
+    announce(options, "matches between photos");
+    group.emplace(members, beliefs.odds, discriminant);
+    announce(options, "shared appearance");
+    for (const auto& weights : kGroupWeights) {
+      if (!job.hurried()) beliefs.look_again(weights, group->cues(beliefs.odds));
+    }
+  } else {
+    for (const auto& weights : kAloneWeights) {
+      if (!job.hurried()) beliefs.look_again(weights, {});
+    }
+  }
+
+  announce(options, "joint program");
+  Labeling labeling;
+  std::vector<int> starts;
+  std::vector<double> scores;
+  for (std::size_t m = 0; m < members.size(); ++m) {
+    // Every photo shows the object, so its likeliest part counts as likely.
+    const Vector& odds = beliefs.odds[m];
+    const double lift = members[m].sides.minCoeff() < 0 ? 0 : std::max(0.0, K("LIFT", 2) - odds.maxCoeff());
+    starts.push_back(labeling.add_image(members[m].regions, odds.array() + lift + K("BIAS", 0), members[m].sides, kGroupSmoothness));
+    for (const double score : probability(odds)) scores.push_back(score);
+  }
+  if (group) tie_matches(*group, starts, labeling);
+  if (discriminant.fit.size() > 0) {
+    labeling.constant = kDiscrimination * static_cast<double>(scores.size()) / 4;
+    labeling.shared = {discriminant.fit, Vector::Constant(discriminant.fit.cols(), -labeling.constant)};
+  }
+  return {solve_labeling(labeling, job, options.solver), Eigen::Map<Vector>(scores.data(), std::ssize(scores))};
+}
+
+}  // namespace sdcut::app

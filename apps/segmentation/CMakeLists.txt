@@ -1,0 +1,2 @@
+sdcut_application(segmentation segment)
+target_link_libraries(sdcut-segment PRIVATE sdcut_photo_cli)
