@@ -22,7 +22,7 @@ function(sdcut_library name)
   add_library(sdcut::${name} ALIAS sdcut_${name})
   sdcut_configure(sdcut_${name})
   set_target_properties(sdcut_${name} PROPERTIES EXPORT_NAME ${name})
-  install(TARGETS sdcut_${name} EXPORT sdcut)
+  install(TARGETS sdcut_${name} EXPORT sdcut-${SDCUT_EXPORT_SET})
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
     target_include_directories(sdcut_${name} PUBLIC
       $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

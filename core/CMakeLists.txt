@@ -1,3 +1,4 @@
+set(SDCUT_EXPORT_SET core)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "kernel_set.cpp$")
 sdcut_library(core ${sources})

@@ -33,10 +33,10 @@ void check(const Options& options) {
 
 Index first_rank(const Run& run) {
   if (run.options.rank > 0) return std::min<Index>(run.options.rank, run.model.size + 1);
-  
+
   if (run.options.method == Method::lowrank) return 2;
   if (run.options.method == Method::dual || run.model.size < 8) return 4;
-if (run.model.domain == Domain::matching) return 8;
+  if (run.model.domain == Domain::matching) return 8;
   // Raising the rank later costs more steps than a few spare columns do.
   return run.model.size < 32 ? 8 : run.model.size < 1200 ? 16 : run.model.size < 3000 ? 24 : 32;
 }
@@ -68,8 +68,7 @@ Ending relax(Run& run) {
 
   run.sigma = options.sigma.value_or(0);
   const bool small = run.model.size <= kLargestHandover && run.model.domain != Domain::matching;
-  const Ending ending = descend_on_factor(run,  small        ? kStepsBeforeHandover
-                                                              : run.most_iterations);
+  const Ending ending = descend_on_factor(run, small ? kStepsBeforeHandover : run.most_iterations);
   const bool unfinished = ending == Ending::stalled || (ending == Ending::converged && options.sigma);
   return unfinished ? ascend_dual(run) : ending;
 }

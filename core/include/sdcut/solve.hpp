@@ -58,9 +58,9 @@ struct Progress {
 
 /// Where to start. A Result's fields of the same names fit, and each may be left empty.
 struct WarmStart {
-  Matrix factor;
-  Vector multipliers;
-  Vector x;
+  Matrix factor{};
+  Vector multipliers{};
+  Vector x{};
 };
 
 /// A search of the caller's own. It gets the relaxation's factor, the best answer so far (empty if there is

@@ -118,37 +118,51 @@ std::pair<double, double> tridiagonal_range(const std::vector<double>& diagonal,
 
 // Right-looking, on the upper triangle. LAPACK factors each diagonal block. The updates run on our own
 // kernels in fixed tiles, so that they use every core and still round alike on any number of threads.
-bool cholesky_succeeds(Block& symmetric, const std::function<bool()>& stop) {
-  const Index n = symmetric.rows();
-  Block packed((n / kStrip + 1) * kPanel, kStrip);
-  for (Index top = 0; top < n; top += kPanel) {
-    if (stop()) return false;
-    const Index height = std::min(kPanel, n - top);
-    const auto order = static_cast<lapack_int>(height);
-    const auto step = static_cast<lapack_int>(n);
-    lapack_int info = 0;
-    LAPACK_dpotrf("L", &order, &symmetric(top, top), &step, &info);
-    if (info != 0 || !symmetric.diagonal().segment(top, height).allFinite()) return false;
+std::optional<double> prove_by_cholesky(Index n, const BandSource& source, double shift,
+                                        const std::function<bool()>& stop) {
+  std::vector<Block> bands((n + kPanel - 1) / kPanel);
+  const auto form_band = [&](Index k) {
+    if (!stop()) bands[k] = source(k * kPanel, std::min(kPanel, n - k * kPanel));
+    bands[k].diagonal().array() -= shift;
+  };
+  parallel_for(std::ssize(bands), form_band, Pieces::uneven);
+  double trace = 0;
+  for (const Block& band : bands) trace += band.diagonal().lpNorm<1>();
 
-    const Index rest = top + height;
-    const Index strips = (n - rest + kStrip - 1) / kStrip;
-    const auto width = [&](Index strip) { return std::min(kStrip, n - rest - strip * kStrip); };
+  Block packed((n / kStrip + 1) * kPanel, kStrip);
+  for (std::size_t k = 0; k < bands.size(); ++k) {
+    Block& band = bands[k];
+    if (stop() || band.size() == 0) return std::nullopt;
+    const Index height = band.rows();
+    const auto order = static_cast<lapack_int>(height);
+    const auto step = static_cast<lapack_int>(band.cols());
+    lapack_int info = 0;
+    LAPACK_dpotrf("L", &order, band.data(), &step, &info);
+    if (info != 0 || !band.diagonal().allFinite()) return std::nullopt;
+
+    const Index rest = band.cols() - height;
+    const Index strips = (rest + kStrip - 1) / kStrip;
+    const auto width = [&](Index strip) { return std::min(kStrip, rest - strip * kStrip); };
     parallel_for(strips, [&](Index strip) {
       auto piece = packed.middleRows(strip * kPanel, height);
       if (width(strip) < kStrip) piece.setZero();
-      piece.leftCols(width(strip)) = symmetric.block(top, rest + strip * kStrip, height, width(strip));
-      solve_strip(&symmetric(top, top), n, height, piece.data());
+      piece.leftCols(width(strip)) = band.middleCols(height + strip * kStrip, width(strip));
+      solve_strip(band.data(), band.cols(), height, piece.data());
     });
-    const auto update_band = [&](Index band) {
-      for (Index strip = band; strip < strips; ++strip) {
-        kernels<double>().multiply({width(band), height, width(strip), &packed(band * kPanel, 0), 1, kStrip,
+    const auto update_rows = [&](Index first) {
+      const Index passed = first * kStrip / kPanel;
+      Block& later = bands[k + 1 + passed];
+      for (Index strip = first; strip < strips && later.size() > 0; ++strip) {
+        kernels<double>().multiply({width(first), height, width(strip), &packed(first * kPanel, 0), 1, kStrip,
                                     &packed(strip * kPanel, 0), kStrip,
-                                    &symmetric(rest + band * kStrip, rest + strip * kStrip), n, -1, true});
+                                    &later(first * kStrip % kPanel, strip * kStrip - passed * kPanel),
+                                    later.cols(), -1, true});
       }
     };
-    parallel_for(strips, update_band, Pieces::uneven);
+    parallel_for(strips, update_rows, Pieces::uneven);
   }
-  return true;
+  // A factorisation that ends is exact for a matrix within (n + 1) epsilon trace of this one.
+  return shift - static_cast<double>(n + 4) * std::numeric_limits<double>::epsilon() * trace;
 }
 
 }  // namespace sdcut::detail

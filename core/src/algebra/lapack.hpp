@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -34,7 +35,12 @@ Eigenpairs lowest_eigenpairs(Block symmetric, Index count);
 std::pair<double, double> tridiagonal_range(const std::vector<double>& diagonal,
                                             const std::vector<double>& beside);
 
-/// Whether the Cholesky factorisation runs to its end. Overwrites the matrix; gives up if `stop` says so.
-bool cholesky_succeeds(Block& symmetric, const std::function<bool()>& stop);
+/// Gives `height` rows of a symmetric matrix from row `top`, without their first `top` columns.
+using BandSource = std::function<Block(Index top, Index height)>;
+
+/// If the Cholesky factorisation of the matrix less the shift runs to its end: a proved lower bound on the
+/// eigenvalues, just under the shift. Only the upper triangle is stored. Gives up if `stop` says so.
+std::optional<double> prove_by_cholesky(Index n, const BandSource& source, double shift,
+                                        const std::function<bool()>& stop);
 
 }  // namespace sdcut::detail

@@ -11,7 +11,8 @@ namespace {
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 // What a factorisation may cost before the randomised test takes over, and how fast each kind runs.
-constexpr Index kLargestDenseTest = 2600;       // For a cost that is not itself stored dense: 54 MB.
+constexpr Index kLargestDenseTest = 2600;       // For a sparse cost: 27 MB.
+constexpr Index kLargestMatchingTest = 10'500;  // 440 MB.
 constexpr double kSparseWorkInProducts = 3000;  // About what the randomised test would take,
 constexpr double kLeastSparseWork = 3e8;        // but within these limits.
 constexpr double kMostSparseWork = 3e9;
@@ -124,13 +125,9 @@ class Certifier::Trial {
       if (!inertia_) inertia_.emplace(*matrix_, *owner_.plan_, owner_.scale_);
       proved = inertia_->prove(shift);
     } else {
-      Block dense = matrix_->dense();
-      dense.diagonal().array() -= shift;
-      // A Cholesky factorisation that ends is exact for a matrix within (n + 1) epsilon trace of this one.
-      const double error =
-          static_cast<double>(dense.rows() + 4) * kEpsilon * dense.diagonal().cwiseAbs().sum();
       const bool brief = owner_.test_seconds_ < 0.01;
-      if (cholesky_succeeds(dense, [&] { return !brief && out_of_time(); })) proved = shift - error;
+      const auto band = [&](Index top, Index height) { return matrix_->band(top, height); };
+      proved = prove_by_cholesky(model_.size, band, shift, [&] { return !brief && out_of_time(); });
     }
     if (proved) {
       owner_.record(bound_of(*proved), *owner_.test_);
@@ -202,11 +199,14 @@ Certifier::Certifier(const Model& model, double scale, const Watch& watch, std::
 
 void Certifier::choose_test(const Restricted& matrix) {
   const auto n = static_cast<double>(model_.size);
-  const bool stored_dense = model_.domain != Domain::matching && model_.cost.work() >= n * n / 4;
-  const double dense_seconds = model_.size <= kLargestDenseTest || stored_dense
+  // Where a product costs as much as a dense one, the thousands that Lanczos needs cost more than a
+  // factorisation.
+  const bool dense_products = model_.cost.work() >= n * n / 4 &&
+                              (model_.domain != Domain::matching || model_.size <= kLargestMatchingTest);
+  const double dense_seconds = model_.size <= kLargestDenseTest || dense_products
                                    ? (n * n * n / 6 + 40 * n * n) / kDenseWorkPerSecond
                                    : std::numeric_limits<double>::infinity();
-  if (dense_seconds > 5e-4 && !stored_dense) {
+  if (dense_seconds > 5e-4 && !dense_products) {
     const double affordable =
         std::clamp(kSparseWorkInProducts * matrix.work(), kLeastSparseWork, kMostSparseWork);
     plan_ = plan_elimination(matrix, std::min(affordable, dense_seconds * kSparseWorkPerSecond));

@@ -11,6 +11,10 @@ Restricted::Restricted(PartSum matrix, const Block& null_basis, double headroom,
   remove_span(null_basis_, probe);
   const double typical = inner(probe, scaled_product(probe)) / std::max(inner(probe, probe), 1e-300);
   null_eigenvalue_ = typical + headroom;
+  correction_ = scaled_product(null_basis_);
+  Block corner = cross(null_basis_, correction_);
+  corner.diagonal().array() += null_eigenvalue_;
+  add_product(null_basis_, corner, -0.5, correction_);
 }
 
 Block Restricted::scaled_product(const Block& block) const {
@@ -28,19 +32,21 @@ Block Restricted::operator*(const Block& block) const {
   return out;
 }
 
-Block Restricted::dense() const {
-  Block dense = matrix_.dense();
-  if (scaling_.size() > 0) {
-    for (Index i = 0; i < size(); ++i) dense.row(i).array() *= scaling_[i] * scaling_.transpose().array();
+Block Restricted::band(Index top, Index height) const {
+  const Index width = size() - top;
+  Block rows(height, width);
+  Vector column(size());
+  for (Index i = 0; i < height; ++i) {
+    column.setZero();
+    matrix_.add_column(top + i, 1, column.data());
+    if (scaling_.size() > 0) column.array() *= scaling_[top + i] * scaling_.array();
+    rows.row(i) = column.tail(width);
   }
-  if (null_basis_.cols() == 0) return dense;
-  // With P = I - QQ': PCP + tQQ' = C - QW' - WQ', where W = CQ - Q(Q'CQ + tI) / 2.
-  Block w = scaled_product(null_basis_);
-  Block corner = cross(null_basis_, w);
-  corner.diagonal().array() += null_eigenvalue_;
-  add_product(null_basis_, corner, -0.5, w);
-  add_product<double>(side_by_side(null_basis_, w), side_by_side(w, null_basis_).transpose(), -1, dense);
-  return dense;
+  if (null_basis_.cols() == 0) return rows;
+  add_product<double>(side_by_side(null_basis_.middleRows(top, height), correction_.middleRows(top, height)),
+                      side_by_side(correction_.bottomRows(width), null_basis_.bottomRows(width)).transpose(),
+                      -1, rows);
+  return rows;
 }
 
 bool Restricted::split(SparsePlusLowRank& sum) const {

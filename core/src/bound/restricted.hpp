@@ -18,7 +18,9 @@ class Restricted {
   [[nodiscard]] const Block& null_basis() const { return null_basis_; }
 
   [[nodiscard]] Block operator*(const Block& block) const;
-  [[nodiscard]] Block dense() const;
+  /// So many rows from row `top`, without their first `top` columns.
+  [[nodiscard]] Block band(Index top, Index height) const;
+  [[nodiscard]] Block dense() const { return band(0, size()); }
 
   /// S C S without the restriction. False if it has another structure.
   bool split(SparsePlusLowRank& sum) const;
@@ -30,6 +32,7 @@ class Restricted {
   Vector scaling_;
   Block null_basis_;
   double null_eigenvalue_ = 0;
+  Block correction_;  // With P = I - QQ': PCP + tQQ' = C - QW' - WQ'. This is W = CQ - Q(Q'CQ + tI) / 2.
 };
 
 }  // namespace sdcut::detail

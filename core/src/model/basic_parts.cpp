@@ -73,7 +73,7 @@ class SparsePart final : public PartOf<SparsePart> {
       enclosure.upper[i] += i == j ? value : std::abs(value);
     });
   }
-  using Part::add_to;
+
   bool add_to(SparsePlusLowRank& sum) const override {
     for_entries([&](int i, int j, double value) { sum.entries.emplace_back(i, j, value); });
     return true;
@@ -119,11 +119,6 @@ class LowRankPart final : public PartOf<LowRankPart> {
       enclosure.lower[i] += vectors_.row(i).cwiseAbs().dot(reach.cwiseMin(0));
       enclosure.upper[i] += vectors_.row(i).cwiseAbs().dot(reach.cwiseMax(0));
     }
-  }
-  void add_to(Block& dense) const override {
-    const Block across = weights_.asDiagonal() * vectors_.transpose();
-    multiply_parallel<double>({size(), across.rows(), size(), vectors_.data(), across.rows(), 1,
-                               across.data(), size(), dense.data(), dense.cols(), 1, true});
   }
   bool add_to(SparsePlusLowRank& sum) const override {
     sum.vectors = side_by_side(sum.vectors, vectors_);

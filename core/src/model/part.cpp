@@ -4,12 +4,6 @@
 
 namespace sdcut::detail {
 
-void Part::add_to(Block& dense) const {
-  for_ranges(size(), rows_per_piece(size(), static_cast<double>(size())), [&](Index begin, Index end) {
-    for (Index j = begin; j < end; ++j) add_column(j, 1, &dense(j, 0));
-  });
-}
-
 template <class T>
 void PartSum::apply(const Rows<T>& block, Rows<T>& out) const {
   out.resize(block.rows(), block.cols());
@@ -42,10 +36,8 @@ Enclosure PartSum::enclosure() const {
 }
 
 Block PartSum::dense() const {
-  Block dense(size_, size_);
-  for_ranges(size_, rows_per_piece(size_, static_cast<double>(size_)),
-             [&](Index begin, Index end) { dense.middleRows(begin, end - begin).setZero(); });
-  for (const PartPointer& part : parts_) part->add_to(dense);
+  Block dense = Block::Zero(size_, size_);
+  for (Index j = 0; j < size_; ++j) add_column(j, 1, &dense(j, 0));
   return dense;
 }
 

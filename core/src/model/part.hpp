@@ -35,7 +35,6 @@ class Part {
   virtual void add_column(Index j, double factor, double* out) const = 0;
   [[nodiscard]] virtual double entry(Index i, Index j) const = 0;
   virtual void enclose(Enclosure& enclosure) const = 0;
-  virtual void add_to(Block& dense) const;
 
   /// Adds itself, and returns true, if it is sparse or of low rank.
   virtual bool add_to(SparsePlusLowRank& /*sum*/) const { return false; }

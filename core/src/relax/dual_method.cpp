@@ -23,8 +23,8 @@ class DualMethod {
       const double sigma = run_.sigma;
       const double before = best_value_;
       // In these units the first step, of length 1, moves the eigenvalues by about the width of X's band.
-      const double unit = std::min(sigma, run_.scale) *
-                          (model_.unit_diagonal() ? std::sqrt(model_.trace) / 4 : 1);
+      const double unit =
+          std::min(sigma, run_.scale) * (model_.unit_diagonal() ? std::sqrt(model_.trace) / 4 : 1);
       const Smooth negated = [&](const Vector& point, Vector& gradient) -> std::optional<double> {
         const DualPoint dual = function_.evaluate((unit * point).cwiseMax(model_.lowest_multiplier), sigma);
         if (!visit((unit * point).cwiseMax(model_.lowest_multiplier), dual)) return std::nullopt;

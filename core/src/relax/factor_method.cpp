@@ -39,7 +39,10 @@ struct Next {
 class FactorMethod {
  public:
   FactorMethod(Run& run, int most_steps)
-      : run_(run), model_(run.model), lagrangian_(run), last_step_(std::int64_t{run.iterations} + most_steps) {}
+      : run_(run),
+        model_(run.model),
+        lagrangian_(run),
+        last_step_(std::int64_t{run.iterations} + most_steps) {}
 
   Ending solve() {
     while (true) {
@@ -66,7 +69,8 @@ class FactorMethod {
         moving = descent.step();
       }
       const double residual = descent.residual();
-      const bool stuck = !moving || residual <= run_.scale * lagrangian_.stiffness() * (precise_ ? kDoubleFloor : kSingleFloor);
+      const bool stuck = !moving || residual <= run_.scale * lagrangian_.stiffness() *
+                                                    (precise_ ? kDoubleFloor : kSingleFloor);
       const bool settled = stuck || residual <= wanted_residual();
       if (settled) {
         publish(descent);
@@ -90,7 +94,9 @@ class FactorMethod {
     }
   }
 
-  [[nodiscard]] double wanted_residual() const { return strictness_ * run_.allowance(lagrangian_.cost()) / model_.trace; }
+  [[nodiscard]] double wanted_residual() const {
+    return strictness_ * run_.allowance(lagrangian_.cost()) / model_.trace;
+  }
 
   template <class T>
   void publish(const Descent<T>& descent) {
@@ -119,7 +125,8 @@ class FactorMethod {
     if (value > run_.certifier.ceiling() && run_.prove_infeasible()) return {Ending::infeasible};
     run_.round_early();
     const double goal = run_.rounder.cost() - run_.allowance(run_.rounder.cost());
-    if (run_.sigma == 0 && value > goal && residual < 4 * wanted_residual() && run_.iterations >= next_proof_) {
+    if (run_.sigma == 0 && value > goal && residual < 4 * wanted_residual() &&
+        run_.iterations >= next_proof_) {
       if (run_.prove(goal)) return {Ending::converged};
       next_proof_ = run_.iterations + run_.iterations / 4;
     }
@@ -130,7 +137,8 @@ class FactorMethod {
   bool update_multipliers(bool solved, double residual) {
     const double infeasibility = lagrangian_.infeasibility();
     const bool lagging = solved && infeasibility > 0.5 * last_infeasibility_ &&
-                         infeasibility * run_.scale * lagrangian_.stiffness() > kImbalanceToStiffen * residual * std::sqrt(model_.trace);
+                         infeasibility * run_.scale * lagrangian_.stiffness() >
+                             kImbalanceToStiffen * residual * std::sqrt(model_.trace);
     last_infeasibility_ = infeasibility;
     lagrangian_.update_multipliers();
     if (lagging) lagrangian_.stiffen(2);
@@ -163,7 +171,8 @@ class FactorMethod {
   bool raise_rank() {
     const Index rank = run_.factor.cols();
     // New columns set the descent back, so there must be time to recover.
-    const bool late = run_.iterations > run_.most_iterations / 2 || run_.watch.remaining(Stage::relax) < run_.watch.seconds();
+    const bool late = run_.iterations > run_.most_iterations / 2 ||
+                      run_.watch.remaining(Stage::relax) < run_.watch.seconds();
     if (late || rank >= highest_rank()) return false;
     const Index added = rank < 8 ? 2 : rank < 16 ? 4 : rank < 32 ? 8 : 16;
     const double size = 0.6 * std::sqrt(model_.trace / static_cast<double>(model_.size * added));

@@ -18,9 +18,8 @@ Lagrangian::Lagrangian(const Run& run)
       lifts_(Vector::Zero(run.radii.size())),
       normal_(Vector::Zero(model_.size)) {
   // A penalty p on <B, VV'> adds a curvature of about p ||BV||^2, which should match the cost's.
-  const double row_square = model_.domain == Domain::matching
-                                ? 1
-                                : model_.trace / static_cast<double>(model_.size);
+  const double row_square =
+      model_.domain == Domain::matching ? 1 : model_.trace / static_cast<double>(model_.size);
   for (const Member& member : model_.members) {
     if (member.role != Role::general) continue;
     has_general_ = true;
