@@ -1,6 +1,4 @@
-# The build tree has the same layout as an installation, so the front program finds its parts in both.
-set(SDCUT_COMMANDS_FOLDER libexec/sdcut)
-set(SDCUT_EXAMPLES_FOLDER share/sdcut/examples)
+set(SDCUT_EXPORT_SET apps)
 
 # The program behind "sdcut NAME".
 function(sdcut_command name)

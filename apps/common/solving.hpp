@@ -29,8 +29,6 @@ class Job {
     return solve_unobserved(problem, std::move(options));
   }
 
-  [[nodiscard]] double seconds() const { return clock_.seconds(); }
-
   /// For a program that is one of many, on any thread.
   [[nodiscard]] Result solve_unobserved(const Problem& problem, Options options) const {
     options.time_limit = std::max(options.time_limit - clock_.seconds(), 1e-3);

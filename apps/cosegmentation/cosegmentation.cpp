@@ -10,8 +10,10 @@ constexpr double kBytesForEachPhoto = 12e6;
 
 void check_group(const std::vector<Image>& photos, const CosegmentOptions& options) {
   if (photos.empty()) throw std::invalid_argument("there are no photos");
-  if (!options.marks.empty() && options.marks.size() != photos.size()) throw std::invalid_argument("there must be marks, perhaps empty, for each photo");
-  if (!options.marks.empty() && options.model == Model::paper) throw std::invalid_argument("the paper's model takes no scribbles");
+  if (!options.marks.empty() && options.marks.size() != photos.size())
+    throw std::invalid_argument("there must be marks, perhaps empty, for each photo");
+  if (!options.marks.empty() && options.model == Model::paper)
+    throw std::invalid_argument("the paper's model takes no scribbles");
   app::require_memory(kBytesForEachPhoto * static_cast<double>(photos.size()), "a group of so many photos");
 }
 
@@ -40,7 +42,8 @@ Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOption
   }
 
   const bool paper = options.model == Model::paper;
-  const app::GroupAnswer answer = paper ? app::paper_group_model(members, options, job) : app::standard_group_model(members, options, job);
+  const app::GroupAnswer answer = paper ? app::paper_group_model(members, options, job)
+                                        : app::standard_group_model(members, options, job);
   Cosegmentation found{{}, {}, answer.result};
   if (answer.result.x.size() == 0) return found;
 
@@ -51,8 +54,11 @@ Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOption
     const app::Regions& regions = members[m].regions;
     const Vector x = answer.result.x.segment(starts[m], regions.count());
     const cv::Size size(photos[m].width, photos[m].height);
-    found.masks[m] = app::to_mask(paper || job.hurried() ? app::region_image(regions, x.cwiseMax(0), size) : app::refine_to_pixels(photos[m], regions, x), marks(m));
-    if (options.want_scores) found.scores[m] = app::region_image(regions, answer.scores.segment(starts[m], regions.count()), size);
+    found.masks[m] = app::to_mask(paper || job.hurried() ? app::region_image(regions, x.cwiseMax(0), size)
+                                                         : app::refine_to_pixels(photos[m], regions, x),
+                                  marks(m));
+    if (options.want_scores)
+      found.scores[m] = app::region_image(regions, answer.scores.segment(starts[m], regions.count()), size);
   };
   app::parallel_for(std::ssize(photos), to_pixels, app::Pieces::uneven);
   job.mark_if_stopped(found.summary);

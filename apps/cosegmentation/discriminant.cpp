@@ -36,7 +36,8 @@ double ridge_for(const Vector& spectrum, double freedom) {
 
 }  // namespace
 
-Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom, std::uint64_t seed) {
+Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom,
+                              std::uint64_t seed) {
   detail::Random random(seed);
   Floats chosen(landmarks, members[0].sift.cols());
   for (Index k = 0; k < landmarks; ++k) {
@@ -44,7 +45,8 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
     chosen.row(k) = samples.row(random.below(samples.rows()));
   }
   // The features are the kernel's columns, whitened so that their products reproduce the kernel.
-  const Floats whiten = detail::whitening(chi_squared_kernel(chosen, chosen).cast<double>(), 1e-6).cast<float>();
+  const Floats whiten =
+      detail::whitening(chi_squared_kernel(chosen, chosen).cast<double>(), 1e-6).cast<float>();
 
   std::vector<Index> starts = {0};
   for (const Member& member : members) starts.push_back(starts.back() + member.regions.count());
@@ -67,7 +69,9 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
   const detail::Eigenpairs axes = detail::eigenpairs(moments);
   const Vector spectrum = axes.values.cwiseMax(0);
   const Vector scales = (samples * (spectrum.array() + ridge_for(spectrum, freedom))).rsqrt();
-  return {counts / samples, detail::side_by_side(detail::times<double>(sums, axes.vectors * scales.asDiagonal()), counts / samples)};
+  return {counts / samples,
+          detail::side_by_side(detail::times<double>(sums, axes.vectors * scales.asDiagonal()),
+                               counts / samples)};
 }
 
 }  // namespace sdcut::app

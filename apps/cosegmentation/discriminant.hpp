@@ -12,8 +12,9 @@ struct Discriminant {
   Matrix fit;
 };
 
-/// The kernel is exp(-0.1 chi^2), in Nystrom form on `landmarks` samples. The ridge leaves `freedom` degrees of
-/// freedom. Time and memory are linear in the number of photos.
-Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom, std::uint64_t seed);
+/// The kernel is exp(-0.1 chi^2), in Nystrom form on `landmarks` samples. The ridge leaves `freedom` degrees
+/// of freedom. Time and memory are linear in the number of photos.
+Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom,
+                              std::uint64_t seed);
 
 }  // namespace sdcut::app

@@ -7,13 +7,12 @@
 #include "common/vision/cues.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 namespace {
 
 constexpr std::size_t kPartners = 12;  // For each photo, so that the work grows linearly with the group.
-const float kColorWeight = K("CW", 0.08);  // Of a clear difference in look, against the gradients'.
-const float kPlaceWeight = K("PLW", 3);
-const float kMatchWidth = K("MW", 0.15);
+constexpr float kColorWeight = 0.08F;  // Of a clear difference in look, against the gradients'.
+constexpr float kPlaceWeight = 3.0F;
+constexpr float kMatchWidth = 0.15F;
 constexpr int kShiftBins = 33;  // Across shifts from -0.5 to 0.5.
 
 /// The photos whose gradients are laid out most like this one's.
@@ -21,7 +20,8 @@ std::vector<int> choose_partners(const std::vector<Member>& members, const Float
   std::vector<std::pair<float, int>> ranked;
   for (int other = 0; other < std::ssize(members); ++other) {
     const float priority = members[other].sides.isZero() ? 0 : -1e6F;
-    if (other != own) ranked.emplace_back(priority + (layouts.row(other) - layouts.row(own)).squaredNorm(), other);
+    if (other != own)
+      ranked.emplace_back(priority + (layouts.row(other) - layouts.row(own)).squaredNorm(), other);
   }
   std::sort(ranked.begin(), ranked.end());
   std::vector<int> partners;
@@ -31,18 +31,23 @@ std::vector<int> choose_partners(const std::vector<Member>& members, const Float
 
 int region_at(const Member& member, const Eigen::RowVector2d& place) {
   const cv::Mat1i& labels = member.regions.labels;
-  const auto pixel = [](double share, int size) { return std::clamp(static_cast<int>((share + 0.5) * size), 0, size - 1); };
+  const auto pixel = [](double share, int size) {
+    return std::clamp(static_cast<int>((share + 0.5) * size), 0, size - 1);
+  };
   return labels(pixel(place[1], labels.rows), pixel(place[0], labels.cols));
 }
 
 Eigen::RowVectorXf layout_of(const Member& member) {
   std::vector<int> grid;
-  for (int k = 0; k < 25; ++k) grid.push_back(region_at(member, 0.16 * Eigen::RowVector2d(k % 5 - 2, k / 5 - 2)));  // NOLINT(bugprone-integer-division)
+  for (int k = 0; k < 25; ++k)
+    grid.push_back(region_at(
+        member, 0.16 * Eigen::RowVector2d(k % 5 - 2, k / 5 - 2)));  // NOLINT(bugprone-integer-division)
   return Floats(member.context(grid, Eigen::all)).reshaped<Eigen::RowMajor>();
 }
 
 /// The shift that most of the likely object's best matches agree on.
-Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const Floats& distances, const Array& from_object, const Array& to_object) {
+Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const Floats& distances,
+                                 const Array& from_object, const Array& to_object) {
   cv::Mat1f votes(kShiftBins, kShiftBins, 0.0F);
   votes(kShiftBins / 2, kShiftBins / 2) = 0.3F;
   for (Index i = 0; i < distances.rows(); ++i) {
@@ -53,14 +58,14 @@ Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const Flo
     votes(cvRound((shift[1] + 0.5) * (kShiftBins - 1)), cvRound((shift[0] + 0.5) * (kShiftBins - 1))) +=
         static_cast<float>(from_object[i] * to_object[j] * std::exp(-distance));
   }
-  cv::GaussianBlur(votes, votes, {}, K("HB", 1.5));
+  cv::GaussianBlur(votes, votes, {}, 1.5);
   cv::Point peak;
   cv::minMaxLoc(votes, nullptr, nullptr, nullptr, &peak);
   return Eigen::RowVector2d(peak.x, peak.y).array() / (kShiftBins - 1) - 0.5;
 }
 
-Correspondence correspond(const Member& from, const Member& to, const Floats& from_features, const Floats& to_features, const Array& from_object,
-                          const Array& to_object) {
+Correspondence correspond(const Member& from, const Member& to, const Floats& from_features,
+                          const Floats& to_features, const Array& from_object, const Array& to_object) {
   Floats distances = -2 * detail::times<float>(from_features, to_features.transpose());
   distances.colwise() += from_features.rowwise().squaredNorm();
   distances.rowwise() += to_features.rowwise().squaredNorm().transpose();
@@ -70,7 +75,8 @@ Correspondence correspond(const Member& from, const Member& to, const Floats& fr
   Correspondence found{0, {}, Vector(distances.rows()), {}};
   for (Index i = 0; i < distances.rows(); ++i) {
     const Eigen::RowVector2d expected = from.places.row(i) + shift;
-    distances.row(i).array() += kPlaceWeight * ((across.array() - static_cast<float>(expected[0])).square() + (down.array() - static_cast<float>(expected[1])).square());
+    distances.row(i).array() += kPlaceWeight * ((across.array() - static_cast<float>(expected[0])).square() +
+                                                (down.array() - static_cast<float>(expected[1])).square());
     Index j = 0;
     found.likeness[i] = std::exp(-std::max(distances.row(i).minCoeff(&j), 0.0F) / kMatchWidth);
     found.best.push_back(static_cast<int>(j));
@@ -81,7 +87,8 @@ Correspondence correspond(const Member& from, const Member& to, const Floats& fr
 
 }  // namespace
 
-Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds, const Discriminant& discriminant)
+Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds,
+             const Discriminant& discriminant)
     : members_(members), discriminant_(discriminant), matches_(members.size()) {
   std::vector<Floats> features;
   Floats layouts(members.size(), layout_of(members[0]).size());
@@ -93,7 +100,8 @@ Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_
   }
   const auto match_one = [&](Index m) {
     for (const int other : choose_partners(members, layouts, m)) {
-      matches_[m].push_back(correspond(members[m], members[other], features[m], features[other], probability(log_odds[m]), probability(log_odds[other])));
+      matches_[m].push_back(correspond(members[m], members[other], features[m], features[other],
+                                       probability(log_odds[m]), probability(log_odds[other])));
       matches_[m].back().partner = other;
     }
   };
@@ -103,7 +111,8 @@ Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_
 Matrix Group::partner_cues(std::size_t member, const std::vector<Vector>& log_odds) const {
   const Regions& regions = members_[member].regions;
   const Array zero = Array::Zero(regions.count());
-  Array matched = zero, likeness = zero, plain = zero, layout = zero, unshifted = zero;  // NOLINT(readability-isolate-declaration)
+  Array matched = zero, likeness = zero, plain = zero, layout = zero,
+        unshifted = zero;  // NOLINT(readability-isolate-declaration)
   Array object_colors = Array::Zero(regions.histograms.rows());
   Array background_colors = object_colors;
   Matrix looks = Matrix::Zero(regions.count(), 2);
@@ -116,7 +125,8 @@ Matrix Group::partner_cues(std::size_t member, const std::vector<Vector>& log_od
     likeness += alike.array();
     plain += label(best) / partners;
     layout += object(over) / partners;
-    for (Index i = 0; i < regions.count(); ++i) unshifted[i] += object[region_at(other, members_[member].places.row(i))] / partners;
+    for (Index i = 0; i < regions.count(); ++i)
+      unshifted[i] += object[region_at(other, members_[member].places.row(i))] / partners;
     object_colors += color_density(other.regions, object, 2) / partners;
     background_colors += color_density(other.regions, 1 - object, 2) / partners;
     Matrix sides(object.size(), 2);
@@ -142,15 +152,18 @@ std::vector<Matrix> Group::cues(const std::vector<Vector>& log_odds) const {
   std::vector<Index> starts = {0};
   std::vector<Vector> lessons;  // What each photo teaches the classifier.
   for (const Vector& odds : log_odds) {
-    lessons.emplace_back(discriminant_.fit.middleRows(starts.back(), odds.size()).transpose() * Vector(2 * probability(2 * odds) - 1));
+    lessons.emplace_back(discriminant_.fit.middleRows(starts.back(), odds.size()).transpose() *
+                         Vector(2 * probability(2 * odds) - 1));
     starts.push_back(starts.back() + odds.size());
   }
-  const Vector all = std::accumulate(lessons.begin() + 1, lessons.end(), lessons[0], [](const Vector& a, const Vector& b) -> Vector { return a + b; });
+  const Vector all = std::accumulate(lessons.begin() + 1, lessons.end(), lessons[0],
+                                     [](const Vector& a, const Vector& b) -> Vector { return a + b; });
   std::vector<Matrix> cues(members_.size());
   const auto one_photo = [&](Index m) {
     const Index n = log_odds[m].size();
     const Array shares = discriminant_.shares.segment(starts[m], n);
-    const Array verdict = (discriminant_.fit.middleRows(starts[m], n) * (all - lessons[m])).array() / (shares + 0.2 * shares.mean());
+    const Array verdict = (discriminant_.fit.middleRows(starts[m], n) * (all - lessons[m])).array() /
+                          (shares + 0.2 * shares.mean());
     CueList list;
     list.add(partner_cues(m, log_odds));
     list.add(diffuse(members_[m].regions, verdict, Array::Constant(n, 0.3), 2));

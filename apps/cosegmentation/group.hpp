@@ -15,14 +15,18 @@ struct Correspondence {
 
 class Group {
  public:
-  /// The first log odds say which regions should decide each pair's shift. Photos with marks are everyone's partners.
-  Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds, const Discriminant& discriminant);
+  /// The first log odds say which regions should decide each pair's shift. Photos with marks are everyone's
+  /// partners.
+  Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds,
+        const Discriminant& discriminant);
 
   /// For each photo, cues from the others' log odds: their labels at its matches, their layout, their colours
   /// and textures, and the SIFT classifier that they train.
   [[nodiscard]] std::vector<Matrix> cues(const std::vector<Vector>& log_odds) const;
 
-  [[nodiscard]] const std::vector<Correspondence>& matches_of(std::size_t member) const { return matches_[member]; }
+  [[nodiscard]] const std::vector<Correspondence>& matches_of(std::size_t member) const {
+    return matches_[member];
+  }
 
  private:
   [[nodiscard]] Matrix partner_cues(std::size_t member, const std::vector<Vector>& log_odds) const;

@@ -13,16 +13,20 @@ namespace sdcut::app {
 namespace {
 
 Command cosegment_command() {
-  return {.name = "cosegment",
-          .operands = "FOLDER|IMAGE...",
-          .most_operands = 100'000,
-          .description = "Finds the object that the photos have in common. Writes NAME.mask.png and NAME.overlay.png for\n"
-                         "each, and sheet.png with them all. The default tolerance is 0.02.\n",
-          .examples = "  sdcut cosegment horses -o out\n"
-                      "  sdcut cosegment Images/5_* --truth GroundTruth --truth-color 0,0,128 -o out\n"
-                      "  sdcut cosegment cows --scribbles strokes -o out\n",
-          .flags = with_photo_flags({{"scribbles", "FOLDER", "strokes on some of the photos, which steer the whole group"},
-                                     {"skip-bad", "", "go on without the photos that cannot be read"}})};
+  return {
+      .name = "cosegment",
+      .operands = "FOLDER|IMAGE...",
+      .most_operands = 100'000,
+      .description =
+          "Finds the object that the photos have in common. Writes NAME.mask.png and NAME.overlay.png for\n"
+          "each, and sheet.png with them all. The default tolerance is 0.02.\n",
+      .examples =
+          "  sdcut cosegment horses -o out\n"
+          "  sdcut cosegment Images/5_* --truth GroundTruth --truth-color 0,0,128 -o out\n"
+          "  sdcut cosegment cows --scribbles strokes -o out\n",
+      .flags = with_photo_flags(
+          {{"scribbles", "FOLDER", "strokes on some of the photos, which steer the whole group"},
+           {"skip-bad", "", "go on without the photos that cannot be read"}})};
 }
 
 /// Reads the photos, and drops from the listing those that are bad, if that is allowed.
@@ -47,7 +51,9 @@ std::vector<Image> read_photos(Invocation& run, Listing& listing) {
   }
   std::erase(failures, "");
   if (!failures.empty() && (photos.empty() || !run.arguments.has("skip-bad"))) {
-    throw UserError(fmt::format("{}\n{}", fmt::join(failures, "\n"), photos.empty() ? "No image could be read." : "Nothing was written; --skip-bad goes on without them."));
+    throw UserError(fmt::format("{}\n{}", fmt::join(failures, "\n"),
+                                photos.empty() ? "No image could be read."
+                                               : "Nothing was written; --skip-bad goes on without them."));
   }
   for (const std::string& failure : failures) run.note("skipped " + failure);
   run.report["skipped"] = failures;
@@ -69,7 +75,9 @@ std::vector<Image> read_marks(Invocation& run, const Listing& listing, const std
     marks[i] = std::move(scribbles.marks);
     any = true;
   }
-  if (!any) throw UserError(run.arguments.text("scribbles") + ": has no scribbles for any of the photos (NAME or NAME-anno)");
+  if (!any)
+    throw UserError(run.arguments.text("scribbles") +
+                    ": has no scribbles for any of the photos (NAME or NAME-anno)");
   return marks;
 }
 
@@ -79,12 +87,16 @@ class ContactSheet {
   explicit ContactSheet(std::size_t count)
       : columns_(static_cast<int>(std::ceil(std::sqrt(static_cast<double>(count))))),
         cell_(std::clamp(2000 / columns_, 100, 320), std::clamp(1500 / columns_, 75, 240) + kCaption),
-        image_(blank_image(columns_ * cell_.width, (static_cast<int>(count) + columns_ - 1) / columns_ * cell_.height, 3, 255)) {}
+        image_(blank_image(columns_ * cell_.width,
+                           (static_cast<int>(count) + columns_ - 1) / columns_ * cell_.height, 3, 255)) {}
 
   void place(int index, const Image& picture, const std::string& caption) {
-    const cv::Mat cell = view(image_)(cv::Rect({index % columns_ * cell_.width, index / columns_ * cell_.height}, cell_));
-    const double scale = std::min((cell_.width - 6.0) / picture.width, (cell_.height - kCaption - 4.0) / picture.height);
-    const cv::Size size(std::max(1, cvRound(scale * picture.width)), std::max(1, cvRound(scale * picture.height)));
+    const cv::Mat cell =
+        view(image_)(cv::Rect({index % columns_ * cell_.width, index / columns_ * cell_.height}, cell_));
+    const double scale =
+        std::min((cell_.width - 6.0) / picture.width, (cell_.height - kCaption - 4.0) / picture.height);
+    const cv::Size size(std::max(1, cvRound(scale * picture.width)),
+                        std::max(1, cvRound(scale * picture.height)));
     const cv::Point corner((cell_.width - size.width) / 2, (cell_.height - kCaption - size.height + 4) / 2);
     cv::resize(view(picture), cell(cv::Rect(corner, size)), size, 0, 0, cv::INTER_AREA);
     draw_label(cell, caption, {corner.x, corner.y + size.height + 13}, cell_.width - corner.x, 0.42);
@@ -108,10 +120,14 @@ int cosegment_files(Invocation& run) {
   CosegmentOptions options;
   options.marks = read_marks(run, listing, photos);
   options.want_scores = run.arguments.has("scores");
-  options.on_stage = [&](std::string_view stage) { run.note(fmt::format("{:5.1f} s  {}", run.seconds(), stage)); };
+  options.on_stage = [&](std::string_view stage) {
+    run.note(fmt::format("{:5.1f} s  {}", run.seconds(), stage));
+  };
   Scoring scoring(run, listing);
   std::vector<Image> truths(photos.size());
-  parallel_for(std::ssize(photos), [&](Index i) { truths[i] = scoring.truth_for(i, {photos[i].width, photos[i].height}); });
+  parallel_for(std::ssize(photos), [&](Index i) {
+    truths[i] = scoring.truth_for(i, {photos[i].width, photos[i].height});
+  });
   std::vector<std::string> outputs = mask_file_names(listing.names);
   outputs.emplace_back("sheet.png");
   run.plan(outputs);
@@ -123,20 +139,25 @@ int cosegment_files(Invocation& run) {
   ContactSheet sheet(photos.size());
   const Image none;
   const auto write_one = [&](Index i) {
-    const Image overlay = write_mask_files(run, listing.names[i], photos[i], options.marks.empty() ? none : options.marks[i], found.masks[i],
-                                           found.scores.empty() ? none : found.scores[i]);
+    const Image overlay =
+        write_mask_files(run, listing.names[i], photos[i], options.marks.empty() ? none : options.marks[i],
+                         found.masks[i], found.scores.empty() ? none : found.scores[i]);
     sheet.place(static_cast<int>(i), overlay, listing.names[i]);
     scoring.score(i, found.masks[i], truths[i]);
   };
   parallel_for(std::ssize(photos), write_one, Pieces::uneven);
   run.output.write("sheet.png", encode_png(sheet.image()));
   for (std::size_t i = 0; i < photos.size(); ++i) {
-    run.report["images"].push_back({{"image", listing.photos[i].string()}, {"area", cv::mean(view(found.masks[i]))[0] / 255}});
+    run.report["images"].push_back(
+        {{"image", listing.photos[i].string()}, {"area", cv::mean(view(found.masks[i]))[0] / 255}});
   }
-  return run.finish(found.summary, fmt::format("{} photo{} segmented together{}", photos.size(), photos.size() == 1 ? "" : "s", scoring.finish()));
+  return run.finish(found.summary, fmt::format("{} photo{} segmented together{}", photos.size(),
+                                               photos.size() == 1 ? "" : "s", scoring.finish()));
 }
 
 }  // namespace
 }  // namespace sdcut::app
 
-int main(int count, char** words) { return sdcut::app::run_command(sdcut::app::cosegment_command(), count, words, sdcut::app::cosegment_files); }
+int main(int count, char** words) {
+  return sdcut::app::run_command(sdcut::app::cosegment_command(), count, words, sdcut::app::cosegment_files);
+}

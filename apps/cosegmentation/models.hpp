@@ -16,12 +16,14 @@ struct GroupAnswer {
 /// The discriminant of the standard model.
 Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed);
 
-/// Linear terms from saliency and from the other photos, boundary terms, ties between matched regions, and the
-/// discriminative term.
-GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job);
+/// Linear terms from saliency and from the other photos, boundary terms, ties between matched regions, and
+/// the discriminative term.
+GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
+                                 const Job& job);
 
 /// The discriminative term and each photo's normalised Laplacian, under a loose balance for each photo.
-GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job);
+GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
+                              const Job& job);
 
 inline void announce(const CosegmentOptions& options, std::string_view stage) {
   if (options.on_stage) options.on_stage(stage);

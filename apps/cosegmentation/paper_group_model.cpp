@@ -11,7 +11,8 @@ constexpr double kPhotoBalance = 0.9;  // Of each photo's area.
 
 }  // namespace
 
-GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job) {
+GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
+                              const Job& job) {
   announce(options, "SIFT kernel");
   Discriminant discriminant = fit_discriminant(members, kPaperLandmarks, kPaperFreedom, options.solver.seed);
   const Index n = discriminant.shares.size();
@@ -24,7 +25,8 @@ GroupAnswer paper_group_model(const std::vector<Member>& members, const Cosegmen
     for (int j = 0; j < within.cols(); ++j) {
       sparse.entries.push_back({start + j, start + j, discriminant.shares[start + j]});
       for (SparseMatrix::InnerIterator it(within, j); it; ++it) {
-        sparse.entries.push_back({start + static_cast<int>(it.row()), start + j, kMu / static_cast<double>(n) * it.value()});
+        sparse.entries.push_back(
+            {start + static_cast<int>(it.row()), start + j, kMu / static_cast<double>(n) * it.value()});
       }
     }
     Vector areas = Vector::Zero(n);

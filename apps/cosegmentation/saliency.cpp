@@ -10,13 +10,15 @@ Matrix edge_sets(const Member& member) {
   const Array across = member.places.col(0);
   const Array down = member.places.col(1);
   Matrix sets(across.size(), 4);
-  sets << (-down >= across.abs()).cast<double>(), (down >= across.abs()).cast<double>(), (-across >= down.abs()).cast<double>(),
-      (across >= down.abs()).cast<double>();
+  sets << (-down >= across.abs()).cast<double>(), (down >= across.abs()).cast<double>(),
+      (-across >= down.abs()).cast<double>(), (across >= down.abs()).cast<double>();
   return member.regions.frame.asDiagonal() * sets;
 }
 
 /// Scaled so that a typical high value is 1, since contrast varies so much between photos.
-Array relative(const Array& values, const Regions& regions) { return values / (2 * regions.areas.dot(values.matrix()) + 1e-9); }
+Array relative(const Array& values, const Regions& regions) {
+  return values / (2 * regions.areas.dot(values.matrix()) + 1e-9);
+}
 
 void add_place_cues(const Member& member, CueList& cues) {
   cues.add(Array(-member.places.col(0).array().square()));
@@ -31,7 +33,8 @@ Matrix saliency_cues(const Member& member) {
   const Index n = regions.count();
   const Matrix edges = edge_sets(member);
   const Array frame = regions.frame;
-  const Array open_below = (edges.col(0) + edges.col(2) + edges.col(3)).array().min(1);  // Objects often stand on the bottom edge.
+  const Array open_below =
+      (edges.col(0) + edges.col(2) + edges.col(3)).array().min(1);  // Objects often stand on the bottom edge.
   const Array middle = (-member.places.rowwise().squaredNorm().array() / 0.06).exp();
   CueList cues;
   cues.add(Array(Array::Ones(n)));
@@ -45,10 +48,12 @@ Matrix saliency_cues(const Member& member) {
 
   const Array share = regions.areas * static_cast<double>(n);
   Matrix sets(n, 9);
-  sets << edges, middle * share, share, member.places.array().colwise() * share, member.places.rowwise().squaredNorm().array() * share;
+  sets << edges, middle * share, share, member.places.array().colwise() * share,
+      member.places.rowwise().squaredNorm().array() * share;
   const Points features = appearance(regions, 0);
   const Matrix sums = kernel_sums(features, features, sets);
-  const Eigen::ArrayXXd like_edges = sums.leftCols(4).array().rowwise() / (edges.colwise().sum().array() + 1e-9);
+  const Eigen::ArrayXXd like_edges =
+      sums.leftCols(4).array().rowwise() / (edges.colwise().sum().array() + 1e-9);
   const Array all = sums.col(5).array() + 1e-9;
   cues.add(Array(-(like_edges.rowwise().mean() + 1e-3).log()));
   cues.add(Array(-(like_edges.rowwise().sum() - like_edges.rowwise().maxCoeff() + 1e-3).log()));
@@ -68,7 +73,8 @@ Matrix own_cues(const Member& member, const Vector& log_odds) {
   const Regions& regions = member.regions;
   const Array spread = diffuse(regions, log_odds, Array::Constant(regions.count(), 0.1), 0.5);
   const Array core = (spread >= spread.maxCoeff() - 0.7).cast<double>();
-  const Array outside = (regions.frame.array() > 0 && log_odds.array() <= std::max(-1.5, log_odds.minCoeff())).cast<double>();
+  const Array outside =
+      (regions.frame.array() > 0 && log_odds.array() <= std::max(-1.5, log_odds.minCoeff())).cast<double>();
   CueList cues;
   cues.add(second_look(regions, log_odds, core, outside));
   add_place_cues(member, cues);
@@ -76,7 +82,8 @@ Matrix own_cues(const Member& member, const Vector& log_odds) {
   // How far each region is from the middle of the object so far, in units of the object's spread.
   const Array mass = probability(2 * log_odds) * regions.areas.array();
   const Points offsets = member.places.rowwise() - mass.matrix().transpose() * member.places / mass.sum();
-  const Eigen::RowVector2d variance = (mass.matrix().transpose() * offsets.cwiseAbs2() / mass.sum()).array() + 1e-3;
+  const Eigen::RowVector2d variance =
+      (mass.matrix().transpose() * offsets.cwiseAbs2() / mass.sum()).array() + 1e-3;
   cues.add(Array(-(offsets.cwiseAbs2() * variance.cwiseInverse().transpose()).array().sqrt().min(4)));
   return cues.matrix();
 }

@@ -5,7 +5,8 @@
 
 namespace sdcut::app {
 
-/// Cues from the place of each region, and from how it differs from the image's edges and is cut off from them.
+/// Cues from the place of each region, and from how it differs from the image's edges and is cut off from
+/// them.
 Matrix saliency_cues(const Member& member);
 
 /// The cues of a later look at the same photo, given the log odds so far.

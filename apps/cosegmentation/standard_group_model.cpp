@@ -6,71 +6,79 @@
 #include "cosegmentation/saliency.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 namespace {
 
 constexpr Index kLandmarks = 64;
 constexpr double kFreedom = 40;
-const double kGroupSmoothness = K("SM", 2);
-const double kDiscrimination = K("DISC", 0.2);  // What a region that the classifier gets quite wrong costs, in log odds.
-const double kMatchTie = K("TIE", 0.5);         // The same for differing from all its matches.
-const double kSteering = K("STEER", 1);         // The weight of the marked photos' colours and textures.
+constexpr double kGroupSmoothness = 1.5;
+constexpr double kGroupBonus =
+    0.2;  // In log odds. It offsets the boundary term, which favours a small object.
+constexpr double kLeastPeak =
+    2;  // Every photo shows the object, so its likeliest part gets at least these log odds.
+constexpr double kDiscrimination =
+    0.2;                           // What a region that the classifier gets quite wrong costs, in log odds.
+constexpr double kMatchTie = 0.5;  // The same for differing from all its matches.
+constexpr double kSteering = 1;    // The weight of the marked photos' colours and textures.
 
 /// The log odds of each photo's regions, refined look by look.
 class Beliefs {
  public:
-  explicit Beliefs(const std::vector<Member>& members) : members_(members), odds(members.size()), settled_(members.size()), steering_(members.size()) {
+  explicit Beliefs(const std::vector<Member>& members)
+      : members_(members), odds_(members.size()), settled_(members.size()), steering_(members.size()) {
     for_members([&](Index m) {
       const Member& member = members[m];
-      odds[m] = obey(combine(saliency_cues(member), kSaliencyWeights), member.sides);
-      steering_[m] = Vector::Zero(odds[m].size());
+      odds_[m] = obey(combine(saliency_cues(member), kSaliencyWeights), member.sides);
+      steering_[m] = Vector::Zero(odds_[m].size());
       if (member.sides.maxCoeff() < 1) return;
       // With foreground marks alone, the edge stands in for the background.
-      const Vector sides = member.sides.minCoeff() < 0 ? member.sides : Vector((member.sides.array() > 0).select(1, -member.regions.frame));
+      const Vector sides = member.sides.minCoeff() < 0
+                               ? member.sides
+                               : Vector((member.sides.array() > 0).select(1, -member.regions.frame));
       if (sides.minCoeff() == 0) return;
-      odds[m] = stroke_odds(member.regions, sides);
+      odds_[m] = stroke_odds(member.regions, sides);
       settled_[m] = 1;
     });
-    if (std::find(settled_.begin(), settled_.end(), 1) != settled_.end()) for_members([&](Index m) { steer(m); });
+    if (std::find(settled_.begin(), settled_.end(), 1) != settled_.end())
+      for_members([&](Index m) { steer(m); });
   }
+
+  [[nodiscard]] const std::vector<Vector>& odds() const { return odds_; }
 
   /// `shared` is empty, or has the group's cues for each photo.
   void look_again(std::span<const double> weights, const std::vector<Matrix>& shared) {
     for_members([&](Index m) {
       if (settled_[m] != 0) return;
       CueList cues;
-      cues.add(own_cues(members_[m], odds[m]));
+      cues.add(own_cues(members_[m], odds_[m]));
       if (!shared.empty()) cues.add(shared[m]);
-      odds[m] = obey(combine(cues.matrix(), weights) + steering_[m], members_[m].sides);
+      odds_[m] = obey(combine(cues.matrix(), weights) + steering_[m], members_[m].sides);
     });
   }
 
  private:
-  void for_members(const std::function<void(Index)>& body) const { parallel_for(std::ssize(members_), body, Pieces::uneven); }
+  void for_members(const std::function<void(Index)>& body) const {
+    parallel_for(std::ssize(members_), body, Pieces::uneven);
+  }
 
   /// What the user marked outweighs what merely stands out.
   void steer(Index m) {
     if (settled_[m] != 0) return;
-    Matrix sums = Matrix::Zero(odds[m].size(), 2);
+    Matrix sums = Matrix::Zero(odds_[m].size(), 2);
     double teachers = 0;
     for (std::size_t other = 0; other < members_.size() && teachers < 8; ++other) {
       if (settled_[other] == 0) continue;
-      const Array object = probability(2 * odds[other]);
+      const Array object = probability(2 * odds_[other]);
       Matrix sides(object.size(), 2);
       sides << object / object.sum(), (1 - object) / (1 - object).sum();
       sums += kernel_sums(appearance(members_[m].regions, 0), appearance(members_[other].regions, 0), sides);
       ++teachers;
     }
-    steering_[m] = kSteering * log_ratio(sums.col(0), sums.col(1), K("SF", 3e-3) * teachers);
-    odds[m] = obey(K("KEEP", 0.6) * odds[m] + steering_[m], members_[m].sides);
+    steering_[m] = kSteering * log_ratio(sums.col(0), sums.col(1), 3e-3 * teachers);
+    odds_[m] = obey(0.6 * odds_[m] + steering_[m], members_[m].sides);
   }
 
   const std::vector<Member>& members_;
-
- public:
-  std::vector<Vector> odds;
-
- private:
+  std::vector<Vector> odds_;
   std::vector<char> settled_;  // By the photo's own strokes.
   std::vector<Vector> steering_;
 };
@@ -80,7 +88,9 @@ void tie_matches(const Group& group, const std::vector<int>& starts, Labeling& l
     for (const Correspondence& match : group.matches_of(m)) {
       const double weight = kMatchTie / static_cast<double>(group.matches_of(m).size());
       for (int i = 0; i < match.likeness.size(); ++i) {
-        if (match.likeness[i] > 0.1) labeling.ties.push_back({starts[m] + i, starts[match.partner] + match.best[i], weight * match.likeness[i]});
+        if (match.likeness[i] > 0.1)
+          labeling.ties.push_back(
+              {starts[m] + i, starts[match.partner] + match.best[i], weight * match.likeness[i]});
       }
     }
   }
@@ -88,20 +98,24 @@ void tie_matches(const Group& group, const std::vector<int>& starts, Labeling& l
 
 }  // namespace
 
-Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed) { return fit_discriminant(members, kLandmarks, kFreedom, seed); }
+Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed) {
+  return fit_discriminant(members, kLandmarks, kFreedom, seed);
+}
 
-GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options, const Job& job) {
+GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
+                                 const Job& job) {
   announce(options, "saliency");
   Beliefs beliefs(members);
   announce(options, "SIFT kernel");
-  const Discriminant discriminant = job.hurried() ? Discriminant() : standard_discriminant(members, options.solver.seed);
+  const Discriminant discriminant =
+      job.hurried() ? Discriminant() : standard_discriminant(members, options.solver.seed);
   std::optional<Group> group;
   if (members.size() > 1 && !job.hurried()) {
     announce(options, "matches between photos");
-    group.emplace(members, beliefs.odds, discriminant);
+    group.emplace(members, beliefs.odds(), discriminant);
     announce(options, "shared appearance");
     for (const auto& weights : kGroupWeights) {
-      if (!job.hurried()) beliefs.look_again(weights, group->cues(beliefs.odds));
+      if (!job.hurried()) beliefs.look_again(weights, group->cues(beliefs.odds()));
     }
   } else {
     for (const auto& weights : kAloneWeights) {
@@ -114,10 +128,10 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
   std::vector<int> starts;
   std::vector<double> scores;
   for (std::size_t m = 0; m < members.size(); ++m) {
-    // Every photo shows the object, so its likeliest part counts as likely.
-    const Vector& odds = beliefs.odds[m];
-    const double lift = members[m].sides.minCoeff() < 0 ? 0 : std::max(0.0, K("LIFT", 2) - odds.maxCoeff());
-    starts.push_back(labeling.add_image(members[m].regions, odds.array() + lift + K("BIAS", 0), members[m].sides, kGroupSmoothness));
+    const Vector& odds = beliefs.odds()[m];
+    const double lift = members[m].sides.minCoeff() < 0 ? 0 : std::max(0.0, kLeastPeak - odds.maxCoeff());
+    starts.push_back(labeling.add_image(members[m].regions, odds.array() + lift + kGroupBonus,
+                                        members[m].sides, kGroupSmoothness));
     for (const double score : probability(odds)) scores.push_back(score);
   }
   if (group) tie_matches(*group, starts, labeling);
@@ -125,7 +139,10 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
     labeling.constant = kDiscrimination * static_cast<double>(scores.size()) / 4;
     labeling.shared = {discriminant.fit, Vector::Constant(discriminant.fit.cols(), -labeling.constant)};
   }
-  return {solve_labeling(labeling, job, options.solver), Eigen::Map<Vector>(scores.data(), std::ssize(scores))};
+  Options solver = options.solver;
+  solver.annealing =
+      0;  // With so many variables it costs more than the relaxation, and changes no mask visibly.
+  return {solve_labeling(labeling, job, solver), Eigen::Map<Vector>(scores.data(), std::ssize(scores))};
 }
 
 }  // namespace sdcut::app

@@ -6,15 +6,11 @@
 #include "common/solving.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
 namespace {
 
-const float kDistanceSlack = K("DS", 1.0);  // In voxels.
-const float kAngleSlack = K("AS", 0.3);     // On cosines.
-constexpr float kLeastSeparation = 1.5F;    // In voxels. Closer candidates agree trivially.
+constexpr float kDistanceSlack = 1.0F;    // In voxels.
+constexpr float kAngleSlack = 0.3F;       // On cosines.
+constexpr float kLeastSeparation = 1.5F;  // In voxels. Closer candidates agree trivially.
 
 /// One end of every candidate, in voxels.
 struct Ends {

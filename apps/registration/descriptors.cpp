@@ -5,13 +5,9 @@
 #include "common/solving.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
 namespace {
 
-const double kSupport = K("SUP", 4);  // In voxels.
+constexpr double kSupport = 4;  // In voxels.
 constexpr int kMostSupportPoints = 64;
 constexpr Index kBins = 12;  // For each of three angles, in an inner and an outer ring.
 constexpr Index kDescriptorLength = 6 * kBins;
@@ -50,7 +46,6 @@ Descriptors describe(const Samples& samples, double voxel) {
     own.row(i) /= static_cast<float>(found.size());
   }
   Descriptors pooled = own;
-  const float pool = K("POOL", 1);
   for (Index i = 0; i < n; ++i) {
     Eigen::Matrix<float, 1, kDescriptorLength> sum = Eigen::Matrix<float, 1, kDescriptorLength>::Zero();
     float total = 1e-9F;
@@ -60,7 +55,7 @@ Descriptors describe(const Samples& samples, double voxel) {
       sum += weight * own.row(j);
       total += weight;
     }
-    pooled.row(i) = (own.row(i) + pool * sum / total).cwiseSqrt().normalized();
+    pooled.row(i) = (own.row(i) + sum / total).cwiseSqrt().normalized();
   }
   return pooled;
 }

@@ -33,6 +33,13 @@ Kronecker distance_agreement(const Matrix& source_distances, const Matrix& targe
   return sum;
 }
 
+double MatchingProgram::perfect_value() const {
+  constexpr double kExpansionError = 1e-4;  // More than distance_agreement's.
+  const auto sources = static_cast<double>(source_distances.rows());
+  const double attracted = attraction.size() > 0 ? attraction.rowwise().maxCoeff().sum() : 0;
+  return sources * (1 - threshold) * (sources + attracted) + kExpansionError * sources * sources;
+}
+
 Problem MatchingProgram::problem() const {
   const Index sources = source_distances.rows();
   const Index targets = target_distances.rows();

@@ -18,6 +18,8 @@ struct MatchingProgram {
   Matrix attraction{};  // K x L, from 0 to 1, or empty: the paper's h.
 
   [[nodiscard]] Problem problem() const;
+  /// What a matching would earn if every pair agreed exactly.
+  [[nodiscard]] double perfect_value() const;
 };
 
 }  // namespace sdcut::app

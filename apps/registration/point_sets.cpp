@@ -7,23 +7,24 @@
 #include "registration/matching_program.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
 namespace {
 
-// The tolerance on distances, as a share of the source's diameter. A narrow one is sooner proved, so it follows
-// the noise where a first pose reveals that.
+// The tolerance on distances, as a share of the source's diameter. A narrow one is sooner proved, so it
+// follows the noise where a first pose reveals that.
 constexpr double kLeastWidth = 0.04;
-const double kMostWidth = K("SW", 0.1);
+constexpr double kMostWidth = 0.1;
 constexpr double kWidthOverNoise = 8;
 
-const double kThreshold =
-    K("THR", 0.35);  // The agreement below which a pair of matches costs rather than earns.
+constexpr double kThreshold = 0.35;  // The agreement below which a pair of matches costs rather than earns.
 constexpr double kNarrowestWidth = 0.02;  // Of the target's diameter; it limits the Kronecker terms.
 constexpr double kPoseTolerance = 0.04;   // Of the source's diameter, in the search for a pose.
-constexpr int kMostSetSteps = 2000;
+constexpr double kMostSetWork = 2e9;  // Steps times K L (K + L), which keeps a large match to about a minute,
+constexpr double kMostSetSteps = 1500;  // and an inexact relaxation of a small one to a second or two.
+
+// A change of viewpoint is close to an affine map, which is fitted to a quick match and undone.
+constexpr int kViewpointRounds = 2;
+constexpr int kQuickSteps = 100;
+constexpr Index kLeastViewpointMatches = 12;  // With fewer, an affine map would fit anything.
 
 double root_mean_square(const Vector& values) {
   return values.size() == 0 ? 0 : values.norm() / std::sqrt(values.size());
@@ -54,28 +55,46 @@ class SetMatcher {
     const double scale = fit_ == Fit::rigid ? 1 : convincing ? guess.pose.scale : spreads;
 
     if (convincing) {
-  const double noise = error_of(pair_.source, guess.matches, guess.pose) / (scale * diameter_);
-  width_ = std::clamp(kWidthOverNoise * noise, kLeastWidth, kMostWidth);
-}
-Alignment result = solve(scale, attraction_, guess.matches);
+      const double noise = error_of(pair_.source, guess.matches, guess.pose) / (scale * diameter_);
+      width_ = std::clamp(kWidthOverNoise * noise, kLeastWidth, kMostWidth);
+    }
+    shape_ = scale * pair_.source;
+    Matches start = guess.matches;
+    if (options_.model == Model::standard && width_ > kLeastWidth &&
+        pair_.source.rows() >= kLeastViewpointMatches)
+      start = undo_viewpoint(start);
+    Alignment result = solve(attraction_, start);
     if (is_mirrored(result) && convincing && !job_.hurried()) {
       // A symmetric shape matches its mirror image equally well. Drawing points to the proper pose settles
       // it.
       const Matrix squares = squared_distances(guess.pose * pair_.source, pair_.target);
       Matrix attraction = (-squares / std::pow(result.found.length, 2)).array().exp();
       if (attraction_.size() > 0) attraction += attraction_;
-      result = solve(scale, attraction, guess.matches);
+      result = solve(attraction, guess.matches);
     }
     judge(result);
     return result;
   }
 
  private:
-  Alignment solve(double scale, const Matrix& attraction, const Matches& start) {
+  Matches undo_viewpoint(Matches matches) {
+    for (int round = 0; round < kViewpointRounds && !job_.hurried(); ++round) {
+      const Alignment quick = solve(attraction_, matches, kQuickSteps);
+      matches = quick.found.matches;
+      const std::optional<Points> moved =
+          std::ssize(matches) >= kLeastViewpointMatches ? fit_affine(pair_, matches) : std::nullopt;
+      if (!moved || error_of(*moved, matches, {}) > 0.7 * error_of(pair_.source, matches, quick.pose)) break;
+      shape_ = *moved;
+      viewed_ = true;
+    }
+    return matches;
+  }
+
+  Alignment solve(const Matrix& attraction, const Matches& start, int most_steps = 0) {
     const bool paper = options_.model == Model::paper;
-    MatchingProgram program{scale * squared_distances(pair_.source, pair_.source).cwiseSqrt(),
+    MatchingProgram program{squared_distances(shape_, shape_).cwiseSqrt(),
                             squared_distances(pair_.target, pair_.target).cwiseSqrt()};
-    program.width = std::max(width_ * scale * diameter_,
+    program.width = std::max(width_ * program.source_distances.maxCoeff(),
                              kNarrowestWidth * program.target_distances.maxCoeff());
     program.threshold = paper ? 0 : kThreshold;
     program.attraction = attraction;
@@ -83,13 +102,20 @@ Alignment result = solve(scale, attraction_, guess.matches);
     const Index targets = pair_.target.rows();
     Options solver = options_.solver;
     solver.optimality_gap = std::max(solver.optimality_gap, solver.tolerance);
-    if (solver.max_iterations == 0) solver.max_iterations = K("MAXIT", kMostSetSteps);
+    const auto step_work = static_cast<double>(shape_.rows() * targets * (shape_.rows() + targets));
+    if (most_steps > 0) solver.max_iterations = most_steps;
+    if (solver.max_iterations == 0)
+      solver.max_iterations =
+          static_cast<int>(std::clamp(kMostSetWork / step_work, 1.0 * kQuickSteps, kMostSetSteps));
     solver.local_search = solver.method != Method::spectral;
     if (!paper && solver.local_search) {
       solver.start.x = Vector::Zero(pair_.source.rows() * targets);
       for (const auto& [i, j] : start) solver.start.x[i * targets + j] = 1;
     }
-    const Result solved = job_.solve(program.problem(), solver);
+    Result solved = job_.solve(program.problem(), solver);
+    // A run that ends early may not yet have beaten the plainest bound.
+    solved.bound = std::min(solved.bound, program.perfect_value());
+    solved.gap = relative_gap(solved.objective, solved.bound);
 
     Alignment result;
     result.found.summary = solved;
@@ -138,7 +164,10 @@ Alignment result = solve(scale, attraction_, guess.matches);
     squares.diagonal().setConstant(std::numeric_limits<double>::infinity());
     const Vector spacings = squares.rowwise().minCoeff().cwiseSqrt();
     const double close = std::min(0.4 * median({spacings.begin(), spacings.end()}), 0.5 * found.length);
-    const Index sure = (errors.array() <= close).count();
+    const Index rigid = (errors.array() <= close).count();
+    const Index viewed =
+        viewed_ ? (match_errors(shape_, pair_.target, found.matches, {}).array() <= close).count() : 0;
+    const Index sure = 10 * viewed >= 7 * shape_.rows() ? std::max(rigid, viewed) : rigid;
     if (is_mirrored(result)) {
       found.doubt = "the target is a mirror image of the source";
     } else if (sure < 3 || (sure < pair_.source.rows() && 2 * sure < pair_.source.rows() + 3)) {
@@ -154,7 +183,9 @@ Alignment result = solve(scale, attraction_, guess.matches);
   Fit fit_;
   Matrix attraction_;
   double diameter_;
-double width_ = kMostWidth;
+  double width_ = kMostWidth;
+  Points shape_;  // The source, at the target's scale; in the target's frame too, if `viewed_`.
+  bool viewed_ = false;
 };
 
 }  // namespace

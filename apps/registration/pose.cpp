@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 #include <Eigen/SVD>
 #include <stdexcept>
 
+#include "common/neighbours.hpp"
 #include "common/vision/plot.hpp"
 
 namespace sdcut::app {
@@ -55,6 +57,33 @@ Vector match_errors(const Points& source, const Points& target, const Matches& m
   for (Index k = 0; k < errors.size(); ++k)
     errors[k] = (pose(source.row(matches[k].first)) - Point(target.row(matches[k].second))).norm();
   return errors;
+}
+
+std::optional<Points> fit_affine(const CloudPair& pair, const Matches& matches) {
+  const double size = pair.source.norm() / std::sqrt(pair.source.rows());
+  const Index dimension = pair.planar ? 2 : 3;
+  Matrix from(pair.source.rows(), dimension + 1);
+  from << pair.source.leftCols(dimension) / size, Vector::Ones(from.rows());
+  Matrix map;
+  Vector errors = Vector::Zero(std::ssize(matches));
+  for (int round = 0; round < 5; ++round) {
+    const double typical = 2 * median({errors.begin(), errors.end()}) + 1e-100;
+    Matrix normal = 1e-9 * Matrix::Identity(dimension + 1, dimension + 1);
+    Matrix pull = Matrix::Zero(dimension + 1, 3);
+    for (Index k = 0; k < errors.size(); ++k) {
+      const Vector weighted = from.row(matches[k].first) / (1 + std::pow(errors[k] / typical, 2));
+      normal += weighted * from.row(matches[k].first);
+      pull += weighted * pair.target.row(matches[k].second);
+    }
+    map = normal.ldlt().solve(pull);
+    errors = match_errors(from * map, pair.target, matches, {});
+  }
+  const Points moved = from * map;
+  // A view may be foreshortened, but not flattened or mirrored.
+  const double moved_size = (moved.rowwise() - moved.colwise().mean()).norm() / std::sqrt(moved.rows());
+  if (!(map.topLeftCorner(dimension, dimension).determinant() > 0.3 * std::pow(moved_size, dimension)))
+    return std::nullopt;
+  return moved;
 }
 
 void check_cloud(const Points& points, const std::string& name) {

@@ -33,6 +33,10 @@ Pose fit_pose(const Points& source, const Points& target, const Matches& matches
 /// The distance that the pose leaves for each match.
 Vector match_errors(const Points& source, const Points& target, const Matches& matches, const Pose& pose);
 
+/// The source under the affine map that fits the matches best, with bad ones counting for little. Nothing if
+/// no change of viewpoint could give that map.
+std::optional<Points> fit_affine(const CloudPair& pair, const Matches& matches);
+
 /// What either mode finds, in the pair's centred coordinates.
 struct Alignment {
   Pose pose;

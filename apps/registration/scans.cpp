@@ -9,24 +9,23 @@
 #include "registration/icp.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
 namespace {
 
 constexpr Index kMostCoarsePoints = 100'000;
-const std::size_t kCandidates = K("CAND", 3000);
-constexpr std::size_t kFirstProgram = 300;    // The strongest candidates, which usually hold the answer.
-const std::size_t kCircle = K("CIRCLE", 30);  // Candidates in each further program,
-const std::size_t kSeeds = K("SEEDS", 120);   // of which there are at most this many.
-constexpr std::size_t kPolished = 6;          // The hypotheses that get a full ICP.
+constexpr std::size_t kCandidates = 3000;
+constexpr std::size_t kFirstProgram = 300;  // The strongest candidates, which usually hold the answer.
+constexpr std::size_t kCircle = 30;         // Candidates in each further program,
+constexpr std::size_t kSeeds = 120;         // of which there are at most this many.
+constexpr std::size_t kPolished = 6;        // The hypotheses that get a full ICP.
+
+constexpr Index kQuickSamples = 400;  // For the first ICP of every other one.
 
 // The verdict.
-const double kTouching = K("TOUCH", 0.15);       // In voxels, unless the scans are rougher.
-const double kLeastAgreement = K("AGREE", 0.7);  // The share of the facing area that must touch.
-const double kLeastOverlap = K("LO", 0.08);
-const double kLeastGrip = K("GRIP", 0.035);
+constexpr double kTouchingOverRoughness = 2.5;
+constexpr double kTouching = 0.15;        // In voxels, unless the scans are rougher.
+constexpr double kLeastAgreement = 0.72;  // The share of the facing area that must touch.
+constexpr double kLeastOverlap = 0.08;
+constexpr double kLeastGrip = 0.035;   // Of the grip times the root of the overlap.
 constexpr double kSureOverlap = 0.25;  // With this much in good contact, no other hypothesis is tried.
 
 struct Hypothesis {
@@ -62,7 +61,7 @@ class ScanAligner {
         planar_(planar),
         options_(options),
         job_(job),
-        tolerance_(std::clamp(K("ROUGH", 2.5) * std::max(source.roughness, target.roughness),
+        tolerance_(std::clamp(kTouchingOverRoughness * std::max(source.roughness, target.roughness),
                               kTouching * voxel, 0.5 * voxel)) {}
 
   Hypothesis align() {
@@ -93,9 +92,9 @@ class ScanAligner {
     const auto try_circle = [&](Index k) {
       if (job_.hurried()) return;
       more[k] = propose(consistency, candidates, circles[k], false);
-      more[k].pose = refine_pose(source_.coarse, target_, more[k].pose, voxel_, K("QB", 400), K("QI", 6));
-      more[k].contact =
-          measure_contact(source_.coarse, target_, more[k].pose, voxel_, 1.5 * tolerance_, planar_, 400);
+      more[k].pose = refine_pose(source_.coarse, target_, more[k].pose, voxel_, kQuickSamples, 6);
+      more[k].contact = measure_contact(source_.coarse, target_, more[k].pose, voxel_, 1.5 * tolerance_,
+                                        planar_, kQuickSamples);
     };
     parallel_for(std::ssize(more), try_circle, Pieces::uneven);
     std::erase_if(more, [](const Hypothesis& hypothesis) { return !hypothesis.problem; });
@@ -142,13 +141,6 @@ class ScanAligner {
     hypothesis.pose = refine_pose(source_.fine, target_, hypothesis.pose, voxel_, 2500, 16);
     hypothesis.contact =
         measure_contact(source_.fine, target_, hypothesis.pose, voxel_, tolerance_, planar_, 5000);
-    if (K("DBG", 0))
-      fmt::print(stderr,
-                 "  t {:.3f} touch {:.3f} agree {:.3f} grip {:.3f} rmse {:.3f} tol {:.2f} matches {} it {}\n",
-                 job_.seconds(), hypothesis.contact.touching,
-                 hypothesis.contact.touching / hypothesis.contact.near, hypothesis.contact.grip,
-                 hypothesis.contact.rmse / voxel_, tolerance_ / voxel_, hypothesis.matches.size(),
-                 hypothesis.summary.iterations);
   }
 
   Surface& source_;
@@ -197,9 +189,6 @@ Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, con
                     smaller.coarse.points.rows(), larger.coarse.points.rows(), kMostCoarsePoints));
   }
 
-  if (K("DBG", 0))
-    fmt::print(stderr, "  surfaces t {:.3f} {} {}\n", job.seconds(), smaller.coarse.points.rows(),
-               smaller.fine.points.rows());
   const Hypothesis best = ScanAligner(smaller, larger, voxel, pair.planar, options, job).align();
   if (options.observe) options.observe(*best.problem);
   Alignment result{swapped ? best.pose.inverse() : best.pose, {}};
@@ -215,10 +204,6 @@ Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, con
   found.rmse = best.contact.rmse;
   found.length = voxel;
   found.summary = best.summary;
-  if (K("DBG", 0))
-    fmt::print(stderr, "FINAL {:.3f} {:.3f} {:.3f} {:.3f} {} {}\n", best.contact.touching,
-               best.contact.touching / best.contact.near, best.contact.grip, best.contact.rmse / voxel,
-               found.matches.size(), best.matches.size());
   return result;
 }
 

@@ -19,12 +19,16 @@ struct RegionAnswer {
 };
 
 /// Geodesic, appearance and boundary terms. `links` join regions: +1 for the same side, -1 for opposite ones.
-RegionAnswer standard_model(const Regions& regions, const Vector& sides, const std::vector<Entry>& links, const SegmentOptions& options, const Job& job);
+RegionAnswer standard_model(const Regions& regions, const Vector& sides, const std::vector<Entry>& links,
+                            const SegmentOptions& options, const Job& job);
 
 /// The cut of a Gaussian affinity, under a loose balance and three constraints from the marks.
-RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options, const Job& job);
+RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options,
+                         const Job& job);
 
-/// Biased normalised cut (Maji, Vishnoi and Malik, 2011) on the paper's affinity. It uses the foreground marks only.
-RegionAnswer biased_normalized_cut(const Regions& regions, const Vector& sides, const SegmentOptions& options, const Job& job);
+/// Biased normalised cut (Maji, Vishnoi and Malik, 2011) on the paper's affinity. It uses the foreground
+/// marks only.
+RegionAnswer biased_normalized_cut(const Regions& regions, const Vector& sides, const SegmentOptions& options,
+                                   const Job& job);
 
 }  // namespace sdcut::app

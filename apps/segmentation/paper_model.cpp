@@ -7,13 +7,16 @@ namespace {
 constexpr double kKappa = 0.5625;  // How firmly the marks hold.
 constexpr int kBiasedModes = 25;
 
-Vector to_unit_range(const Vector& scores) { return (scores.array() - scores.minCoeff()) / std::max(scores.maxCoeff() - scores.minCoeff(), 1e-300); }
+Vector to_unit_range(const Vector& scores) {
+  return (scores.array() - scores.minCoeff()) / std::max(scores.maxCoeff() - scores.minCoeff(), 1e-300);
+}
 
 Problem paper_program(const SparseMatrix& weights, const Vector& sides, double balance) {
   const Index n = sides.size();
   Problem problem = Problem::spins(n);
   problem.minimize(quadratic_form(weights / -4) + Constant{weights.sum() / 4});
-  problem.require(Square{Vector::Ones(n)} <= std::pow(std::max(balance * static_cast<double>(n), static_cast<double>(n % 2)), 2));
+  problem.require(Square{Vector::Ones(n)} <=
+                  std::pow(std::max(balance * static_cast<double>(n), static_cast<double>(n % 2)), 2));
   const Vector object = sides.cwiseMax(0) / sides.cwiseMax(0).sum();
   const Vector background = sides.cwiseMin(0) / sides.cwiseMin(0).sum();
   const Vector degrees = (weights * Vector::Ones(n)).cwiseMax(1e-300);
@@ -26,22 +29,29 @@ Problem paper_program(const SparseMatrix& weights, const Vector& sides, double b
 
 }  // namespace
 
-RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options, const Job& job) {
-  Result result = job.solve(paper_program(gaussian_affinity(regions), sides, options.balance), options.solver);
+RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options,
+                         const Job& job) {
+  Result result =
+      job.solve(paper_program(gaussian_affinity(regions), sides, options.balance), options.solver);
   if (result.x.size() == 0) return {std::move(result), {}};
   if (result.x.dot(sides.cwiseMax(0)) < 0) result.x = -result.x;
   const Vector scores = to_unit_range(result.factor * (result.factor.transpose() * result.x));
   return {std::move(result), scores};
 }
 
-RegionAnswer biased_normalized_cut(const Regions& regions, const Vector& sides, const SegmentOptions& options, const Job& job) {
+RegionAnswer biased_normalized_cut(const Regions& regions, const Vector& sides, const SegmentOptions& options,
+                                   const Job& job) {
   const SparseMatrix weights = gaussian_affinity(regions);
   const auto [matrix, roots] = normalized_laplacian(weights);
-  const Matrix modes = lowest_modes(matrix, roots, static_cast<int>(std::clamp<Index>(regions.count() - 1, 1, kBiasedModes)), options.solver);
+  const Matrix modes =
+      lowest_modes(matrix, roots, static_cast<int>(std::clamp<Index>(regions.count() - 1, 1, kBiasedModes)),
+                   options.solver);
   const Vector values = modes.cwiseProduct(matrix * modes).colwise().sum();
-  // Each mode counts by its agreement with the marks, over its eigenvalue less gamma = -(the mean eigenvalue).
+  // Each mode counts by its agreement with the marks, over its eigenvalue less gamma = -(the mean
+  // eigenvalue).
   const Vector agreement = modes.transpose() * roots.cwiseProduct(sides.cwiseMax(0));
-  const Vector scores = to_unit_range((modes * Vector(agreement.array() / (values.array() + values.mean() + 1e-12))).cwiseQuotient(roots));
+  const Vector scores = to_unit_range(
+      (modes * Vector(agreement.array() / (values.array() + values.mean() + 1e-12))).cwiseQuotient(roots));
 
   // The threshold is the one with the least normalised cut.
   const SparseMatrix cuts = laplacian(weights) / 4;

@@ -24,20 +24,25 @@ std::vector<PixelLink> checked_links(const Image& photo, const SegmentOptions& o
   for (const PixelLink& link : links) {
     for (const auto [x, y] : {link.from, link.to}) {
       if (x >= 0 && y >= 0 && x < photo.width && y < photo.height) continue;
-      throw std::invalid_argument(fmt::format("the linked point ({}, {}) is outside the photo of {} x {} pixels", x, y, photo.width, photo.height));
+      throw std::invalid_argument(
+          fmt::format("the linked point ({}, {}) is outside the photo of {} x {} pixels", x, y, photo.width,
+                      photo.height));
     }
   }
   return links;
 }
 
 void check_options(const SegmentOptions& options) {
-  if (options.area && !(options.area->first >= 0 && options.area->first <= options.area->second && options.area->second <= 1)) {
+  if (options.area && !(options.area->first >= 0 && options.area->first <= options.area->second &&
+                        options.area->second <= 1)) {
     throw std::invalid_argument("the area must be a range within 0 to 1");
   }
-  if (!(options.balance >= 0 && options.balance <= 1)) throw std::invalid_argument("the balance must be from 0 to 1");
+  if (!(options.balance >= 0 && options.balance <= 1))
+    throw std::invalid_argument("the balance must be from 0 to 1");
   const bool constrained = options.area || !options.must_link.empty() || !options.cannot_link.empty();
   if (constrained && (options.model == Model::paper || options.solver.method == Method::spectral)) {
-    throw std::invalid_argument("an area and links are constraints of the default model, not of the paper's or the spectral one");
+    throw std::invalid_argument(
+        "an area and links are constraints of the default model, not of the paper's or the spectral one");
   }
 }
 
@@ -77,7 +82,8 @@ Image draw_superpixels(const Image& photo, const cv::Mat1i& labels) {
   cv::resize(labels, full, canvas.size(), 0, 0, cv::INTER_NEAREST);
   for (int y = 1; y < full.rows; ++y) {
     for (int x = 1; x < full.cols; ++x) {
-      if (full(y, x) != full(y - 1, x) || full(y, x) != full(y, x - 1)) canvas(y, x) = canvas(y, x) / 3 + cv::Vec3b(170, 150, 0);
+      if (full(y, x) != full(y - 1, x) || full(y, x) != full(y, x - 1))
+        canvas(y, x) = canvas(y, x) / 3 + cv::Vec3b(170, 150, 0);
     }
   }
   return picture;
@@ -89,14 +95,16 @@ Regions paper_regions(WorkingImage image, const cv::Mat1i& anchors) {
   return {std::move(image), labels};
 }
 
-Segmentation segment_marked(const Image& photo, const Image& marks, const SegmentOptions& options, const Job& job) {
+Segmentation segment_marked(const Image& photo, const Image& marks, const SegmentOptions& options,
+                            const Job& job) {
   const std::vector<PixelLink> links = checked_links(photo, options);
   const bool spectral = options.solver.method == Method::spectral;
   const bool standard = options.model == Model::standard && !spectral;
   WorkingImage image(photo, standard ? kSegmentPixels : kPaperPixels);
   cv::Mat1i anchors = shrink_marks(marks, image.lab.size());
   const auto place = [&](Pixel pixel) {
-    return cv::Point(static_cast<int>(std::int64_t{pixel.x} * anchors.cols / photo.width), static_cast<int>(std::int64_t{pixel.y} * anchors.rows / photo.height));
+    return cv::Point(static_cast<int>(std::int64_t{pixel.x} * anchors.cols / photo.width),
+                     static_cast<int>(std::int64_t{pixel.y} * anchors.rows / photo.height));
   };
   int serial = kBackground;
   for (const PixelLink& link : links) {
@@ -104,13 +112,16 @@ Segmentation segment_marked(const Image& photo, const Image& marks, const Segmen
       if (anchors(place(pixel)) == kUnmarked) anchors(place(pixel)) = ++serial;
     }
   }
-  const Regions regions = standard ? standard_regions(std::move(image), anchors) : paper_regions(std::move(image), anchors);
+  const Regions regions =
+      standard ? standard_regions(std::move(image), anchors) : paper_regions(std::move(image), anchors);
   const Vector sides = regions.marked_sides(anchors);
-  if (sides.maxCoeff() < 1 || sides.minCoeff() > -1) throw std::invalid_argument("the marks of the two sides are too close together to tell apart");
+  if (sides.maxCoeff() < 1 || sides.minCoeff() > -1)
+    throw std::invalid_argument("the marks of the two sides are too close together to tell apart");
 
   std::vector<Entry> region_links;
   region_links.reserve(links.size());
-  for (const auto& [from, to, sign] : links) region_links.push_back({regions.labels(place(from)), regions.labels(place(to)), sign});
+  for (const auto& [from, to, sign] : links)
+    region_links.push_back({regions.labels(place(from)), regions.labels(place(to)), sign});
   const auto [result, scores] = standard   ? standard_model(regions, sides, region_links, options, job)
                                 : spectral ? biased_normalized_cut(regions, sides, options, job)
                                            : paper_model(regions, sides, options, job);
@@ -118,7 +129,8 @@ Segmentation segment_marked(const Image& photo, const Image& marks, const Segmen
   if (result.x.size() == 0) return found;
 
   const cv::Size size(photo.width, photo.height);
-  Image sureness = standard ? refine_to_pixels(photo, regions, result.x) : region_image(regions, result.x.cwiseMax(0), size);
+  Image sureness = standard ? refine_to_pixels(photo, regions, result.x)
+                            : region_image(regions, result.x.cwiseMax(0), size);
   Image held = links.empty() ? Image() : marks;
   for (const PixelLink& link : links) {
     for (const Pixel pixel : {link.from, link.to}) {
@@ -141,7 +153,9 @@ Segmentation segment(const Image& photo, const Image& marks, const SegmentOption
   const app::SerialOpenCv serial;
   app::check_photo(photo, marks);
   app::check_options(options);
-  const auto has = [](const Image& image, Mark mark) { return std::find(image.pixels.begin(), image.pixels.end(), mark) != image.pixels.end(); };
+  const auto has = [](const Image& image, Mark mark) {
+    return std::find(image.pixels.begin(), image.pixels.end(), mark) != image.pixels.end();
+  };
   if (!has(marks, kForeground)) throw std::invalid_argument("there are no foreground marks");
   const Image framed = options.border_background ? app::with_border_background(marks) : Image();
   const Image& all = options.border_background ? framed : marks;

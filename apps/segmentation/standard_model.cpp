@@ -3,11 +3,12 @@
 #include "segmentation/models.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 namespace {
 
-const double kSuperpixels = K("NSP", 1900);
-const double kSmoothness = K("SM", 2);
+constexpr double kSuperpixels = 1900;
+constexpr double kSmoothness = 1.2;
+constexpr double kObjectBonus =
+    0.25;  // In log odds. It offsets the boundary term, which favours a small object.
 
 /// Drops the pieces of the object that hold no foreground mark.
 Vector keep_marked_pieces(const Regions& regions, const Vector& x, const Vector& sides) {
@@ -18,20 +19,23 @@ Vector keep_marked_pieces(const Regions& regions, const Vector& x, const Vector&
 }  // namespace
 
 Regions standard_regions(WorkingImage image, const cv::Mat1i& anchors) {
-  cv::Mat1i labels = quick_superpixels(image.lab, std::max(2, cvRound(std::sqrt(static_cast<double>(anchors.total()) / kSuperpixels))));
+  cv::Mat1i labels = quick_superpixels(
+      image.lab, std::max(2, cvRound(std::sqrt(static_cast<double>(anchors.total()) / kSuperpixels))));
   split_at_anchors(labels, anchors);
   return {std::move(image), labels};
 }
 
-RegionAnswer standard_model(const Regions& regions, const Vector& sides, const std::vector<Entry>& links, const SegmentOptions& options, const Job& job) {
+RegionAnswer standard_model(const Regions& regions, const Vector& sides, const std::vector<Entry>& links,
+                            const SegmentOptions& options, const Job& job) {
   const auto solve_from = [&](const Vector& seeds) {
-    const Vector odds = stroke_odds(regions, seeds).array() + K("BIAS", 0);
+    const Vector odds = stroke_odds(regions, seeds).array() + kObjectBonus;
     Labeling labeling;
     labeling.add_image(regions, odds, sides, kSmoothness);
     labeling.links = links;
     if (options.area) {
       // A range narrower than a superpixel is widened here, and met when the pixels are chosen.
-      const double spare = std::max(0.0, regions.areas.maxCoeff() - (options.area->second - options.area->first)) / 2;
+      const double spare =
+          std::max(0.0, regions.areas.maxCoeff() - (options.area->second - options.area->first)) / 2;
       labeling.area = {regions.areas, options.area->first - spare, options.area->second + spare};
     }
     return RegionAnswer{solve_labeling(labeling, job, options.solver), probability(odds)};

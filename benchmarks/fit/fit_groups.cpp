@@ -1,5 +1,6 @@
-// Prints group_weights.hpp. Each GROUP is "FOLDER" or "FOLDER=R,G,B=R,G,B", where the folder has images/ and truth/
-// and the colours are the object's. A leading "!" holds a group out. SINGLES are unrelated photos, laid out alike.
+// Prints group_weights.hpp. Each GROUP is "FOLDER" or "FOLDER=R,G,B=R,G,B", where the folder has images/ and
+// truth/ and the colours are the object's. A leading "!" holds a group out. SINGLES are unrelated photos,
+// laid out alike.
 //   fit_groups SINGLES GROUP...
 #include <fmt/format.h>
 
@@ -19,8 +20,8 @@
 namespace sdcut::app {
 namespace {
 
-const int kLooks = getenv("LOOKS") ? atoi(getenv("LOOKS")) : 3;
-const double kGroupRidge = getenv("RIDGE") ? atof(getenv("RIDGE")) : 0.02;
+constexpr int kLooks = 3;
+constexpr double kGroupRidge = 0.02;
 
 struct Collection {
   explicit Collection(const std::string& word) {
@@ -34,7 +35,8 @@ struct Collection {
     for (const Path& path : listing.photos) {
       const Image photo = read_photo(File(path));
       members.emplace_back(photo, Image(), Model::standard);
-      examples.emplace_back(members.back().regions, read_truth(File(truths.find(path).value()), {photo.width, photo.height}, colors));
+      examples.emplace_back(members.back().regions,
+                            read_truth(File(truths.find(path).value()), {photo.width, photo.height}, colors));
       examples.back().weight = held_out ? 0 : 1 / std::sqrt(static_cast<double>(listing.photos.size()));
       examples.back().cues = saliency_cues(members.back());
     }
@@ -73,7 +75,8 @@ std::vector<double> fit_all(const char* stage, std::list<Collection>& collection
   fmt::print(stderr, "{:9}", stage);
   for (const Collection& collection : collections) {
     double sum = 0;
-    for (const fit::Example& example : collection.examples) sum += example.iou() / static_cast<double>(collection.examples.size());
+    for (const fit::Example& example : collection.examples)
+      sum += example.iou() / static_cast<double>(collection.examples.size());
     fmt::print(stderr, " {} {:.3f}", Path(collection.folder).filename().string(), sum);
   }
   fmt::print(stderr, "\n");
@@ -105,8 +108,12 @@ void fit_groups(const std::vector<std::string>& words) {
     collection.group.emplace(collection.members, collection.odds(), collection.discriminant);
   }
   const auto together = fit_looks("together", collections);
-  fmt::print("{}", fit::header("The weights of the cues in saliency.cpp and group.cpp. Written by benchmarks/fit/fit_groups.cpp.",
-                               fit::declare("kSaliencyWeights", saliency) + fit::declare("kAloneWeights", alone) + fit::declare("kGroupWeights", together)));
+  fmt::print(
+      "{}",
+      fit::header(
+          "The weights of the cues in saliency.cpp and group.cpp. Written by benchmarks/fit/fit_groups.cpp.",
+          fit::declare("kSaliencyWeights", saliency) + fit::declare("kAloneWeights", alone) +
+              fit::declare("kGroupWeights", together)));
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace sdcut::app {
 namespace {
 
 constexpr int kLaterLooks = 2;
-const double kStrokeRidge = getenv("RIDGE") ? atof(getenv("RIDGE")) : 0.01;
+constexpr double kStrokeRidge = 0.01;
 
 struct Stroked {
   Regions regions;
@@ -26,10 +26,14 @@ struct Stroked {
 Stroked load(const Path& path, const Companions& scribbles, const Companions& truths) {
   const Image photo = read_photo(File(path));
   WorkingImage image(photo, kSegmentPixels);
-  const cv::Mat1i marks = shrink_marks(read_scribbles(File(scribbles.find(path).value()), photo, {}).marks, image.lab.size());
+  const cv::Mat1i marks =
+      shrink_marks(read_scribbles(File(scribbles.find(path).value()), photo, {}).marks, image.lab.size());
   const Regions regions = standard_regions(std::move(image), marks);
   const Vector sides = regions.marked_sides(marks);
-  return {regions, sides, stroke_cues(regions, sides), {regions, read_truth(File(truths.find(path).value()), {photo.width, photo.height}, {})}};
+  return {regions,
+          sides,
+          stroke_cues(regions, sides),
+          {regions, read_truth(File(truths.find(path).value()), {photo.width, photo.height}, {})}};
 }
 
 void fit_strokes(const std::vector<Path>& folders) {
@@ -48,15 +52,20 @@ void fit_strokes(const std::vector<Path>& folders) {
   for (int look = 0; look <= kLaterLooks; ++look) {
     rounds.push_back(fit::fit_weights(examples, kStrokeRidge));
     std::array<double, 2> sums{};
-    for (std::size_t i = 0; i < photos.size(); ++i) sums.at(i % 2) += 2 * examples[i]->iou() / static_cast<double>(photos.size());
-    fmt::print(stderr, "look {}: IoU of the regions {:.3f} fitted, {:.3f} held out\n", look, sums[0], sums[1]);
+    for (std::size_t i = 0; i < photos.size(); ++i)
+      sums.at(i % 2) += 2 * examples[i]->iou() / static_cast<double>(photos.size());
+    fmt::print(stderr, "look {}: IoU of the regions {:.3f} fitted, {:.3f} held out\n", look, sums[0],
+               sums[1]);
     parallel_for(look < kLaterLooks ? std::ssize(photos) : 0, [&](Index i) {
       auto& [regions, sides, first, example] = *photos[i];
       example.cues = later_stroke_cues(regions, sides, first, obey(example.odds, sides));
     });
   }
-  fmt::print("{}", fit::header("The weights of the cues in strokes.cpp, in their order. Written by benchmarks/fit/fit_strokes.cpp.",
-                               fit::declare("kFirstStrokeWeights", rounds[0]) + fit::declare("kLaterStrokeWeights", std::vector(rounds.begin() + 1, rounds.end()))));
+  fmt::print("{}", fit::header("The weights of the cues in strokes.cpp, in their order. Written by "
+                               "benchmarks/fit/fit_strokes.cpp.",
+                               fit::declare("kFirstStrokeWeights", rounds[0]) +
+                                   fit::declare("kLaterStrokeWeights",
+                                                std::vector(rounds.begin() + 1, rounds.end()))));
 }
 
 }  // namespace

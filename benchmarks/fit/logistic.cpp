@@ -29,7 +29,8 @@ std::vector<double> fit_weights(std::vector<Example*> examples, double ridge) {
   Vector spreads = Vector::Zero(count);  // The ridge acts on cues of equal variance, and spares the constant.
   double total = 0;
   for (const Example* example : examples) {
-    spreads += example->weight * (example->cues.rowwise() - example->cues.colwise().mean()).cwiseAbs2().colwise().mean();
+    spreads += example->weight *
+               (example->cues.rowwise() - example->cues.colwise().mean()).cwiseAbs2().colwise().mean();
     total += example->weight;
   }
   for (int step = 0; step < 12; ++step) {
@@ -41,7 +42,8 @@ std::vector<double> fit_weights(std::vector<Example*> examples, double ridge) {
       const double scale = example->weight / (example->object.sum() + 0.02);
       const app::Array area = scale * (example->object + example->background);
       slope += example->cues.transpose() * Vector(area * chance - scale * example->object.array());
-      curvature += example->cues.transpose() * Vector(area * chance * (1 - chance)).asDiagonal() * example->cues;
+      curvature +=
+          example->cues.transpose() * Vector(area * chance * (1 - chance)).asDiagonal() * example->cues;
     }
     weights -= curvature.ldlt().solve(slope);
   }
@@ -56,12 +58,15 @@ std::string declare(const std::string& name, const std::vector<double>& weights)
 
 std::string declare(const std::string& name, const std::vector<std::vector<double>>& rounds) {
   std::string text = fmt::format("inline constexpr std::array {} = {{\n", name);
-  for (const auto& weights : rounds) text += fmt::format("    std::array{{{:.3f}}},\n", fmt::join(weights, ", "));
+  for (const auto& weights : rounds)
+    text += fmt::format("    std::array{{{:.3f}}},\n", fmt::join(weights, ", "));
   return text + "};\n\n";
 }
 
 std::string header(const std::string& comment, const std::string& declarations) {
-  return fmt::format("// {}\n#pragma once\n\n#include <array>\n\nnamespace sdcut::app {{\n\n{}}}  // namespace sdcut::app\n", comment, declarations);
+  return fmt::format(
+      "// {}\n#pragma once\n\n#include <array>\n\nnamespace sdcut::app {{\n\n{}}}  // namespace sdcut::app\n",
+      comment, declarations);
 }
 
 }  // namespace sdcut::fit

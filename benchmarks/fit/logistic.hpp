@@ -20,7 +20,8 @@ struct Example {
   Vector odds;
 };
 
-/// Fits weights to the examples' cues, and sets their odds. Each photo's errors count relative to its object's size.
+/// Fits weights to the examples' cues, and sets their odds. Each photo's errors count relative to its
+/// object's size.
 std::vector<double> fit_weights(std::vector<Example*> examples, double ridge);
 
 std::string declare(const std::string& name, const std::vector<double>& weights);

@@ -37,7 +37,9 @@ Invocation::Invocation(Arguments arguments)
 bool Invocation::interrupted() { return interrupt_flag; }
 
 double Invocation::time_left() const {
-  return std::max(arguments.number("time-limit", 1e-6, 1e9).value_or(std::numeric_limits<double>::infinity()) - seconds(), 1e-3);
+  return std::max(
+      arguments.number("time-limit", 1e-6, 1e9).value_or(std::numeric_limits<double>::infinity()) - seconds(),
+      1e-3);
 }
 
 File Invocation::open(const Path& path) {

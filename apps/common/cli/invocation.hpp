@@ -45,8 +45,8 @@ class Invocation {
   void print(const Json& json, const std::string& text);
 
   /// Of the time limit; never quite zero.
-[[nodiscard]] double time_left() const;
-[[nodiscard]] static bool interrupted();
+  [[nodiscard]] double time_left() const;
+  [[nodiscard]] static bool interrupted();
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
  private:

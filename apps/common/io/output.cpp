@@ -61,8 +61,8 @@ void Output::check(const Path& name) {
     cannot_write(path, errno);
   }
   if (!probed_.insert(folder_of(path)).second) return;
-Path folder = folder_of(path);
-while (stat(folder.c_str(), &status) != 0 && folder != folder_of(folder)) folder = folder_of(folder);
+  Path folder = folder_of(path);
+  while (stat(folder.c_str(), &status) != 0 && folder != folder_of(folder)) folder = folder_of(folder);
   // Permissions alone do not tell: the file system may be read-only or full.
   const Path probe = temporary_name(folder, 0);
   const int error = write_new_file(probe, "\n");

@@ -11,7 +11,7 @@ namespace sdcut::app {
 
 class WriteError : public UserError {
  public:
- using UserError::UserError;
+  using UserError::UserError;
 };
 
 /// Files are written under temporary names, and renamed by commit(). Without a commit, nothing is left.
@@ -41,7 +41,7 @@ class Output {
   Path folder_;
   std::set<std::pair<std::uintmax_t, std::uintmax_t>> inputs_;  // Device and inode.
   std::set<Path> probed_;
-std::mutex lock_;
+  std::mutex lock_;
   std::vector<std::pair<Path, Path>> pending_;  // Temporary and final names.
   std::vector<Path> made_;
 };

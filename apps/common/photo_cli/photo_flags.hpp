@@ -15,7 +15,8 @@ Pens read_pens(const Arguments& arguments);
 
 /// Writes NAME.mask.png and NAME.overlay.png, and NAME.scores.png and NAME.cutout.png if they were asked for.
 /// Returns the overlay.
-Image write_mask_files(Invocation& run, const std::string& name, const Image& photo, const Image& marks, const Image& mask, const Image& scores);
+Image write_mask_files(Invocation& run, const std::string& name, const Image& photo, const Image& marks,
+                       const Image& mask, const Image& scores);
 /// Every file that a photo of this name may get.
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names);
 

@@ -25,7 +25,8 @@ Array shortest_paths(const Regions& regions, const Array& sources, double start,
     if (length > lengths[i]) continue;
     for (const int k : regions.borders_of[i]) {
       const int other = regions.borders[k].a + regions.borders[k].b - i;
-      if (const double next = extend(length, k, other); next < lengths[other]) queue.emplace(lengths[other] = next, other);
+      if (const double next = extend(length, k, other); next < lengths[other])
+        queue.emplace(lengths[other] = next, other);
     }
   }
   return lengths;
@@ -33,7 +34,8 @@ Array shortest_paths(const Regions& regions, const Array& sources, double start,
 
 /// The highest value that the best path from the sources has to pass.
 Array barrier(const Regions& regions, const Array& sources, const Array& values) {
-  return shortest_paths(regions, sources, values.minCoeff(), [&](double length, int /*border*/, int to) { return std::max(length, values[to]); })
+  return shortest_paths(regions, sources, values.minCoeff(),
+                        [&](double length, int /*border*/, int to) { return std::max(length, values[to]); })
       .min(values.maxCoeff());
 }
 
@@ -62,7 +64,8 @@ Matrix CueList::matrix() const {
 }
 
 Vector combine(const Matrix& cues, std::span<const double> weights) {
-  if (cues.cols() != std::ssize(weights)) throw std::logic_error("the cues and their weights differ in number");
+  if (cues.cols() != std::ssize(weights))
+    throw std::logic_error("the cues and their weights differ in number");
   return (cues * Eigen::Map<const Vector>(weights.data(), cues.cols())).cwiseMax(-8).cwiseMin(8);
 }
 
@@ -73,15 +76,20 @@ Array log_ratio(const Array& a, const Array& b, double floor) { return ((a + flo
 Array geodesic(const Regions& regions, const Array& sources, const BorderCost& cost) {
   std::vector<double> costs(regions.borders.size());
   std::transform(regions.borders.begin(), regions.borders.end(), costs.begin(), cost);
-  return shortest_paths(regions, sources, 0, [&](double length, int border, int /*to*/) { return length + costs[border]; });
+  return shortest_paths(regions, sources, 0,
+                        [&](double length, int border, int /*to*/) { return length + costs[border]; });
 }
 
 BorderCost color_cost(const Regions& regions) {
-  return [unit = regions.typical_difference](const Border& border) { return std::max(border.difference / unit - 0.4, 0.0) + 0.02; };
+  return [unit = regions.typical_difference](const Border& border) {
+    return std::max(border.difference / unit - 0.4, 0.0) + 0.02;
+  };
 }
 
 BorderCost edge_cost(const Regions& regions) {
-  return [unit = regions.typical_difference](const Border& border) { return 3 * border.edge * border.difference / (unit * unit) + 0.003; };
+  return [unit = regions.typical_difference](const Border& border) {
+    return 3 * border.edge * border.difference / (unit * unit) + 0.003;
+  };
 }
 
 double affinity(const Regions& regions, const Border& border, double sharpness) {
@@ -93,8 +101,10 @@ double affinity(const Regions& regions, const Border& border, double sharpness) 
 Array diffuse(const Regions& regions, const Array& values, const Array& holds, double sharpness) {
   std::vector<Entry> ties;
   ties.reserve(regions.borders.size());
-  for (const Border& border : regions.borders) ties.push_back({border.a, border.b, affinity(regions, border, sharpness)});
-  const SparseMatrix system = laplacian(symmetric_weights(ties, regions.count())) + SparseMatrix(Vector(holds + 1e-9).asDiagonal());
+  for (const Border& border : regions.borders)
+    ties.push_back({border.a, border.b, affinity(regions, border, sharpness)});
+  const SparseMatrix system =
+      laplacian(symmetric_weights(ties, regions.count())) + SparseMatrix(Vector(holds + 1e-9).asDiagonal());
   return Vector(Eigen::SimplicialLDLT<SparseMatrix>(system).solve(Vector(holds * values)));
 }
 
@@ -111,7 +121,8 @@ Array color_odds(const Regions& regions, const Array& object, const Array& backg
 
 Points appearance(const Regions& regions, double place_weight) {
   Points features(regions.count(), 9);
-  features << regions.colors.col(0) / 14, regions.colors.rightCols(2) / 7, regions.textures * 0.7, place_weight * regions.centres;
+  features << regions.colors.col(0) / 14, regions.colors.rightCols(2) / 7, regions.textures * 0.7,
+      place_weight * regions.centres;
   return features;
 }
 
@@ -124,7 +135,8 @@ Matrix kernel_sums(const Points& queries, const Points& references, const Matrix
   // One product gives 1 + |q - r|^2 / 2 = [-q, 1 + |q|^2 / 2, 1] . [r, 1, |r|^2 / 2].
   const Index size = queries.cols();
   Floats left(queries.rows(), size + 2);
-  left << -queries.cast<float>(), (1 + queries.rowwise().squaredNorm().array() / 2).cast<float>(), Eigen::VectorXf::Ones(queries.rows());
+  left << -queries.cast<float>(), (1 + queries.rowwise().squaredNorm().array() / 2).cast<float>(),
+      Eigen::VectorXf::Ones(queries.rows());
   Floats right = Floats::Ones(size + 2, std::ssize(used));
   right.topRows(size) = references(used, Eigen::all).transpose().cast<float>();
   right.row(size + 1) = right.topRows(size).colwise().squaredNorm() / 2;
@@ -135,13 +147,16 @@ Matrix kernel_sums(const Points& queries, const Points& references, const Matrix
     Floats tile = detail::times<float>(left.middleRows(begin, end - begin), right);
     tile = tile.array().square().square().inverse();
     for (Index i = begin; i < end; ++i) {
-      for (Index k = 0; k < sums.cols(); ++k) sums(i, k) = detail::kernels<float>().dot(tile.row(i - begin).data(), chosen.col(k).data(), tile.cols());
+      for (Index k = 0; k < sums.cols(); ++k)
+        sums(i, k) =
+            detail::kernels<float>().dot(tile.row(i - begin).data(), chosen.col(k).data(), tile.cols());
     }
   });
   return sums;
 }
 
-Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& object_seeds, const Array& background_seeds) {
+Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& object_seeds,
+                   const Array& background_seeds) {
   const Array odds = log_odds;
   const Array object = probability(2 * log_odds);
   const Array share = regions.areas * static_cast<double>(regions.count());
@@ -149,10 +164,14 @@ Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& 
   sides << object * share, (1 - object) * share;
   const auto look_alike = [&](double place_weight) {
     const Points features = appearance(regions, place_weight);
-    const Matrix sums = (kernel_sums(features, features, sides) - 0.9 * sides).cwiseMax(0);  // Less its own vote.
+    const Matrix sums =
+        (kernel_sums(features, features, sides) - 0.9 * sides).cwiseMax(0);  // Less its own vote.
     return log_ratio(sums.col(0), sums.col(1), 0.05);
   };
-  const BorderCost change = [&](const Border& border) { return std::abs(object[border.a] - object[border.b]) * border.difference / regions.typical_difference + 0.002; };
+  const BorderCost change = [&](const Border& border) {
+    return std::abs(object[border.a] - object[border.b]) * border.difference / regions.typical_difference +
+           0.002;
+  };
   const Array sure_object = object_seeds.max((odds > 2.5).cast<double>());
   const Array sure_background = background_seeds.max((odds < -3.5).cast<double>());
 
@@ -163,14 +182,23 @@ Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& 
       [&] { return odds; },
       [&] { return diffuse(regions, 2 * object - 1, 0.03 * share, 2); },
       [&] { return diffuse(regions, 2 * object - 1, 0.002 * share, 4); },
-      [&] { return color_odds(regions, color_density(regions, object, 1), color_density(regions, 1 - object, 1)); },
+      [&] {
+        return color_odds(regions, color_density(regions, object, 1), color_density(regions, 1 - object, 1));
+      },
       [&] { return Array(-barrier(regions, object_seeds, -odds).max(-3).min(3)); },
       [&] { return Array(barrier(regions, background_seeds, odds).max(-3).min(3)); },
-      [&] { return log_ratio(geodesic(regions, background_seeds, change), geodesic(regions, object_seeds, change), 0.1); },
-      [&] { return log_ratio(geodesic(regions, sure_background, edge_cost(regions)), geodesic(regions, sure_object, edge_cost(regions)).min(50), 0.3); },
+      [&] {
+        return log_ratio(geodesic(regions, background_seeds, change), geodesic(regions, object_seeds, change),
+                         0.1);
+      },
+      [&] {
+        return log_ratio(geodesic(regions, sure_background, edge_cost(regions)),
+                         geodesic(regions, sure_object, edge_cost(regions)).min(50), 0.3);
+      },
   };
   Matrix cues(regions.count(), looks.size());
-  parallel_for(cues.cols(), [&](Index k) { cues.col(k) = looks[k](); }, Pieces::uneven);
+  parallel_for(
+      cues.cols(), [&](Index k) { cues.col(k) = looks[k](); }, Pieces::uneven);
   return cues;
 }
 

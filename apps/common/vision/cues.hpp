@@ -58,6 +58,7 @@ Matrix kernel_sums(const Points& queries, const Points& references, const Matrix
 
 /// Cues that re-estimate the object from earlier log odds: its colours, its look nearby, its outline, and how
 /// well each region is joined to the surest part of either side.
-Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& object_seeds, const Array& background_seeds);
+Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& object_seeds,
+                   const Array& background_seeds);
 
 }  // namespace sdcut::app

@@ -19,7 +19,8 @@ struct Listing {
 /// (NAME_GT), scribbles (NAME-anno) and our own outputs. Throws if no photo is left.
 Listing list_photos(const std::vector<Path>& places);
 
-/// Finds the file in a folder that belongs to a photo: NAME, NAME-anno, NAME_GT and the like, in any letter case.
+/// Finds the file in a folder that belongs to a photo: NAME, NAME-anno, NAME_GT and the like, in any letter
+/// case.
 class Companions {
  public:
   enum class Kind { scribbles, truth };

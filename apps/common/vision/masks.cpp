@@ -8,16 +8,16 @@
 #include "common/vision/cues.hpp"
 
 namespace sdcut::app {
-inline double K(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 namespace {
 
-const int kBandRadius = K("BAND", 5);  // Pixels at working size within which the outline may move.
-const int kVotingRounds = K("VR", 2);
-const float kColorSpread = K("CS", 14);  // In RGB units.
-const float kColorTrust = K("CT", 0.25);
+constexpr int kBandRadius = 5;  // Pixels at working size within which the outline may move.
+constexpr int kVotingRounds = 2;
+constexpr float kColorSpread = 14.0F;  // In RGB units.
+constexpr float kColorTrust = 0.5F;
 
 /// The share of the object among the pixels around a place, counting those of a like colour for more.
-float vote(const cv::Mat3b& colors, const cv::Mat1f& object, cv::Point2f at, const cv::Vec3b& color, int radius, int step) {
+float vote(const cv::Mat3b& colors, const cv::Mat1f& object, cv::Point2f at, const cv::Vec3b& color,
+           int radius, int step) {
   const cv::Point centre(cvRound(at.x), cvRound(at.y));
   const float falloff = 2.0F / static_cast<float>(radius * radius);
   float sum = 0;
@@ -28,7 +28,8 @@ float vote(const cv::Mat3b& colors, const cv::Mat1f& object, cv::Point2f at, con
       const int column = std::clamp(x, 0, colors.cols - 1);
       const cv::Vec3i change = cv::Vec3i(colors(row, column)) - cv::Vec3i(color);
       const cv::Point2f offset = cv::Point2f(cv::Point(x, y)) - at;
-      const float far = (1 + static_cast<float>(change.dot(change)) / (3 * kColorSpread * kColorSpread)) * (1 + falloff * offset.dot(offset));
+      const float far = (1 + static_cast<float>(change.dot(change)) / (3 * kColorSpread * kColorSpread)) *
+                        (1 + falloff * offset.dot(offset));
       sum += object(row, column) / (far * far);
       total += 1 / (far * far);
     }
@@ -56,7 +57,8 @@ cv::Mat1b outline(const cv::Mat1b& mask, int radius) {
 }
 
 void draw_marks(cv::Mat3b& canvas, const cv::Mat1b& marks, int width) {
-  for (const auto& [mark, color] : {std::pair{kForeground, cv::Scalar(235, 30, 30)}, std::pair{kBackground, cv::Scalar(40, 90, 255)}}) {
+  for (const auto& [mark, color] :
+       {std::pair{kForeground, cv::Scalar(235, 30, 30)}, std::pair{kBackground, cv::Scalar(40, 90, 255)}}) {
     cv::Mat1b drawn = marks == mark;
     // A click is one pixel, and has to grow to be seen.
     const int radius = cv::countNonZero(drawn) < 200 ? 3 * width : 0;
@@ -73,7 +75,9 @@ Image refine_to_pixels(const Image& photo, const Regions& regions, const Vector&
   const cv::Mat3b& colors = regions.image.rgb;
   cv::Mat1f object = regions.paint(inside);
   const cv::Mat1b band = outline(object > 0.5, kBandRadius);
-  const Array odds = (kColorTrust * log_ratio(color_density(regions, inside, 1), color_density(regions, 1 - inside, 1), 1e-4)).exp();
+  const Array odds = (kColorTrust * log_ratio(color_density(regions, inside, 1),
+                                              color_density(regions, 1 - inside, 1), 1e-4))
+                         .exp();
   for (int round = 0; round < kVotingRounds; ++round) {
     cv::Mat1f next = object.clone();
     for_pixels(band, [&](int column, int row) {
@@ -83,7 +87,7 @@ Image refine_to_pixels(const Image& photo, const Regions& regions, const Vector&
     });
     object = next;
   }
-  cv::GaussianBlur(object, object, {5, 5}, K("GB", 0.8));
+  cv::GaussianBlur(object, object, {5, 5}, 1.1);
 
   Image sureness = blank_image(photo.width, photo.height, 1);
   cv::Mat1b full = view(sureness);
@@ -97,8 +101,11 @@ Image refine_to_pixels(const Image& photo, const Regions& regions, const Vector&
   cv::Mat1b unsure;
   cv::inRange(full, 16, 239, unsure);
   for_pixels(unsure, [&](int column, int row) {
-    const cv::Point2f at((static_cast<float>(column) + 0.5F) * scale - 0.5F, (static_cast<float>(row) + 0.5F) * scale_down - 0.5F);
-    full(row, column) = cv::saturate_cast<std::uint8_t>(0.25F * static_cast<float>(full(row, column)) + 0.75F * 255 * vote(colors, object, at, pixels(row, column), 2, 1));
+    const cv::Point2f at((static_cast<float>(column) + 0.5F) * scale - 0.5F,
+                         (static_cast<float>(row) + 0.5F) * scale_down - 0.5F);
+    full(row, column) =
+        cv::saturate_cast<std::uint8_t>(0.25F * static_cast<float>(full(row, column)) +
+                                        0.75F * 255 * vote(colors, object, at, pixels(row, column), 2, 1));
   });
   return sureness;
 }
@@ -121,7 +128,7 @@ Image to_mask(Image sureness, const Image& marks) {
 Image draw_overlay(const Image& photo, const Image& mask, const Image& marks) {
   Image overlay = blank_image(photo.width, photo.height, 3);
   cv::Mat3b canvas = view(overlay);
-  view(photo).convertTo(canvas, CV_8U, 0.35, 20);
+  view(photo).convertTo(canvas, CV_8U, 0.45, 25);
   view(photo).copyTo(canvas, view(mask));
   const int width = 1 + std::max(photo.width, photo.height) / 1200;
   canvas.setTo(cv::Scalar(255, 225, 0), outline(view(mask), width));
@@ -136,9 +143,11 @@ void check_photo(const Image& photo, const Image& marks) {
   }
   if (marks.pixels.empty()) return;
   if (marks.width != photo.width || marks.height != photo.height || marks.pixels.size() != pixels) {
-    throw std::invalid_argument(fmt::format("the marks must be one channel of {} x {} pixels, like the photo", photo.width, photo.height));
+    throw std::invalid_argument(fmt::format("the marks must be one channel of {} x {} pixels, like the photo",
+                                            photo.width, photo.height));
   }
-  if (*std::max_element(marks.pixels.begin(), marks.pixels.end()) > kBackground) throw std::invalid_argument("a mark must be 0, 1 or 2");
+  if (*std::max_element(marks.pixels.begin(), marks.pixels.end()) > kBackground)
+    throw std::invalid_argument("a mark must be 0, 1 or 2");
 }
 
 }  // namespace sdcut::app

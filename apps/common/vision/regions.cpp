@@ -11,7 +11,8 @@ class LabTables {
   LabTables() {
     for (std::size_t i = 0; i < linear_.size(); ++i) {
       const double value = static_cast<double>(i) / 255;
-      linear_[i] = static_cast<float>(value < 0.04045 ? value / 12.92 : std::pow((value + 0.055) / 1.055, 2.4));
+      linear_[i] =
+          static_cast<float>(value < 0.04045 ? value / 12.92 : std::pow((value + 0.055) / 1.055, 2.4));
     }
     for (std::size_t i = 0; i < roots_.size(); ++i) {
       const double value = static_cast<double>(i) / kSteps;
@@ -43,9 +44,12 @@ class LabTables {
 
 /// Bins are finer near grey, where most of a photo's colours are.
 int color_bin(const cv::Vec3f& lab) {
-  const auto chroma = [](float value, int bins) { return static_cast<int>((value / (std::abs(value) + 45) * 0.68F + 0.5F) * static_cast<float>(bins)); };
+  const auto chroma = [](float value, int bins) {
+    return static_cast<int>((value / (std::abs(value) + 45) * 0.68F + 0.5F) * static_cast<float>(bins));
+  };
   const int light = std::clamp(static_cast<int>(lab[0] / 100 * kColorBins[0]), 0, kColorBins[0] - 1);
-  return (light * kColorBins[1] + chroma(lab[1], kColorBins[1])) * kColorBins[2] + chroma(lab[2], kColorBins[2]);
+  return (light * kColorBins[1] + chroma(lab[1], kColorBins[1])) * kColorBins[2] +
+         chroma(lab[2], kColorBins[2]);
 }
 
 SparseMatrix region_histograms(const cv::Mat1i& labels, const cv::Mat1i& bins, Index count) {
@@ -75,7 +79,8 @@ void find_borders(Regions& regions) {
       regions.borders.push_back({a, b, 0, (regions.colors.row(a) - regions.colors.row(b)).norm()});
     }
     const cv::Point before(std::max(here.x - step.x, 0), std::max(here.y - step.y, 0));
-    const cv::Point after(std::min(here.x + 2 * step.x, lab.cols - 1), std::min(here.y + 2 * step.y, lab.rows - 1));
+    const cv::Point after(std::min(here.x + 2 * step.x, lab.cols - 1),
+                          std::min(here.y + 2 * step.y, lab.rows - 1));
     const cv::Vec3f change = lab(here) + lab(before) - lab(here + step) - lab(after);
     ++regions.borders[*at].length;
     regions.borders[*at].edge += std::sqrt(change.dot(change)) / 4;
@@ -99,7 +104,9 @@ void find_borders(Regions& regions) {
 WorkingImage::WorkingImage(const Image& photo, double most_pixels) {
   const double scale = std::sqrt(most_pixels / photo.width / photo.height);
   if (scale < 0.95) {
-    cv::resize(view(photo), rgb, {std::max(1, cvRound(scale * photo.width)), std::max(1, cvRound(scale * photo.height))}, 0, 0, cv::INTER_AREA);
+    cv::resize(view(photo), rgb,
+               {std::max(1, cvRound(scale * photo.width)), std::max(1, cvRound(scale * photo.height))}, 0, 0,
+               cv::INTER_AREA);
   } else {
     rgb = view(photo).clone();
   }
@@ -108,7 +115,8 @@ WorkingImage::WorkingImage(const Image& photo, double most_pixels) {
   std::transform(rgb[0], rgb[0] + rgb.total(), lab[0], std::cref(to_lab));
 }
 
-Regions::Regions(WorkingImage working, cv::Mat1i superpixels) : image(std::move(working)), labels(std::move(superpixels)), color_bins(labels.size()) {
+Regions::Regions(WorkingImage working, cv::Mat1i superpixels)
+    : image(std::move(working)), labels(std::move(superpixels)), color_bins(labels.size()) {
   const cv::Mat3f& lab = image.lab;
   const Index n = *std::max_element(labels[0], labels[0] + labels.total()) + 1;
   // A photo may have a thin frame of its own, so the edge is a few pixels deep.
@@ -120,9 +128,17 @@ Regions::Regions(WorkingImage working, cv::Mat1i superpixels) : image(std::move(
     for (int x = 0; x < labels.cols; ++x) {
       const int right = std::min(x + 1, labels.cols - 1);
       const bool at_edge = std::min({x, y, labels.cols - 1 - x, labels.rows - 1 - y}) < depth;
-      const std::array<float, 11> values = {1, static_cast<float>(x), static_cast<float>(y), row[x][0], row[x][1], row[x][2],
-                                            std::abs(row[right][0] - row[x][0]), std::abs(below[x][0] - row[x][0]),
-                                            std::abs(below[right][0] - row[x][0]), std::abs(below[x][0] - row[right][0]), at_edge ? 1.0F : 0.0F};
+      const std::array<float, 11> values = {1,
+                                            static_cast<float>(x),
+                                            static_cast<float>(y),
+                                            row[x][0],
+                                            row[x][1],
+                                            row[x][2],
+                                            std::abs(row[right][0] - row[x][0]),
+                                            std::abs(below[x][0] - row[x][0]),
+                                            std::abs(below[right][0] - row[x][0]),
+                                            std::abs(below[x][0] - row[right][0]),
+                                            at_edge ? 1.0F : 0.0F};
       sums.row(labels(y, x)).head<11>() += Eigen::Map<const Eigen::Matrix<float, 1, 11>>(values.data());
       color_bins(y, x) = color_bin(row[x]);
     }
@@ -140,7 +156,8 @@ Regions::Regions(WorkingImage working, cv::Mat1i superpixels) : image(std::move(
 
 cv::Mat1f Regions::paint(const Vector& values) const {
   cv::Mat1f painted(labels.size());
-  std::transform(labels[0], labels[0] + labels.total(), painted[0], [&](int label) { return static_cast<float>(values[label]); });
+  std::transform(labels[0], labels[0] + labels.total(), painted[0],
+                 [&](int label) { return static_cast<float>(values[label]); });
   return painted;
 }
 
@@ -153,7 +170,8 @@ Vector Regions::average(const cv::Mat1f& image) const {
 Vector Regions::marked_sides(const cv::Mat1i& marks) const {
   Vector sides = Vector::Zero(count());
   for (std::size_t i = 0; i < marks.total(); ++i) {
-    if (marks[0][i] == kForeground || marks[0][i] == kBackground) sides[labels[0][i]] = marks[0][i] == kForeground ? 1 : -1;
+    if (marks[0][i] == kForeground || marks[0][i] == kBackground)
+      sides[labels[0][i]] = marks[0][i] == kForeground ? 1 : -1;
   }
   return sides;
 }

@@ -18,7 +18,8 @@ cv::Mat1i quick_superpixels(const cv::Mat3f& lab, int side);
 /// The same by VLFeat's SLIC, which the paper used. It takes some thirty times as long.
 cv::Mat1i vlfeat_superpixels(const cv::Mat3f& lab, int side);
 
-/// Splits each superpixel that holds different anchors (values above 0), giving each pixel to its nearest anchor.
+/// Splits each superpixel that holds different anchors (values above 0), giving each pixel to its nearest
+/// anchor.
 void split_at_anchors(cv::Mat1i& labels, const cv::Mat1i& anchors);
 
 /// Marks at working size: a pixel is marked if any of its full-size pixels is.

@@ -47,7 +47,8 @@ cv::Mat1i connected_labels(const cv::Mat1i& raw, const cv::Mat3f& lab, std::size
       continue;
     }
     const auto distance = [&](int other) { return (means[other] - mean).dot(means[other] - mean); };
-    const int nearest = *std::min_element(beside.begin(), beside.end(), [&](int a, int b) { return distance(a) < distance(b); });
+    const int nearest = *std::min_element(beside.begin(), beside.end(),
+                                          [&](int a, int b) { return distance(a) < distance(b); });
     for (const cv::Point& pixel : piece) labels(pixel) = nearest;
   }
   return labels;
@@ -55,9 +56,12 @@ cv::Mat1i connected_labels(const cv::Mat1i& raw, const cv::Mat3f& lab, std::size
 
 using Seed = cv::Vec<float, 5>;  // L, a, b, x, y.
 
-void claim_pixels(const std::array<cv::Mat1f, 3>& planes, const Seed& seed, int number, int side, cv::Mat1f& distances, cv::Mat1i& labels) {
+void claim_pixels(const std::array<cv::Mat1f, 3>& planes, const Seed& seed, int number, int side,
+                  cv::Mat1f& distances, cv::Mat1i& labels) {
   const float weight = kCompactness * kCompactness / static_cast<float>(side * side);
-  const cv::Rect window = cv::Rect(cvRound(seed[3]) - side, cvRound(seed[4]) - side, 2 * side + 1, 2 * side + 1) & cv::Rect({}, labels.size());
+  const cv::Rect window =
+      cv::Rect(cvRound(seed[3]) - side, cvRound(seed[4]) - side, 2 * side + 1, 2 * side + 1) &
+      cv::Rect({}, labels.size());
   const auto [light, red, yellow, across] = std::array{seed[0], seed[1], seed[2], seed[3]};
   for (int y = window.y; y < window.br().y; ++y) {
     const float* __restrict l = planes[0][y];
@@ -68,7 +72,8 @@ void claim_pixels(const std::array<cv::Mat1f, 3>& planes, const Seed& seed, int 
     const float down = weight * (static_cast<float>(y) - seed[4]) * (static_cast<float>(y) - seed[4]);
     for (int x = window.x, end = window.br().x; x < end; ++x) {
       const float dx = static_cast<float>(x) - across;
-      const float distance = (l[x] - light) * (l[x] - light) + (a[x] - red) * (a[x] - red) + (b[x] - yellow) * (b[x] - yellow) + weight * dx * dx + down;
+      const float distance = (l[x] - light) * (l[x] - light) + (a[x] - red) * (a[x] - red) +
+                             (b[x] - yellow) * (b[x] - yellow) + weight * dx * dx + down;
       const int nearer = -static_cast<int>(distance < best[x]);  // A mask, so that the loop is vectorised.
       owner[x] = (number & nearer) | (owner[x] & ~nearer);
       best[x] = std::min(distance, best[x]);
@@ -97,7 +102,8 @@ cv::Mat1i quick_superpixels(const cv::Mat3f& lab, int side) {
     for (int y = 0; y < lab.rows; ++y) {
       for (int x = y % 2; x < lab.cols; x += 2) {
         const cv::Vec3f& color = smooth(y, x);
-        sums[labels(y, x)] += Seed(color[0], color[1], color[2], static_cast<float>(x), static_cast<float>(y));
+        sums[labels(y, x)] +=
+            Seed(color[0], color[1], color[2], static_cast<float>(x), static_cast<float>(y));
         ++counts[labels(y, x)];
       }
     }
@@ -114,7 +120,8 @@ cv::Mat1i vlfeat_superpixels(const cv::Mat3f& lab, int side) {
   cv::Mat1f stacked(3 * lab.rows, lab.cols);
   for (int c = 0; c < 3; ++c) cv::extractChannel(lab, stacked.rowRange(c * lab.rows, (c + 1) * lab.rows), c);
   cv::Mat1i labels(lab.size());
-  vl_slic_segment(labels.ptr<vl_uint32>(), stacked[0], lab.cols, lab.rows, 3, side, kCompactness * kCompactness * 2, side * side / 8);
+  vl_slic_segment(labels.ptr<vl_uint32>(), stacked[0], lab.cols, lab.rows, 3, side,
+                  kCompactness * kCompactness * 2, side * side / 8);
   return connected_labels(labels, lab, side * side / 5);
 }
 
@@ -136,7 +143,9 @@ void split_at_anchors(cv::Mat1i& labels, const cv::Mat1i& anchors) {
   for (std::size_t k = 0; k < queue.size(); ++k) {
     for (const cv::Point& step : kSteps) {
       const cv::Point next = queue[k] + step;
-      if (!cv::Rect({}, labels.size()).contains(next) || reached(next) != 0 || before(next) != before(queue[k])) continue;
+      if (!cv::Rect({}, labels.size()).contains(next) || reached(next) != 0 ||
+          before(next) != before(queue[k]))
+        continue;
       reached(next) = 1;
       labels(next) = labels(queue[k]);
       queue.push_back(next);

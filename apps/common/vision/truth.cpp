@@ -11,19 +11,22 @@ Image read_truth(const File& file, cv::Size size, const std::vector<Color>& obje
   const Image photo = to_photo(std::move(decoded.image));
   cv::Mat3b map;
   cv::resize(view(photo), map, size, 0, 0, decoded.lossy ? cv::INTER_LINEAR : cv::INTER_NEAREST_EXACT);
-  const int middle = *std::max_element(photo.pixels.begin(), photo.pixels.end()) == 1 ? 0 : 128;  // A mask may be 0 and 1.
+  const int middle =
+      *std::max_element(photo.pixels.begin(), photo.pixels.end()) == 1 ? 0 : 128;  // A mask may be 0 and 1.
   Image truth = blank_image(size.width, size.height, 1);
   std::size_t colored = 0;
   std::transform(map[0], map[0] + map.total(), truth.pixels.begin(), [&](const cv::Vec3b& pixel) {
     const Color color = {pixel[0], pixel[1], pixel[2]};
     if (!object_colors.empty()) {
-      if (std::find(object_colors.begin(), object_colors.end(), color) != object_colors.end()) return kForeground;
+      if (std::find(object_colors.begin(), object_colors.end(), color) != object_colors.end())
+        return kForeground;
       return color == Color{} ? kUnmarked : kBackground;
     }
     if (std::abs(color[0] - color[1]) + std::abs(color[2] - color[1]) > 60) ++colored;
     return color[1] > middle ? kForeground : color[1] == 128 && !decoded.lossy ? kUnmarked : kBackground;
   });
-  if (100 * colored > map.total()) file.fail("is a colour map; name the object's colour with --truth-color R,G,B");
+  if (100 * colored > map.total())
+    file.fail("is a colour map; name the object's colour with --truth-color R,G,B");
   return truth;
 }
 

@@ -8,8 +8,8 @@
 
 namespace sdcut::app {
 
-/// Foreground and background marks at the given size, with unlabelled pixels unmarked. In a grey mask, white is
-/// the object and exactly 128 is unlabelled. In a colour map, the given colours are, and black is.
+/// Foreground and background marks at the given size, with unlabelled pixels unmarked. In a grey mask, white
+/// is the object and exactly 128 is unlabelled. In a colour map, the given colours are, and black is.
 Image read_truth(const File& file, cv::Size size, const std::vector<Color>& object_colors);
 
 struct Score {

@@ -10,7 +10,8 @@ struct Pixel {
   int x = 0, y = 0;  ///< From the top left corner.
 };
 
-/// Only the answer is needed here, so the default tolerance is 2%. Method::spectral is the biased normalised cut.
+/// Only the answer is needed here, so the default tolerance is 2%. Method::spectral is the biased normalised
+/// cut.
 struct SegmentOptions : Settings {
   SegmentOptions() { solver.tolerance = 2e-2; }
 
