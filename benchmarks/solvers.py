@@ -1,0 +1,89 @@
+"""The SDP solver beside DSDP, CSDP and SDPA; max-cut and QUBO; bisection beside METIS; and large graphs."""
+import re
+import shutil
+from pathlib import Path
+from typing import Iterator
+
+import numpy as np
+from common import Bench, main, random_graph, table, write_edges
+from scipy.spatial import cKDTree
+
+Rows = Iterator[list[object]]
+STAGES = ("read", "relax", "certify", "round")
+
+
+def write_bisection(path: Path, n: int) -> Path:
+    """max -<W, X> with diag(X) = 1 and <ee', X> = 0."""
+    first, second, weights = random_graph(n, 0.5)
+    with open(path, "w") as out:
+        out.write(f"{n + 1}\n1\n{n}\n{'1 ' * n}0\n")
+        np.savetxt(out, np.c_[first, second, -weights], "0 1 %d %d %.6f")
+        np.savetxt(out, np.tile(np.arange(1, n + 1), (3, 1)).T, "%d 1 %d %d 1")
+        np.savetxt(out, np.transpose(np.triu_indices(n)) + 1, f"{n + 1} 1 %d %d 1")
+    return path
+
+
+def sdp(bench: Bench) -> None:
+    (bench.scratch / "param.csdp").write_text("axtol=1e-3\natytol=1e-3\nobjtol=1e-3\n")
+    (bench.scratch / "param.sdpa").write_text("100\n1e-3\n1e3\n2\n-1e9\n1e9\n0.1\n0.2\n0.9\n1e-3\nNOPRINT\nNOPRINT\nNOPRINT\n%+.8e\n")
+
+    def rows() -> Rows:
+        sdplib = [case["path"] for case in bench.cases("sdplib/reference.tsv")] if (bench.data / "sdplib").exists() else []
+        for path in [write_bisection(bench.scratch / f"dense-{n}.dat-s", n) for n in (1000, 2000)] + sdplib:
+            ours = bench.sdcut("solve", path, "--tolerance", 1e-3, repeats=5)
+            peers = [bench.run("dsdp5", path, "-gaptol", 1e-3), bench.run("csdp", path),
+                     bench.run("sdpa", "-ds", path, "-o", "sdpa.out", "-p", "param.sdpa")]
+            values = [abs(float(re.findall(pattern + r" *[:=] *(\S+)", peer.text)[-1])) for pattern, peer in
+                      zip(("DSDP Solution", "Dual objective value", "objValPrimal"), peers)]
+            agree = all(abs(value / abs(ours.report["bound"]) - 1) < 5e-3 for value in values)
+            yield [path.stem, ours.seconds, f"{ours.megabytes:.0f}",
+                   *(f"{peer.seconds:.3g} ({peer.seconds / ours.seconds:.3g}x)" for peer in peers), "yes" if agree else values]
+    table("SDPs at tolerance 1e-3", "problem|SDCut s|MB|DSDP s|CSDP s|SDPA s|values agree", rows())
+
+
+def maxcut(bench: Bench) -> None:
+    def rows() -> Rows:
+        for case in bench.cases("maxcut/reference.tsv"):
+            run = bench.sdcut("solve", case["path"], "--format", "maxcut", repeats=3)
+            report = run.report
+            yield [case["path"].stem, f"{report['objective'] / float(case['best_known']):.2%}", f"{report['bound']:.1f}",
+                   report["certificate"], f"{report['stages']['relax'] + report['stages']['certify']:.2f}", f"{run.seconds:.2f}"]
+    table("G-set", "graph|cut, of best known|bound|certificate|relax and certify s|whole s", rows())
+    runs = [(bench.sdcut("solve", case["path"], "--format", "qubo"), case) for case in bench.cases("qubo/reference.tsv")]
+    found = sum(run.report["objective"] == float(case["optimum"]) for run, case in runs)
+    print(f"\nBeasley: {found} of {len(runs)} optima, each within {max(run.seconds for run, _ in runs):.2f} s")
+
+
+def bisect(bench: Bench) -> None:
+    def rows() -> Rows:
+        for case in bench.cases("graphs/reference.tsv"):
+            path = shutil.copy(case["path"], bench.scratch)
+            ours = bench.sdcut("bisect", path)
+            metis = [bench.run("gpmetis", "-ptype=rb", "-ufactor=1", f"-ncuts={tries}", path, 2) for tries in (1, 20)]
+            yield [case["path"].stem, case["best_known"], f"{ours.report['objective']:.0f} in {ours.seconds:.2f} s",
+                   f"{ours.report['bound']:.1f}",
+                   *(re.findall(r"Edgecut: (\d+)", run.text)[0] + f" in {run.seconds:.2f} s" for run in metis)]
+    table("Walshaw graphs", "graph|best known|SDCut|bound|METIS|METIS, 20 tries", rows())
+
+
+def scale(bench: Bench) -> None:
+    def rows() -> Rows:
+        random = np.random.default_rng(0)
+        points = random.random((200_000, 2))
+        near = np.c_[np.repeat(np.arange(len(points)), 8), cKDTree(points).query(points, 9)[1][:, 1:].ravel()]
+        graphs = {"random": random.integers(0, 20_000, (100_000, 2)), "random ": random.integers(0, 200_000, (1_000_000, 2)),
+                  "geometric": near}
+        for name, pairs in graphs.items():
+            edges = np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]), axis=0) + 1
+            path = write_edges(bench.scratch / "large.txt", edges.max(), edges[:, 0], edges[:, 1], np.ones(len(edges)))
+            for command in ("solve", "bisect"):
+                run = bench.sdcut(command, path, "--format", "edges")
+                report = run.report
+                yield [f"{name.strip()}, {edges.max():,} / {len(edges):,}", command, report["status"],
+                       f"{1e3 * report['stages']['relax'] / report['iterations']:.1f}",
+                       *(f"{report['stages'][stage]:.1f}" for stage in STAGES), f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
+    table("Large graphs", f"vertices / edges|command|status|ms a step|{'|'.join(STAGES)}|whole s|MB", rows())
+
+
+if __name__ == "__main__":
+    main(__doc__, sdp, maxcut, bisect, scale)

@@ -1,0 +1,19 @@
+# Completion for sdcut. The flags come from each command's own --help.
+# shellcheck shell=bash disable=SC2207
+_sdcut() {
+  local word=${COMP_WORDS[COMP_CWORD]} choices=
+  case ${COMP_WORDS[COMP_CWORD - 1]} in
+    --model) choices="default paper" ;;
+    --method) choices="auto dual spectral lowrank" ;;
+    --format) choices="maxcut edges qubo sdpa metis mtx points" ;;
+    --mode) choices="auto sets scans" ;;
+    --baseline) choices="ratiocut ncut" ;;
+  esac
+  if ((COMP_CWORD == 1)); then
+    choices="segment cosegment register bisect solve info demo --help --version"
+  elif [[ $word == -* ]]; then
+    choices=$("${COMP_WORDS[0]}" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -En 's/^  (-. \[ )?(--[a-z-]+).*/\2/p')
+  fi
+  COMPREPLY=($(compgen -W "$choices" -- "$word"))
+}
+complete -o default -F _sdcut sdcut

@@ -1,0 +1,16 @@
+# Writes the man page from the commands' own --help, so that the two cannot differ.
+#   cmake -DSDCUT=program -DVERSION=x.y.z -DOUTPUT=sdcut.1 -P man_page.cmake
+set(page ".TH SDCUT 1 \"\" \"sdcut ${VERSION}\" \"User Commands\"\n.SH NAME\n")
+string(APPEND page "sdcut \\- solve the binary quadratic programs of computer vision, with a bound\n")
+foreach(command "" segment cosegment register bisect solve info demo)
+  execute_process(COMMAND ${SDCUT} ${command} --help OUTPUT_VARIABLE help COMMAND_ERROR_IS_FATAL ANY)
+  string(REPLACE "-" "\\-" help "${help}")
+  string(REPLACE "\n" "\n\\&" help "${help}")
+  string(TOUPPER "SDCUT ${command}" title)
+  if(command STREQUAL "")
+    set(title DESCRIPTION)
+  endif()
+  string(APPEND page ".SH ${title}\n.nf\n${help}\n.fi\n")
+endforeach()
+string(APPEND page ".SH SEE ALSO\nThe manual, in share/doc/sdcut under the installation's prefix.\n")
+file(WRITE ${OUTPUT} "${page}")

@@ -1,0 +1,38 @@
+find_package(GTest REQUIRED)
+
+function(sdcut_test_program name)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_executable(${name}_tests ${sources})
+  sdcut_configure(${name}_tests)
+  target_include_directories(${name}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(${name}_tests PRIVATE -O1)  # The work is in the libraries; this only saves build time.
+  target_link_libraries(${name}_tests PRIVATE GTest::gtest_main ${ARGN})
+  gtest_discover_tests(${name}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit)
+endfunction()
+
+include(GoogleTest)
+sdcut_test_program(core sdcut::core)
+if(NOT SDCUT_APPS)
+  return()
+endif()
+sdcut_test_program(apps sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
+  sdcut::segmentation)
+
+# The commands, as a user runs them. Debian's Python has the modules that these need.
+find_program(SDCUT_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME cli.${name} COMMAND ${SDCUT_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
+  set_tests_properties(cli.${name} PROPERTIES LABELS cli ENVIRONMENT
+    "SDCUT_BUILD=${PROJECT_BINARY_DIR};SDCUT_SOURCE=${PROJECT_SOURCE_DIR}")
+endforeach()
+
+add_subdirectory(fuzz)
+
+# test_install.py builds these as an outside project; here they get our warnings and the linter.
+add_library(outside_example OBJECT outside/example.cpp outside/applications.cpp)
+sdcut_configure(outside_example)
+set_target_properties(outside_example PROPERTIES UNITY_BUILD OFF EXCLUDE_FROM_ALL ON)
+target_link_libraries(outside_example PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
+  sdcut::registration sdcut::segmentation)

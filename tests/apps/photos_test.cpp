@@ -1,0 +1,144 @@
+#include <gtest/gtest.h>
+
+#include <opencv2/imgproc.hpp>
+#include <sdcut/cosegmentation.hpp>
+#include <sdcut/segmentation.hpp>
+
+#include "common/codecs/codecs.hpp"
+#include "common/vision/truth.hpp"
+
+namespace sdcut::app {
+namespace {
+
+/// Discs on a noisy ground; the first is the object.
+struct Scene {
+  Scene(const cv::Scalar& ground, const std::vector<std::pair<cv::Point, cv::Scalar>>& discs) {
+    view(photo) = ground;
+    for (const auto& [centre, color] : discs) cv::circle(view(photo), centre, 30, color, cv::FILLED);
+    cv::Mat3b noise(photo.height, photo.width);
+    cv::RNG(1).fill(noise, cv::RNG::UNIFORM, 0, 24);
+    view(photo) += noise;
+    cv::circle(view(truth), discs[0].first, 30, kForeground, cv::FILLED);
+  }
+  void click(int x, int y, Mark mark) { marks.pixels[y * marks.width + x] = mark; }
+
+  Image photo = blank_image(200, 140, 3);
+  Image marks = blank_image(200, 140, 1);
+  Image truth = blank_image(200, 140, 1, kBackground);
+};
+
+const cv::Scalar kRust(190, 60, 30);
+const cv::Scalar kMoss(70, 130, 60);
+const cv::Scalar kSky(60, 90, 200);
+
+Scene clicked_scene() {
+  Scene scene(kMoss, {{{55, 70}, kRust}, {{145, 70}, kSky}});
+  scene.click(55, 70, kForeground);
+  scene.click(100, 20, kBackground);
+  return scene;
+}
+
+bool is_object(const Image& mask, int x, int y) { return mask.pixels[y * mask.width + x] == 255; }
+
+TEST(Segmentation, OneClickOfEachSideIsEnough) {
+  const Scene scene = clicked_scene();
+  EXPECT_GT(score_mask(segment(scene.photo, scene.marks).mask, scene.truth).iou, 0.97);
+}
+
+TEST(Segmentation, CrossingStrokesKeepEveryPixelInEveryModel) {
+  Scene scene = clicked_scene();
+  for (int x = 40; x < 70; ++x) scene.click(x, 70 + x % 2, x % 2 == 0 ? kForeground : kBackground);
+  for (int variant = 0; variant < 3; ++variant) {
+    SegmentOptions options;
+    options.model = variant == 1 ? Model::paper : Model::standard;
+    options.solver.method = variant == 2 ? Method::spectral : Method::automatic;
+    const Image mask = segment(scene.photo, scene.marks, options).mask;
+    ASSERT_FALSE(mask.pixels.empty()) << variant;
+    EXPECT_EQ(score_mask(mask, scene.marks).accuracy, 1) << variant;
+  }
+}
+
+TEST(Segmentation, ForegroundAloneNeedsTheBorder) {
+  Scene scene = clicked_scene();
+  scene.click(100, 20, kUnmarked);
+  EXPECT_THROW(segment(scene.photo, scene.marks), std::invalid_argument);
+  SegmentOptions options;
+  options.border_background = true;
+  EXPECT_GT(score_mask(segment(scene.photo, scene.marks, options).mask, scene.truth).iou, 0.95);
+}
+
+TEST(Segmentation, TheAreaIsMetToThePixel) {
+  const Scene scene = clicked_scene();
+  for (const std::pair<double, double>& area : {std::pair{0.02, 0.04}, {0.3, 0.35}, {0.25, 0.2501}}) {
+    SegmentOptions options;
+    options.area = area;
+    const Image mask = segment(scene.photo, scene.marks, options).mask;
+    ASSERT_FALSE(mask.pixels.empty());
+    EXPECT_GE(cv::mean(view(mask))[0] / 255, area.first - 1e-12);
+    EXPECT_LE(cv::mean(view(mask))[0] / 255, area.second + 1e-12);
+  }
+}
+
+TEST(Segmentation, LinksBringInOrPartWholeThings) {
+  const Scene scene = clicked_scene();
+  SegmentOptions options;
+  options.must_link = {{{55, 70}, {145, 70}}};
+  const Image joined = segment(scene.photo, scene.marks, options).mask;
+  EXPECT_TRUE(is_object(joined, 145, 70) && is_object(joined, 160, 85));
+  options.cannot_link = {{{45, 60}, {47, 60}}};
+  const Image parted = segment(scene.photo, scene.marks, options).mask;
+  EXPECT_NE(is_object(parted, 45, 60), is_object(parted, 47, 60));
+  options.cannot_link = options.must_link;
+  EXPECT_EQ(segment(scene.photo, scene.marks, options).summary.status, Status::infeasible);
+}
+
+TEST(Photos, TinyOnesDoNotCrash) {
+  for (const auto& [width, height] : {std::pair{2, 1}, {1, 9}, {3, 3}, {40, 2}, {700, 3}}) {
+    for (const Model model : {Model::standard, Model::paper}) {
+      Image marks = blank_image(width, height, 1);
+      marks.pixels.front() = kForeground;
+      marks.pixels.back() = kBackground;
+      const Image photo = blank_image(width, height, 3, 90);
+      CosegmentOptions group;
+      group.model = model;
+      EXPECT_EQ(score_mask(segment(photo, marks).mask, marks).accuracy, 1);
+      EXPECT_EQ(cosegment({photo, blank_image(1, 1, 3)}, group).masks.at(0).pixels.size(),
+                marks.pixels.size());
+    }
+  }
+}
+
+TEST(Cosegmentation, FindsTheCommonObjectInAGroupOrAlone) {
+  const std::vector<Scene> scenes = {{kMoss, {{{90, 70}, kRust}}},
+                                     {kSky, {{{120, 60}, kRust}}},
+                                     {cv::Scalar::all(170), {{{80, 80}, kRust}}}};
+  const Cosegmentation found = cosegment({scenes[0].photo, scenes[1].photo, scenes[2].photo});
+  for (std::size_t i = 0; i < scenes.size(); ++i)
+    EXPECT_GT(score_mask(found.masks[i], scenes[i].truth).iou, 0.9);
+  EXPECT_LE(found.summary.bound, found.summary.objective);
+  EXPECT_GT(score_mask(cosegment({scenes[0].photo}).masks[0], scenes[0].truth).iou, 0.9);
+}
+
+TEST(Cosegmentation, StrokesOnOnePhotoSteerTheOthers) {
+  for (const auto& [wanted, other] : {std::pair{kRust, kSky}, {kSky, kRust}}) {
+    Scene marked(kMoss, {{{55, 70}, wanted}, {{145, 70}, other}});
+    marked.click(55, 70, kForeground);
+    marked.click(145, 70, kBackground);
+    marked.click(100, 20, kBackground);
+    const Scene second(kMoss, {{{140, 60}, wanted}, {{60, 75}, other}});
+    const Scene third(kMoss, {{{65, 60}, wanted}, {{135, 80}, other}});
+    CosegmentOptions options;
+    options.marks = {marked.marks, {}, {}};
+    const Cosegmentation found = cosegment({marked.photo, second.photo, third.photo}, options);
+    EXPECT_GT(score_mask(found.masks[1], second.truth).iou, 0.85);
+    EXPECT_GT(score_mask(found.masks[2], third.truth).iou, 0.85);
+  }
+}
+
+TEST(Codecs, APngReadsBackAsItWasWritten) {
+  const Image photo = clicked_scene().photo;
+  EXPECT_EQ(read_photo(File("a.png", encode_png(photo))).pixels, photo.pixels);
+}
+
+}  // namespace
+}  // namespace sdcut::app

@@ -1,0 +1,18 @@
+# Without SDCUT_FUZZ the target is only compiled, so that it cannot fall behind the parsers.
+add_library(fuzz_check OBJECT fuzz.cpp)
+sdcut_configure(fuzz_check)
+target_compile_definitions(fuzz_check PRIVATE SDCUT_PARSER="table")
+target_link_libraries(fuzz_check PRIVATE sdcut::vision)
+if(NOT SDCUT_FUZZ)
+  return()
+endif()
+
+add_custom_target(fuzzers)
+foreach(parser table clicks guess metis mtx edges sdpa ply pcd obj off stl xyz bmp pnm)
+  add_executable(fuzz_${parser} fuzz.cpp)
+  sdcut_configure(fuzz_${parser})
+  target_compile_definitions(fuzz_${parser} PRIVATE SDCUT_PARSER="${parser}")
+  target_link_libraries(fuzz_${parser} PRIVATE sdcut::vision sdcut::combinatorial)
+  target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${parser})
+endforeach()

@@ -1,0 +1,53 @@
+// One libFuzzer target for each parser: SDCUT_PARSER names it. A UserError is the right answer to bad input;
+// anything else is a finding.
+#include <map>
+
+#include "common/codecs/codecs.hpp"
+#include "common/formats/graphs.hpp"
+#include "common/formats/table.hpp"
+#include "common/vision/scribbles.hpp"
+#include "common/vision/view.hpp"
+#include "solve/sdpa_problem.hpp"
+
+namespace sdcut::app {
+namespace {
+
+void read_whole_table(const File& file) {
+  Table table(file);
+  table.read(table.coordinate_columns());
+}
+
+void parse(const std::string& parser, const std::string& bytes) {
+  const File file("input." + parser, parser == "bmp" ? "BM" + bytes : parser == "pnm" ? "P" + bytes : bytes);
+  const std::map<std::string, Format> graphs = {
+      {"metis", Format::metis}, {"mtx", Format::mtx}, {"edges", Format::edges}};
+  if (parser == "table") return read_whole_table(file);
+  if (parser == "sdpa") {
+    static_cast<void>(file.blame([&] { return build_sdpa_problem(read_sdpa(file)); }));
+  } else if (parser == "clicks") {
+    read_clicks(file, 64, 48);
+  } else if (parser == "guess") {
+    choose_format(file, "");
+  } else if (parser == "bmp" || parser == "pnm") {
+    const Image image = read_photo(file);
+    if (image.pixels.size() < 100'000)
+      read_scribbles(file, blank_image(image.width, image.height, 3, 77), {});
+  } else if (graphs.contains(parser)) {
+    read_graph(file, graphs.at(parser));
+  } else {
+    read_cloud(file);
+  }
+}
+
+}  // namespace
+}  // namespace sdcut::app
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data,
+                                      std::size_t size) {  // NOLINT(readability-identifier-naming)
+  try {
+    sdcut::app::parse(SDCUT_PARSER, std::string(data, size));
+  } catch (const sdcut::app::UserError&) {
+    return 0;
+  }
+  return 0;
+}

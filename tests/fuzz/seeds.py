@@ -1,0 +1,41 @@
+"""Writes a few valid files for each fuzz target to start from: seeds.py FOLDER"""
+import struct
+import sys
+from pathlib import Path
+
+ROWS = b"1 2 3\n4.5 5 6\n7 8 -9e0\n"
+FLOATS = struct.pack("<9f", *range(9))
+PLY = b" 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
+PCD = b"# .PCD\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 3\nHEIGHT 1\nPOINTS 3\nDATA "
+TABLES = [ROWS, b'A title\n"x";"y";label\n1,5;2;a\n3;4;b\n', "x,y\r\n1,2\r\n".encode("utf-16"), b"3\n" + ROWS]
+GRAPHS = {"metis": [b"3 2 11\n1 2 4\n2 1 4 3 5\n1 2 5\n", b"% c\n3 1\n2\n1\n\n"],
+          "edges": [b"3 2\n1 2 1\n2 3 -1.5\n", b"source,target\n0,1\n1,2\n"],
+          "mtx": [b"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n3 2 2\n"],
+          "sdpa": [b"3\n2\n2 -1\n{1,1,0}\n0 1 1 2 1\n1 1 1 1 1\n2 1 2 2 1\n3 1 1 1 1\n3 1 1 2 1\n3 1 2 2 1\n3 2 1 1 1\n"]}
+
+
+def bitmap(bits, compression, extra, pixels):
+    head = struct.pack("<IIIIiiHHIIiiII", 0, 0, 54 + len(extra), 40, 2, 2, 1, bits, compression, 0, 0, 0, 2, 0)
+    return head + extra + pixels
+
+
+SEEDS = {
+    **GRAPHS, "table": TABLES, "xyz": TABLES, "guess": TABLES + sum(GRAPHS.values(), []),
+    "clicks": [b"x,y,label\n1,2,fg\n3,4,background\n", b"5 6 1\n7 8 -1\n"],
+    "ply": [b"ply\nformat ascii" + PLY + b"element face 1\nproperty list uchar int v\nend_header\n" + ROWS + b"3 0 1 2\n",
+            b"ply\nformat binary_big_endian" + PLY + b"property list uchar int v\nproperty uchar red\nend_header\n" + bytes(42)],
+    "pcd": [PCD + b"ascii\n" + ROWS, PCD + b"binary\n" + FLOATS, b"FIELDS x y z rgb\nPOINTS 1\nDATA ascii\n1 2 3 4e-38\n",
+            PCD + b"binary_compressed\n" + struct.pack("<II", 38, 36) + b"\x1f" + FLOATS[:32] + b"\x03" + FLOATS[32:]],
+    "obj": [b"v 1 2 3 0.5 0 1\nv 4 5 6\nf 1 2 -1\n"],
+    "off": [b"OFF\n3 1 0\n" + ROWS + b"3 0 1 2\n", b"CNOFF1 0 0\n1 2 3 0 0 1 9 9 9\n"],
+    "stl": [b"solid\nvertex 1 2 3\nendsolid\n", bytes(80) + struct.pack("<I", 1) + bytes(12) + FLOATS + bytes(2)],
+    "bmp": [bitmap(24, 0, b"", b"\0\0\xff\xff" + bytes(12)), bitmap(8, 1, bytes(range(8)), b"\x02\x01\0\0\0\x03abc\0\0\x01"),
+            bitmap(16, 3, struct.pack("<III", 0xF800, 0x7E0, 0x1F), bytes(8))],
+    "pnm": [b"2\n2 2\n255\n0 1 2 0\n", b"6 1 1 65535\nabcdef", b"4\n# c\n9 1\nab", b"3 2 1 255 255 0 0 0 0 255"],
+}
+
+for parser, seeds in SEEDS.items():
+    folder = Path(sys.argv[1]) / parser
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"seed-{number}").write_bytes(seed)
