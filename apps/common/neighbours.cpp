@@ -7,18 +7,6 @@
 namespace sdcut::app {
 namespace {
 
-struct PointSource {
-  [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.rows(); }
-  [[nodiscard]] double kdtree_get_pt(std::size_t row, std::size_t axis) const {
-    return points(static_cast<Index>(row), static_cast<Index>(axis));
-  }
-  template <class Box>
-  bool kdtree_get_bbox(Box& /*unused*/) const {
-    return false;
-  }
-  const Points& points;
-};
-
 /// The nearest points within a radius, in the form that nanoflann fills.
 struct Collector {
   [[nodiscard]] bool full() const { return true; }  // NOLINT(readability-convert-member-functions-to-static)
@@ -37,13 +25,25 @@ struct Collector {
   std::size_t count = 0;
 };
 
-template <int Dimension>
-using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointSource>,
-                                                   PointSource, Dimension>;
-
 }  // namespace
 
 struct Neighbours::Tree {
+  struct PointSource {
+    [[nodiscard]] std::size_t kdtree_get_point_count() const { return points.rows(); }
+    [[nodiscard]] double kdtree_get_pt(std::size_t row, std::size_t axis) const {
+      return points(static_cast<Index>(row), static_cast<Index>(axis));
+    }
+    template <class Box>
+    bool kdtree_get_bbox(Box& /*unused*/) const {
+      return false;
+    }
+    const Points& points;
+  };
+
+  template <int Dimension>
+  using KdTree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, PointSource>,
+                                                     PointSource, Dimension>;
+
   explicit Tree(const Points& points) : source{points} {
     if (points.cols() == 3) {
       spatial.emplace(3, source);

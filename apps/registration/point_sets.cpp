@@ -15,7 +15,11 @@ constexpr double kLeastWidth = 0.04;
 constexpr double kMostWidth = 0.1;
 constexpr double kWidthOverNoise = 8;
 
-constexpr double kThreshold = 0.35;  // The agreement below which a pair of matches costs rather than earns.
+// The agreement below which a pair of matches costs rather than earns. Where the noise is far below the
+// narrowest tolerance, true matches agree almost fully, so a near miss is no match.
+constexpr double kThreshold = 0.35;
+constexpr double kQuietThreshold = 0.6;
+
 constexpr double kNarrowestWidth = 0.02;  // Of the target's diameter; it limits the Kronecker terms.
 constexpr double kPoseTolerance = 0.04;   // Of the source's diameter, in the search for a pose.
 constexpr double kMostSetWork = 2e9;  // Steps times K L (K + L), which keeps a large match to about a minute,
@@ -57,6 +61,7 @@ class SetMatcher {
     if (convincing) {
       const double noise = error_of(pair_.source, guess.matches, guess.pose) / (scale * diameter_);
       width_ = std::clamp(kWidthOverNoise * noise, kLeastWidth, kMostWidth);
+      if (kWidthOverNoise * noise < kLeastWidth / 2) threshold_ = kQuietThreshold;
     }
     shape_ = scale * pair_.source;
     Matches start = guess.matches;
@@ -96,7 +101,7 @@ class SetMatcher {
                             squared_distances(pair_.target, pair_.target).cwiseSqrt()};
     program.width = std::max(width_ * program.source_distances.maxCoeff(),
                              kNarrowestWidth * program.target_distances.maxCoeff());
-    program.threshold = paper ? 0 : kThreshold;
+    program.threshold = paper ? 0 : threshold_;
     program.attraction = attraction;
 
     const Index targets = pair_.target.rows();
@@ -184,6 +189,7 @@ class SetMatcher {
   Matrix attraction_;
   double diameter_;
   double width_ = kMostWidth;
+  double threshold_ = kThreshold;
   Points shape_;  // The source, at the target's scale; in the target's frame too, if `viewed_`.
   bool viewed_ = false;
 };

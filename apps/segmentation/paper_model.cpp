@@ -5,13 +5,14 @@ namespace sdcut::app {
 namespace {
 
 constexpr double kKappa = 0.5625;  // How firmly the marks hold.
+constexpr int kMostHalvings = 4;
 constexpr int kBiasedModes = 25;
 
 Vector to_unit_range(const Vector& scores) {
   return (scores.array() - scores.minCoeff()) / std::max(scores.maxCoeff() - scores.minCoeff(), 1e-300);
 }
 
-Problem paper_program(const SparseMatrix& weights, const Vector& sides, double balance) {
+Problem paper_program(const SparseMatrix& weights, const Vector& sides, double balance, double kappa) {
   const Index n = sides.size();
   Problem problem = Problem::spins(n);
   problem.minimize(quadratic_form(weights / -4) + Constant{weights.sum() / 4});
@@ -22,7 +23,7 @@ Problem paper_program(const SparseMatrix& weights, const Vector& sides, double b
   const Vector degrees = (weights * Vector::Ones(n)).cwiseMax(1e-300);
   for (const Vector& marks : {object, background, Vector(object - background)}) {
     const Vector spread = weights * marks.cwiseQuotient(degrees);  // P't, with P = D^-1 W.
-    problem.require(Square{spread} >= kKappa * std::pow(spread.lpNorm<1>(), 2));
+    problem.require(Square{spread} >= kappa * std::pow(spread.lpNorm<1>(), 2));
   }
   return problem;
 }
@@ -31,8 +32,12 @@ Problem paper_program(const SparseMatrix& weights, const Vector& sides, double b
 
 RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options,
                          const Job& job) {
-  Result result =
-      job.solve(paper_program(gaussian_affinity(regions), sides, options.balance), options.solver);
+  const SparseMatrix weights = gaussian_affinity(regions);
+  Result result;
+  // Marks of the two sides that lie close together cannot all hold as firmly as the paper asks.
+  for (int halvings = 0; result.x.size() == 0 && halvings <= kMostHalvings; ++halvings)
+    result = job.solve(paper_program(weights, sides, options.balance, std::ldexp(kKappa, -halvings)),
+                       options.solver);
   if (result.x.size() == 0) return {std::move(result), {}};
   if (result.x.dot(sides.cwiseMax(0)) < 0) result.x = -result.x;
   const Vector scores = to_unit_range(result.factor * (result.factor.transpose() * result.x));

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <numbers>
+
 #include "relax/dual_function.hpp"
 #include "relax/lagrangian.hpp"
 #include "small_problems.hpp"
@@ -72,8 +74,23 @@ TEST(Eigenspace, FindsEveryCopyOfARepeatedEigenvalue) {
   Random random(0);
   Eigenspace space(random_block(400, 2, random), random);
   const auto below = [](const Vector& values) { return Need{(values.array() < -1.99).count(), 1e-7}; };
-  const Eigenpairs& pairs = space.update(Restricted(sum, Block(400, 0), 0), below, [] { return false; });
-  EXPECT_EQ((pairs.values.array() < -2 + 1e-8).count(), 10);
+  const auto update = [&] {
+    return space.update(Restricted(sum, Block(400, 0), 0), below, [] { return false; }).values;
+  };
+  EXPECT_EQ((update().array() < -1.999).count(), 10);  // The next eigenvalue is -1.975.
+  // A call's work is capped, and the next goes on from where it stopped.
+  EXPECT_EQ((update().array() < -2 + 1e-8).count(), 10);
+}
+
+TEST(Methods, TheDualConvergesOnManySmallComponents) {
+  SparseMatrix weights = test::cycles(5, 60);
+  weights.conservativeResize(330, 330);
+  Problem problem = Problem::spins(330);
+  problem.minimize(Sparse{weights});
+  const Result result =
+      solve(problem, {.method = Method::dual, .max_iterations = 500, .rounding = Rounding::none});
+  EXPECT_EQ(result.status, Status::converged);
+  EXPECT_NEAR(result.bound, 600 * std::cos(4 * std::numbers::pi / 5), 1);
 }
 
 TEST(Methods, AgreeOnTheRegularisedOptimum) {

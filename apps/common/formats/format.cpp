@@ -70,7 +70,11 @@ Format guess_from_rows(const File& file) {
   const bool lists = counts && rest.rows <= first[0] && (first.size() > 2 || rest.cells == 2 * first[1]);
   if (triples && (rest.rows == first[1] || !lists)) return rest.loops ? Format::qubo : Format::edges;
   const bool uniform = rest.widths.size() <= 1 && (rest.rows == 0 || rest.mostly(first.size()));
-  if (counts && (first.size() == 2 || rest.rows == first[0]) && !uniform && (lists || rest.widths.size() > 2))
+  // Isolated vertices have empty rows, which are not counted; METIS's third number then has to tell.
+  const bool coded =
+      lists && first.size() > 2 && std::set<double>{0, 1, 10, 11, 100, 101, 110, 111}.contains(first[2]);
+  if (counts && (first.size() == 2 || rest.rows == first[0] || coded) && !uniform &&
+      (lists || rest.widths.size() > 2))
     return Format::metis;
 
   // Pairs that use nearly every number in their range, and never one twice, may well be vertices.

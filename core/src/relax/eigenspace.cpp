@@ -6,6 +6,9 @@ namespace {
 constexpr Index kAlwaysDense = 250;
 constexpr Index kWidestBlock = 400;  // For a matrix too large to hold dense.
 constexpr int kMostIterations = 60;
+constexpr Index kProbeSteps = 48;
+constexpr Index kLargestDense = 2600;
+constexpr int kDenseTurns = 8;  // After an iteration that cost more than LAPACK would have.
 
 Index with_guard(Index count) { return count + std::max<Index>(3, count / 4); }
 
@@ -22,6 +25,29 @@ struct Tracked {
   }
 };
 
+/// The lowest Ritz pair of a short Krylov space that starts at random and avoids the known vectors. A warm
+/// block alone can lose an eigenvector for good, such as that of a small component of a graph.
+Eigenpairs probe(const Restricted& matrix, const Block& known, Random& random) {
+  Matrix basis(matrix.size(), kProbeSteps);
+  Block projected = Block::Zero(kProbeSteps, kProbeSteps);
+  Block next = gaussian_block(matrix.size(), 1, random);
+
+  Index steps = 0;
+  for (double length = 1; steps < kProbeSteps; ++steps) {
+    next -= known * (known.transpose() * next.col(0));
+    if (next.norm() <= 1e-6 * length) break;
+    basis.col(steps) = next.col(0).normalized();
+    next = matrix * Block(basis.col(steps));
+    length = next.norm();
+    const Vector overlaps = basis.leftCols(steps + 1).transpose() * next.col(0);
+    projected.col(steps).head(steps + 1) = overlaps;
+    projected.row(steps).head(steps + 1) = overlaps;
+    next.col(0) -= basis.leftCols(steps + 1) * overlaps;
+  }
+  const Eigenpairs ritz = lowest_eigenpairs(projected.topLeftCorner(steps, steps), 1);
+  return {ritz.values, basis.leftCols(steps) * ritz.vectors.col(0)};
+}
+
 }  // namespace
 
 const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
@@ -29,31 +55,42 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
   const Index n = matrix.size();
   Index width = std::min(n, pairs_.values.size() > 0 ? with_guard(need(pairs_.values).count)
                                                      : with_guard(pairs_.vectors.cols()));
-  while (true) {
-    if (n <= kAlwaysDense || 6 * width > n) {
+  dense_turns_ = std::max(0, dense_turns_ - 1);
+  for (double work = 0;;) {
+    const bool dense = n <= kAlwaysDense || 6 * width > n || dense_turns_ > 0;
+    if (dense) {
       pairs_ = lowest_eigenpairs(matrix.dense(), width);
     } else {
       const Index kept = std::min(width, pairs_.vectors.cols());
       Block start = orthonormal_basis(pairs_.vectors.leftCols(kept));
       start = side_by_side(start, random_block(n, width - start.cols(), random_));
       pairs_.vectors = orthonormal_basis(start);
-      iterate(matrix, need, stop);
+      work += iterate(matrix, need, stop) * static_cast<double>(width) *
+              (matrix.work() + 30.0 * static_cast<double>(n * width));
+      if (n <= kLargestDense && work > std::pow(n, 3)) dense_turns_ = kDenseTurns;
     }
     const bool widest = width == n || (width >= kWidestBlock && 6 * width <= n);
-    if (need(pairs_.values).count < pairs_.values.size() || widest || stop()) return pairs_;
+    if (widest || stop()) return pairs_;
+    if (const Need needed = need(pairs_.values); needed.count < pairs_.values.size()) {
+      if (dense) return pairs_;
+      const Eigenpairs missed = probe(matrix, pairs_.vectors, random_);
+      if (missed.values[0] >= pairs_.values[needed.count] - needed.residual) return pairs_;
+      pairs_.vectors = side_by_side(pairs_.vectors, missed.vectors);
+    }
     width = std::min(n, width + std::max<Index>(4, width / 2));
   }
 }
 
-void Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
-                         const std::function<bool()>& stop) {
+int Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
+                        const std::function<bool()>& stop) {
   const Index width = pairs_.vectors.cols();
   Tracked x{pairs_.vectors, matrix * pairs_.vectors};
   const Eigenpairs first = eigenpairs(cross(x.vectors, x.products));
   x = x * first.vectors;
   Vector values = first.values;
   Tracked previous;
-  for (int iteration = 0; iteration < kMostIterations && !stop(); ++iteration) {
+  int iteration = 0;
+  for (; iteration < kMostIterations && !stop(); ++iteration) {
     const Block residuals = x.products - x.vectors * values.asDiagonal();
     const Vector norms = residuals.cwiseAbs2().colwise().sum().cwiseSqrt();
     const Need needed = need(values);
@@ -92,6 +129,7 @@ void Eigenspace::iterate(const Restricted& matrix, const std::function<Need(cons
     values = ritz.values.head(width);
   }
   pairs_ = {values, std::move(x.vectors)};
+  return iteration;
 }
 
 }  // namespace sdcut::detail

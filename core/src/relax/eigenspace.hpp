@@ -15,7 +15,7 @@ struct Need {
 };
 
 /// Finds the lowest eigenpairs by LOBPCG, starting from the whole previous eigenspace, or by LAPACK where the
-/// matrix is small or many pairs are needed. A block method finds every copy of a repeated eigenvalue.
+/// matrix is small or many pairs are needed. A random probe looks for eigenvectors that the block lacks.
 class Eigenspace {
  public:
   Eigenspace(Block start, Random& random) : pairs_{{}, std::move(start)}, random_(random) {}
@@ -25,11 +25,13 @@ class Eigenspace {
                            const std::function<bool()>& stop);
 
  private:
-  void iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
-               const std::function<bool()>& stop);
+  /// Returns the number of steps taken.
+  int iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
+              const std::function<bool()>& stop);
 
   Eigenpairs pairs_;
   Random& random_;
+  int dense_turns_ = 0;
 };
 
 }  // namespace sdcut::detail
