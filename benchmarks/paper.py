@@ -29,8 +29,8 @@ def sigma(bench: Bench) -> None:
         scaled = report["regularized"]
         rows.append([value, f"{scaled['dual']:.4f}", f"{scaled['objective']:.4f}", f"{scaled['norm']:.2f}", report["rank"],
                      report["iterations"]])
-        steps = np.genfromtxt(trace, delimiter=",", names=True)
-        axes.plot(steps["iteration"], steps["dual"], label=f"sigma = {value:g}")
+        steps = np.loadtxt(trace, delimiter=",", skiprows=1)
+        axes.plot(steps[:, 0], steps[:, 4], label=f"sigma = {value:g}")
     table("The regularised optimum, n = 200", "sigma|dual|objective|norm|rank|evaluations", rows)
     axes.set(xlabel="evaluations", ylabel="dual value (scaled)", xscale="log", title="Convergence of the dual method")
     axes.legend()

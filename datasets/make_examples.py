@@ -79,9 +79,9 @@ def save_points(name: str, points: Array) -> None:
 def bisect(random: np.random.Generator) -> None:
     """The two cases of the paper's first figure."""
     dense = random.normal([0, 0], 0.35, (150, 2))
-    sparse = random.normal([3.2, 0], [1.1, 1.6], (150, 2))
+    sparse = random.uniform([1.3, -3.5], [6, 3.5], (150, 2))
     save_points("bisect/unequal-densities.csv", np.vstack([dense, sparse]))
-    left, right = random.normal([-1.1, 0], 0.45, (150, 2)), random.normal([1.1, 0], 0.45, (149, 2))
+    left, right = random.normal([-1.1, 0], [0.36, 0.5], (150, 2)), random.normal([1.1, 0], [0.36, 0.5], (149, 2))
     save_points("bisect/outlier.csv", np.vstack([left, right, np.array([[4.4, 1.9]])]))
 
 

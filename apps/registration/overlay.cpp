@@ -32,13 +32,16 @@ void draw_panel(Plot& plot, const std::string& title, const Points& source, cons
   const double depth = both.col(2).maxCoeff() - back;
   const bool shaded = both.rows() > 500 && depth > 0;
   std::array<std::vector<Index>, kLayers> layers;
-  // The clouds take turns, so that neither hides the other.
-  for (Index k = 0; k < std::max(source.rows(), target.rows()); ++k) {
-    for (const Index i : {k < target.rows() ? source.rows() + k : -1, k < source.rows() ? k : -1}) {
-      if (i >= 0)
-        layers.at(shaded ? static_cast<int>((kLayers - 1) * (both(i, 2) - back) / depth) : kLayers - 1)
-            .push_back(i);
-    }
+  const auto put = [&](Index i) {
+    layers.at(shaded ? static_cast<int>((kLayers - 1) * (both(i, 2) - back) / depth) : kLayers - 1)
+        .push_back(i);
+  };
+  // Large clouds take turns, so that neither hides the other. A small source has smaller dots, and goes on
+  // top.
+  const Index delay = both.rows() > 500 ? 0 : target.rows();
+  for (Index k = 0; k < std::max(source.rows() + delay, target.rows()); ++k) {
+    if (k < target.rows()) put(source.rows() + k);
+    if (k >= delay && k - delay < source.rows()) put(k - delay);
   }
   const double radius = std::max(plot.dot_radius(both.rows()), 1.0);
   for (int layer = 0; layer < kLayers; ++layer) {
@@ -74,8 +77,8 @@ Image draw_registration(const Points& source, const Points& moved, const Points&
           after ? Points((some_of(moved).rowwise() - centre) * camera) : Points(found.scale * from * camera);
       if (sets && !after) orange.col(0).array() += 1.2 * (blue.col(0).minCoeff() - orange.col(0).maxCoeff());
       const char* state = !after ? "Before" : found.aligned ? "After" : "NOT aligned";
-      const std::string title = fmt::format("{}{}{}", state, sides.at(view),
-                                            view == 0 && !after ? " (source orange, target blue)" : "");
+      const std::string title =
+          fmt::format("{}{}{}", state, sides.at(view), view == 0 && !after ? " (source in orange)" : "");
       draw_panel(plot, title, orange, blue, sets ? found.matches : std::vector<std::pair<int, int>>());
     }
   }

@@ -66,6 +66,8 @@ TEST(Tables, DamageAndAmbiguityAreNamed) {
        {"1,2\n3,nan\n", "f:2: 'nan' is not a finite"},
        {"1.2x,2\n3,4\n5,6\n", "f:1: '1.2x'"},
        {"NA,2\n3,4\n5,6\n", "f:1: 'NA'"},
+       {"x,y\nabout 1,2\n3,4\n5,6\n", "f:2: 'about 1'"},
+       {"x,y\n1,2\n#DIV/0!,4\n5,6\n", "f:3: '#DIV/0!'"},
        {"1,2\n,4\n5,6\n", "f:2: column 1 has no value"},
        {"1,234\t5\n2,500\t7\n", "group thousands"},
        {"1,5;2.5\n3;4\n", "decimal"},
@@ -89,6 +91,7 @@ TEST(Graphs, EveryFormatGivesTheSameGraph) {
       {"g.txt", "4 2 001\n2 2\n1 2 4 5\n\n2 5\n"},
       {"g.txt", "4 2\n1 2 2\n2 4 5\n"},
       {"g.csv", "Source,Target,Weight\n0,1,2\n1,0,2\n3,1,5\n"},
+      {"g.csv", "Type,Weight,Target,Source,Label\nUndirected,2,2,1,a\nUndirected,5,4,2,\n"},
       {"g.dat", "%%MatrixMarket matrix coordinate real general\n4 4 4\n1 2 2\n2 1 2\n4 2 5\n3 3 9\n"}};
   for (const auto& [name, text] : files) {
     const File file(name, text);

@@ -8,6 +8,7 @@
 #include <map>
 #include <set>
 
+#include "common/formats/edge_list.hpp"
 #include "common/io/records.hpp"
 
 namespace sdcut::app {
@@ -44,22 +45,18 @@ struct Survey {
   std::set<double> seen;
 };
 
-bool is_edge_header(const std::vector<std::string>& header) {
-  const std::set<std::pair<std::string, std::string>> names = {
-      {"source", "target"}, {"from", "to"}, {"src", "dst"}, {"node1", "node2"}, {"u", "v"}, {"i", "j"}};
-  return header.size() >= 2 && header.size() <= 3 && names.contains({header[0], header[1]});
-}
-
 Format guess_from_rows(const File& file) {
   Records row(decode_text(file));
   std::vector<std::string> header;
   while (row.next() && !row.is_number(0) &&
          !(row.size() > 2 && row.is_number(row.size() - 1) && row.is_number(row.size() - 2))) {
     header = row.names();
+    if (find_edge_columns(header)) return Format::edges;
   }
   if (row.size() == 0) file.fail("has no rows of numbers");
   const Survey rest(row);
-  if (is_edge_header(header) && rest.indices) return Format::edges;
+  const std::string pair = header.size() == 2 || header.size() == 3 ? header[0] + header[1] : "";
+  if ((pair == "uv" || pair == "ij") && rest.indices) return Format::edges;
   const std::vector<double>& first = rest.first;
   const bool whole =
       std::all_of(first.begin(), first.end(), [](double v) { return v >= 0 && v == std::floor(v); });

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/formats/edge_list.hpp"
 #include "common/io/records.hpp"
 #include "common/limits.hpp"
 #include "common/solving.hpp"
@@ -66,19 +67,6 @@ SparseMatrix directed_matrix(const std::vector<Entry>& entries, int size) {
   return matrix;
 }
 
-/// Each edge gets the heavier of its two directions.
-SparseMatrix undirected(const std::vector<Entry>& entries, int size) {
-  const SparseMatrix matrix = directed_matrix(entries, size);
-  return matrix.binaryExpr(SparseMatrix(matrix.transpose()), [](double a, double b) {
-    return std::abs(a) == std::abs(b) ? std::max(a, b) : std::abs(a) > std::abs(b) ? a : b;
-  });
-}
-
-SparseMatrix without_loops(SparseMatrix matrix) {
-  matrix.prune([](Index i, Index j, double /*value*/) { return i != j; });
-  return matrix;
-}
-
 void check_both_ways(const File& file, const SparseMatrix& weights, const std::vector<Entry>& arcs,
                      const std::vector<long>& lines) {
   for (const auto& [from, to, weight] : arcs) {
@@ -94,20 +82,14 @@ void check_both_ways(const File& file, const SparseMatrix& weights, const std::v
   }
 }
 
-/// Whether the first row of numbers is "n m". The rest must then be triples, or m pairs within n.
-bool starts_with_counts(Records row) {
-  if (row.size() != 2) return false;
-  const double vertices = row.number(0);
-  const double edges = row.number(1);
-  double rows = 0;
-  for (; row.next(); ++rows) {
-    if (row.size() == 3) return true;
-    if (row.size() != 2 || std::max(row.number(0), row.number(1)) > vertices) return false;
-  }
-  return rows == edges;
-}
-
 }  // namespace
+
+SparseMatrix undirected(const std::vector<Entry>& entries, int size) {
+  const SparseMatrix matrix = directed_matrix(entries, size);
+  return matrix.binaryExpr(SparseMatrix(matrix.transpose()), [](double a, double b) {
+    return std::abs(a) == std::abs(b) ? std::max(a, b) : std::abs(a) > std::abs(b) ? a : b;
+  });
+}
 
 Graph read_metis(const File& file) {
   Records row(decode_text(file));
@@ -184,30 +166,6 @@ SparseMatrix read_triples(const File& file) {
   row.expect_size(2, 2, "a first row 'n m'");
   const Counts counts = read_counts(row, 1);
   return symmetric_weights(read_entries(row, counts, 2, 3), counts.vertices);
-}
-
-Graph read_edge_list(const File& file) {
-  Records row(decode_text(file));
-  const bool named = !row.skip_heading().empty() && row.size() == 3;
-  if (!named && starts_with_counts(row)) return {without_loops(read_triples(file))};
-
-  row.expect_size(2, 3, "'i j' or 'i j weight'");
-  const std::size_t cells = row.size();
-  std::vector<Entry> edges;
-  int lowest = 1;
-  int highest = 0;
-  do {
-    row.expect_size(cells, cells,
-                    cells == 2 ? "'i j' as in the first row" : "'i j weight' as in the first row");
-    const auto from = static_cast<int>(row.integer(0, 0, kMostVertices, "vertex"));
-    const auto to = static_cast<int>(row.integer(1, 0, kMostVertices, "vertex"));
-    edges.push_back({from, to, cells == 3 ? row.finite(2) : 1});
-    lowest = std::min({lowest, from, to});
-    highest = std::max({highest, from, to});
-  } while (row.next());
-  for (Entry& edge : edges) edge = {edge.row - lowest, edge.column - lowest, edge.value};
-  file.blame([&] { require_memory(solver_bytes(highest, static_cast<double>(edges.size())), "the graph"); });
-  return {undirected(edges, highest - lowest + 1)};
 }
 
 Graph read_graph(const File& file, Format format) {

@@ -17,9 +17,8 @@ Graph read_matrix_market(const File& file);
 /// "n m", then m rows "i j w" from 1, as a symmetric matrix with its diagonal. Repeated rows add up.
 SparseMatrix read_triples(const File& file);
 
-/// Triples, whose weights may be left out; or rows "i j [w]" alone, from 0 if a vertex 0 occurs. In that form
-/// an edge that is listed both ways counts once.
-Graph read_edge_list(const File& file);
+/// Each edge gets the heavier of its two directions.
+SparseMatrix undirected(const std::vector<Entry>& entries, int size);
 
 /// By the reader for the format. A QUBO keeps its diagonal.
 Graph read_graph(const File& file, Format format);

@@ -71,7 +71,10 @@ bool Table::is_heading() const {
   bool numbers = false;
   for (std::size_t i = 0; i < records_.size(); ++i) numbers = numbers || records_.is_number(i);
   const bool words = is_word(records_[first]) || (records_[first].empty() && !numbers);
-  return words && (!numbers || records_.size() != width() || records_[first].size() > 3);
+  // A row of the usual width with a number in it is damaged data, unless it can be a title such as "Sample
+  // 1".
+  const bool title = records_.parted_by_spaces() && names_.empty() && records_[first].size() > 3;
+  return words && (!numbers || records_.size() != width() || title);
 }
 
 std::optional<std::size_t> Table::find(std::initializer_list<std::string_view> names) const {

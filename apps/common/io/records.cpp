@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -15,10 +16,17 @@ constexpr std::size_t kNowhere = std::string_view::npos;
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_space(char c) { return c == ' ' || c == '\t'; }
 
+/// Whether the text starts with a # that is not part of a spreadsheet's error value.
+bool starts_remark(std::string_view text) {
+  constexpr std::array kErrors = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return text.starts_with('#') && std::none_of(kErrors.begin(), kErrors.end(),
+                                               [&](const char* error) { return text.starts_with(error); });
+}
+
 bool is_comment(std::string_view line) {
   if (line.starts_with('"')) line.remove_prefix(1);
   // "//X,Y,Z" is CloudCompare's header; it is skipped like any comment, since its order is the usual one.
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  return starts_remark(line) || line.starts_with('%') || line.starts_with("//");
 }
 
 /// The separator that one line suggests, or 0 if it shows none.
@@ -90,7 +98,7 @@ bool could_group_thousands(std::string_view cell) {
 bool is_word(std::string_view cell) {
   if (cell.starts_with('"')) cell.remove_prefix(1);
   if (cell.empty() || is_digit(cell[0]) || cell[0] == '-' || cell[0] == '+' || cell[0] == '.' ||
-      cell[0] == '?')
+      cell[0] == '?' || cell[0] == '#')
     return false;
   const std::string lower = lower_case(cell);
   return lower != "na" && lower != "n/a" && lower != "null" && lower != "none";
@@ -102,7 +110,7 @@ void Records::split(std::string_view line) {
   const bool spaces = separator_ == ' ';
   for (std::size_t at = 0; at <= line.size(); ++at) {
     while (at < line.size() && is_space(line[at]) && (spaces || line[at] != separator_)) ++at;
-    if (at == line.size() || line[at] == '#') break;
+    if (at == line.size() || (line[at] == '#' && starts_remark(line.substr(at)))) break;
     const std::size_t start = at;
     if (line[at] == '"') {
       at = line.find('"', at + 1);
@@ -110,7 +118,7 @@ void Records::split(std::string_view line) {
       at = std::min(at, line.size());
     }
     while (at < line.size() && line[at] != separator_ && !(spaces && line[at] == '\t') &&
-           !(line[at] == '#' && is_space(line[at - 1]))) {
+           !(line[at] == '#' && at > start && is_space(line[at - 1]))) {
       ++at;
     }
     std::string_view cell = trim(line.substr(start, at - start));

@@ -40,6 +40,7 @@ class Records {
   std::int64_t integer(std::size_t i, std::int64_t low, std::int64_t high, std::string_view what);
   void expect_size(std::size_t least, std::size_t most, std::string_view what) const;
 
+  [[nodiscard]] bool parted_by_spaces() const { return separator_ == ' '; }
   [[nodiscard]] const Lines& lines() const { return lines_; }
   [[noreturn]] void fail(const std::string& cause) const { lines_.fail(cause); }
 
