@@ -39,7 +39,8 @@ struct Quality {
 };
 
 /// Passes of Fiduccia and Mattheyses: each moves vertices one at a time, uphill too, and keeps its best
-/// prefix.
-Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random);
+/// prefix. `work` grows by the number of moves that were weighed.
+Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random,
+                      double& work);
 
 }  // namespace sdcut::app

@@ -7,7 +7,9 @@ namespace sdcut::app {
 namespace {
 
 constexpr int kMostMovePasses = 12;
-constexpr int kIdlePasses = 2;  // Ties are broken at random, so a failed pass is worth one more try.
+constexpr int kMostPatience = 2000;
+constexpr double kLeastLongGain = 1e-3;  // Of the cut, for a pass over a boundary longer than that to count.
+constexpr int kIdlePasses = 2;           // Ties are broken at random, so a failed pass is worth one more try.
 
 class Mover {
  public:
@@ -35,11 +37,13 @@ class Mover {
 
   [[nodiscard]] Quality quality() const { return {balance_.excess(difference_), cut_}; }
 
+  [[nodiscard]] double work() const { return work_; }
+
   /// Returns whether the quality rose.
   bool pass(detail::Random& random) {
     const Quality before = quality();
     const int boundary = fill_queues(random);
-    const int patience = std::clamp(boundary, 30, 2000);
+    const int patience = std::clamp(boundary, 30, kMostPatience);
     // How far the balance may stray on the way. A wide berth lets a whole row of a mesh cross before another
     // returns.
     const Balance berth = balance_.widened(2 * heaviest_ * (1 + random.below(1 + boundary / 8)));
@@ -59,7 +63,9 @@ class Mover {
       kept = moved.size();
     }
     for (; moved.size() > kept; moved.pop_back()) move(moved.back());
-    return best < Quality{before.excess, before.cut - 1e-12 * std::abs(before.cut)};
+    work_ += clock_;
+    const double least = boundary > kMostPatience ? kLeastLongGain : 1e-12;
+    return best < Quality{before.excess, before.cut - least * std::abs(before.cut)};
   }
 
  private:
@@ -136,15 +142,18 @@ class Mover {
   double heaviest_;
   double cut_ = 0, difference_ = 0;
   int clock_ = 0;
+  double work_ = 0;
   bool offered_all_ = false;
 };
 
 }  // namespace
 
-Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random) {
+Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random,
+                      double& work) {
   Mover mover(level, balance, sides);
   for (int pass = 0, idle = 0; pass < kMostMovePasses && idle < kIdlePasses; ++pass)
     idle = mover.pass(random) ? 0 : idle + 1;
+  work += mover.work();
   return mover.quality();
 }
 

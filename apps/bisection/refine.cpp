@@ -11,6 +11,7 @@ using detail::Random;
 
 constexpr double kUsualWork = 5e7;  // Arcs and vertices visited at the finest level, over all trials.
 constexpr double kMostTrials = 320;
+constexpr double kMostMoves = 8e7;  // Weighed over all trials. A graph with no small cut reaches this first.
 constexpr std::size_t kPopulation = 12;
 constexpr int kBrood = 8;  // Children bred at a time. It is fixed, so that threads do not change the answer.
 
@@ -27,6 +28,8 @@ struct Trial {
   double total_weight;
   int coarsest = 20 << random.below(5);
   double looseness = 0.03 * random.uniform() * random.uniform();  // Of the balance on coarse levels.
+
+  double moves = 0;
 
   /// Only vertices of one kind are merged. The coarsest cut follows `scores`: their signs, if `inherited`.
   Cut run(const Level& level, const Sides& kinds, const Vector& scores, bool inherited, int depth = 0) {
@@ -54,7 +57,7 @@ struct Trial {
     const double smaller_side = total_weight - std::abs(balance.middle());
     const double slack =
         depth == 0 ? 0 : level.weights.maxCoeff() + looseness * smaller_side * std::min(1.0, depth / 4.0);
-    cut.quality = move_vertices(level, balance.widened(slack), cut.sides, random);
+    cut.quality = move_vertices(level, balance.widened(slack), cut.sides, random, moves);
     return cut;
   }
 };
@@ -62,6 +65,16 @@ struct Trial {
 Vector to_vector(const Sides& sides) {
   return Eigen::Map<const Eigen::Matrix<std::int8_t, Eigen::Dynamic, 1>>(sides.data(), std::ssize(sides))
       .cast<double>();
+}
+
+Cut child_of(const std::vector<Cut>& population, const Level& level, Trial& trial) {
+  const int better = std::min(trial.random.below(population.size()), trial.random.below(population.size()));
+  const Sides& mother = population[better].sides;
+  const Sides& father = population[trial.random.below(population.size())].sides;
+  Sides kinds(level.size());
+  for (int vertex = 0; vertex < level.size(); ++vertex)
+    kinds[vertex] = static_cast<std::int8_t>(2 * mother[vertex] + father[vertex]);
+  return trial.run(level, kinds, to_vector(mother), true);
 }
 
 /// Keeps the best cuts, each quality once, so that copies of one cut do not take over.
@@ -85,23 +98,19 @@ Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balanc
   const auto trials =
       static_cast<int>(options.effort * std::clamp(kUsualWork / trial_work, 1.0 * kBrood, kMostTrials));
   std::vector<Cut> population;
+  Eigen::Array<double, kBrood, 1> moves = Eigen::Array<double, kBrood, 1>::Zero();
   for (int first = 0; first < trials && !stop(); first += kBrood) {
+    const double spent =
+        std::max(static_cast<double>(first) / trials, moves.sum() / (options.effort * kMostMoves));
+    if (spent >= 1) break;
     std::vector<Cut> brood(kBrood);
     const auto breed = [&](Index k) {
       Trial trial{balance, stop, Random(options.solver.seed, 1000 + first + k), weights.sum()};
-      Sides kinds(level.size());
-      if (first < trials / 3 || population.empty() || k == 0) {
-        brood[k] =
-            trial.run(level, kinds, factor * detail::gaussian_block(factor.cols(), 1, trial.random), false);
-        return;
-      }
-      const int better =
-          std::min(trial.random.below(population.size()), trial.random.below(population.size()));
-      const Sides& mother = population[better].sides;
-      const Sides& father = population[trial.random.below(population.size())].sides;
-      for (int vertex = 0; vertex < level.size(); ++vertex)
-        kinds[vertex] = static_cast<std::int8_t>(2 * mother[vertex] + father[vertex]);
-      brood[k] = trial.run(level, kinds, to_vector(mother), true);
+      const bool fresh = 3 * spent < 1 || k == 0;
+      brood[k] = fresh ? trial.run(level, Sides(level.size()),
+                                   factor * detail::gaussian_block(factor.cols(), 1, trial.random), false)
+                       : child_of(population, level, trial);
+      moves[k] += trial.moves;
     };
     parallel_for(kBrood, breed, Pieces::uneven);
     admit(population, std::move(brood));

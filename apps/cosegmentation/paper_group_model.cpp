@@ -1,3 +1,4 @@
+#include "algebra/lapack.hpp"
 #include "common/vision/affinity.hpp"
 #include "cosegmentation/models.hpp"
 
@@ -8,6 +9,28 @@ constexpr Index kPaperLandmarks = 400;
 constexpr double kPaperFreedom = 100;
 constexpr double kMu = 1;
 constexpr double kPhotoBalance = 0.9;  // Of each photo's area.
+
+/// X's leading eigenvector says only that each photo is as lopsided as its balance allows. The scores are the
+/// leading one of what is left when each photo's mean is taken out.
+Vector centred_scores(const std::vector<Member>& members, Matrix factor) {
+  Index start = 0;
+  for (const Member& member : members) {
+    auto rows = factor.middleRows(start, member.regions.count());
+    rows.rowwise() -= Eigen::RowVectorXd(member.regions.areas.transpose() * rows);
+    start += rows.rows();
+  }
+  return factor * detail::eigenpairs(factor.transpose() * factor).vectors.rightCols(1);
+}
+
+bool is_balanced(const std::vector<Member>& members, const Vector& x) {
+  Index start = 0;
+  for (const Member& member : members) {
+    const Vector& areas = member.regions.areas;
+    if (areas.size() > 1 && std::abs(areas.dot(x.segment(start, areas.size()))) > kPhotoBalance) return false;
+    start += areas.size();
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -43,9 +66,17 @@ GroupAnswer paper_group_model(const std::vector<Member>& members, const Cosegmen
   solver.rounding = Rounding::eigenvector;
   Result result = job.solve(problem, solver);
   if (result.x.size() == 0) return {std::move(result), {}};
+  Vector scores = centred_scores(members, result.factor);
+  if (const Vector x = 2 * (scores.array() > 0).cast<double>() - 1; is_balanced(members, x)) {
+    result.x = x;
+    result.objective = problem.evaluate(x);
+    result.gap = relative_gap(result.objective, result.bound);
+    if (result.status == Status::optimal && result.gap > solver.optimality_gap)
+      result.status = Status::converged;
+  }
   if (result.x.dot(frame) > 0) result.x = -result.x;  // The object is the side that touches the edges less.
-  const Vector agreement = result.factor * (result.factor.transpose() * result.x).normalized();
-  return {std::move(result), (agreement.array() / agreement.cwiseAbs().maxCoeff() + 1) / 2};
+  if (scores.dot(result.x) < 0) scores = -scores;
+  return {std::move(result), (scores.array() / std::max(scores.cwiseAbs().maxCoeff(), 1e-300) + 1) / 2};
 }
 
 }  // namespace sdcut::app

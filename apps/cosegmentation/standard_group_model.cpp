@@ -1,3 +1,4 @@
+#include "algebra/lapack.hpp"
 #include "common/vision/labeling.hpp"
 #include "common/vision/strokes.hpp"
 #include "cosegmentation/group.hpp"
@@ -10,6 +11,7 @@ namespace {
 
 constexpr Index kLandmarks = 64;
 constexpr double kFreedom = 40;
+constexpr Index kJointRank = 24;  // Of the discriminative term in the program, whose every step pays for it.
 constexpr double kGroupSmoothness = 1.5;
 constexpr double kGroupBonus =
     0.2;  // In log odds. It offsets the boundary term, which favours a small object.
@@ -96,6 +98,12 @@ void tie_matches(const Group& group, const std::vector<int>& starts, Labeling& l
   }
 }
 
+/// The F of the given width whose FF' is closest to that of `fit`.
+Matrix leading_part(const Matrix& fit, Index rank) {
+  const Matrix axes = detail::eigenpairs(fit.transpose() * fit).vectors;
+  return fit * axes.rightCols(std::min(rank, axes.cols()));
+}
+
 }  // namespace
 
 Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed) {
@@ -137,7 +145,8 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
   if (group) tie_matches(*group, starts, labeling);
   if (discriminant.fit.size() > 0) {
     labeling.constant = kDiscrimination * static_cast<double>(scores.size()) / 4;
-    labeling.shared = {discriminant.fit, Vector::Constant(discriminant.fit.cols(), -labeling.constant)};
+    labeling.shared.vectors = leading_part(discriminant.fit, kJointRank);
+    labeling.shared.weights = Vector::Constant(labeling.shared.vectors.cols(), -labeling.constant);
   }
   Options solver = options.solver;
   solver.annealing =

@@ -147,14 +147,23 @@ void multiply(const Product<T>& p) {
 
 template <class T>
 void multiply_sparse(CompressedView matrix, Size begin, Size end, const T* block, Size width, T* out) {
+  // The rows that a large graph gathers are far apart, so they are asked for this many entries early.
+  constexpr int kAhead = 24;
+  const int last_early = matrix.starts[end] - kAhead;
   for_panels<T>(width, [&](auto pack, auto packs, Size column) {
     using P = decltype(pack);
     constexpr int kPacks = decltype(packs)::value;
+    constexpr int kLines = (kPacks * P::lanes * sizeof(T) + 63) / 64;
     for (Size row = begin; row < end; ++row) {
       typename P::Value sums[kPacks] = {};
       for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
         const T* from = block + matrix.columns[k] * width + column;
         const auto value = static_cast<T>(matrix.values[k]);
+        if (P::lanes > 1 && k < last_early) {
+          const T* later = block + matrix.columns[k + kAhead] * width + column;
+          for (int line = 0; line < kLines; ++line) __builtin_prefetch(later + line * (64 / sizeof(T)));
+          __builtin_prefetch(later + kPacks * P::lanes - 1);
+        }
 #pragma GCC unroll 4
         for (int v = 0; v < kPacks; ++v) sums[v] += value * P::load(from + v * P::lanes);
       }

@@ -22,14 +22,13 @@ constexpr double kPolishSeconds = 1e-3;  // Spent on tightening a bound that alr
 constexpr double kMostLanczosWork = 2e10;
 constexpr int kLanczosStride = 20;
 
-/// Weights d >= 1 that are above 1 only for rows far heavier than the typical one, such as the home
-/// variable's. With a unit diagonal, trace(DX) is fixed too, and D^-1/2 C D^-1/2 has a far narrower spectrum
-/// than C.
+/// Weights d >= 1 that follow the rows' widths, if some row is far heavier than the typical one, as the home
+/// variable's is. With a unit diagonal, trace(DX) is fixed too, and D^-1/2 C D^-1/2 has a far narrower
+/// spectrum than C.
 Vector hub_weights(const Enclosure& enclosure) {
   const Vector widths = enclosure.upper - enclosure.lower;
-  const double heavy = 4 * widths.mean();
-  if (!(widths.maxCoeff() > 4 * heavy)) return {};
-  return (widths / heavy).cwiseMax(1);
+  if (!(widths.maxCoeff() > 16 * widths.mean())) return {};
+  return (widths / (0.5 * widths.mean())).cwiseMax(1);
 }
 
 double enclosed_minimum(const Model& model, const Vector& lower) {
