@@ -35,7 +35,7 @@ struct Quality {
   double excess = 0;
   double cut = 0;
 
-  auto operator<=>(const Quality&) const = default;
+  auto operator<=>(const Quality&) const = default;  // NOLINT(modernize-use-nullptr): the 0 is no pointer.
 };
 
 /// Passes of Fiduccia and Mattheyses: each moves vertices one at a time, uphill too, and keeps its best

@@ -39,9 +39,8 @@ int region_at(const Member& member, const Eigen::RowVector2d& place) {
 
 Eigen::RowVectorXf layout_of(const Member& member) {
   std::vector<int> grid;
-  for (int k = 0; k < 25; ++k)
-    grid.push_back(region_at(
-        member, 0.16 * Eigen::RowVector2d(k % 5 - 2, k / 5 - 2)));  // NOLINT(bugprone-integer-division)
+  for (int y = -2; y <= 2; ++y)
+    for (int x = -2; x <= 2; ++x) grid.push_back(region_at(member, 0.16 * Eigen::RowVector2d(x, y)));
   return Floats(member.context(grid, Eigen::all)).reshaped<Eigen::RowMajor>();
 }
 
@@ -111,8 +110,11 @@ Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_
 Matrix Group::partner_cues(std::size_t member, const std::vector<Vector>& log_odds) const {
   const Regions& regions = members_[member].regions;
   const Array zero = Array::Zero(regions.count());
-  Array matched = zero, likeness = zero, plain = zero, layout = zero,
-        unshifted = zero;  // NOLINT(readability-isolate-declaration)
+  Array matched = zero;
+  Array likeness = zero;
+  Array plain = zero;
+  Array layout = zero;
+  Array unshifted = zero;
   Array object_colors = Array::Zero(regions.histograms.rows());
   Array background_colors = object_colors;
   Matrix looks = Matrix::Zero(regions.count(), 2);

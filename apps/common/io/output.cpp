@@ -41,7 +41,7 @@ int write_new_file(const Path& path, std::string_view bytes) {
 
 Output::~Output() {
   for (const auto& [temporary, name] : pending_) unlink(temporary.c_str());
-  for (auto folder = made_.rbegin(); folder != made_.rend(); ++folder) rmdir(folder->c_str());
+  for (; !made_.empty(); made_.pop_back()) rmdir(made_.back().c_str());
 }
 
 void Output::protect(const Path& input) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 
 namespace sdcut::app {
 namespace {
@@ -35,8 +36,8 @@ std::string to_utf8(const File& file, const char* encoding) {
   std::size_t in_left = in.size();
   std::size_t out_left = out.size();
   iconv_t converter = iconv_open("UTF-8", encoding);
-  if (converter == reinterpret_cast<iconv_t>(-1))
-    file.fail(std::string("this system cannot read ") + encoding);  // NOLINT
+  if (reinterpret_cast<std::intptr_t>(converter) == -1)
+    file.fail(std::string("this system cannot read ") + encoding);
   iconv(converter, &from, &in_left, &to, &out_left);
   iconv_close(converter);
   if (in_left > 0) file.fail(std::string("is not valid ") + encoding + " text; it may be cut off");

@@ -179,7 +179,7 @@ Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& 
       [&] { return look_alike(3); },
       [&] { return Array::Ones(regions.count()); },
       [&] { return look_alike(14); },
-      [&] { return odds; },
+      [&] { return Array(odds); },
       [&] { return diffuse(regions, 2 * object - 1, 0.03 * share, 2); },
       [&] { return diffuse(regions, 2 * object - 1, 0.002 * share, 4); },
       [&] {

@@ -67,5 +67,9 @@ const KernelSet* const* usable_kernel_sets();
 
 template <class T>
 const Kernels<T>& kernels();
+template <>
+const Kernels<float>& kernels<float>();
+template <>
+const Kernels<double>& kernels<double>();
 
 }  // namespace sdcut::detail
