@@ -96,7 +96,8 @@ int demo(const Words& words) {
        "coffee.overlay.png"},
       {{"cosegment", examples + "cosegment"}, "sheet.png"},
       {{"register", examples + "register/scan-a.ply", examples + "register/scan-b.ply"}, "overlay.png"},
-      {{"bisect", examples + "bisect/unequal-densities.csv", "--compare"}, "compare.png"}};
+      {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--compare"},
+       "compare.png"}};
   std::string pictures = "The pictures:\n";
   for (auto [command, picture] : runs) {
     const std::string results = folder + "/" + command[0];
