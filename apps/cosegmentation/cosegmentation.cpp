@@ -31,7 +31,7 @@ Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOption
   std::vector<std::optional<app::Member>> made(photos.size());
   const auto describe = [&](Index m) {
     app::check_photo(photos[m], marks(m));
-    made[m].emplace(photos[m], marks(m), options.model);
+    made[m].emplace(photos[m], marks(m), options.model, job.hurried());
   };
   app::parallel_for(std::ssize(photos), describe, app::Pieces::uneven);
   std::vector<app::Member> members;

@@ -1,7 +1,6 @@
 #include "cosegmentation/discriminant.hpp"
 
 #include "algebra/lapack.hpp"
-#include "common/solving.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -37,7 +36,8 @@ double ridge_for(const Vector& spectrum, double freedom) {
 }  // namespace
 
 Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom,
-                              std::uint64_t seed) {
+                              std::uint64_t seed, const Job& job) {
+  if (job.hurried()) return {};
   detail::Random random(seed);
   Floats chosen(landmarks, members[0].sift.cols());
   for (Index k = 0; k < landmarks; ++k) {
@@ -52,7 +52,8 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
   for (const Member& member : members) starts.push_back(starts.back() + member.regions.count());
   Block sums = Block::Zero(starts.back(), whiten.cols());  // Of each region's features.
   Vector counts = Vector::Zero(starts.back());
-  Block moments = detail::sum_ranges(std::ssize(members), 1, [&](Index m, Index /*end*/) {
+  Block moments = detail::sum_ranges(std::ssize(members), 1, [&](Index m, Index /*end*/) -> Block {
+    if (job.hurried()) return Block::Zero(whiten.cols(), whiten.cols());
     const Floats features = detail::times(chi_squared_kernel(members[m].sift, chosen), whiten);
     for (Index i = 0; i < features.rows(); ++i) {
       sums.row(starts[m] + members[m].sift_regions[i]) += features.row(i).cast<double>();
@@ -60,6 +61,7 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
     }
     return detail::cross(features, features);
   });
+  if (job.hurried()) return {};
 
   // Centring gives the classifier a free offset, which is the last column of the fit.
   const double samples = counts.sum();

@@ -87,8 +87,8 @@ Correspondence correspond(const Member& from, const Member& to, const Floats& fr
 }  // namespace
 
 Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds,
-             const Discriminant& discriminant)
-    : members_(members), discriminant_(discriminant), matches_(members.size()) {
+             const Discriminant& discriminant, const Job& job)
+    : members_(members), discriminant_(discriminant), job_(job), matches_(members.size()) {
   std::vector<Floats> features;
   Floats layouts(members.size(), layout_of(members[0]).size());
   for (const Member& member : members) {
@@ -99,6 +99,7 @@ Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_
   }
   const auto match_one = [&](Index m) {
     for (const int other : choose_partners(members, layouts, m)) {
+      if (job.hurried()) return;
       matches_[m].push_back(correspond(members[m], members[other], features[m], features[other],
                                        probability(log_odds[m]), probability(log_odds[other])));
       matches_[m].back().partner = other;
@@ -162,6 +163,7 @@ std::vector<Matrix> Group::cues(const std::vector<Vector>& log_odds) const {
                                      [](const Vector& a, const Vector& b) -> Vector { return a + b; });
   std::vector<Matrix> cues(members_.size());
   const auto one_photo = [&](Index m) {
+    if (job_.hurried()) return;
     const Index n = log_odds[m].size();
     const Array shares = discriminant_.shares.segment(starts[m], n);
     const Array verdict = (discriminant_.fit.middleRows(starts[m], n) * (all - lessons[m])).array() /

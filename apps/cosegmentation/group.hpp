@@ -16,9 +16,9 @@ struct Correspondence {
 class Group {
  public:
   /// The first log odds say which regions should decide each pair's shift. Photos with marks are everyone's
-  /// partners.
+  /// partners. Once the job is hurried, the matches and the cues are incomplete.
   Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds,
-        const Discriminant& discriminant);
+        const Discriminant& discriminant, const Job& job);
 
   /// For each photo, cues from the others' log odds: their labels at its matches, their layout, their colours
   /// and textures, and the SIFT classifier that they train.
@@ -33,6 +33,7 @@ class Group {
 
   const std::vector<Member>& members_;
   const Discriminant& discriminant_;
+  const Job& job_;
   std::vector<Points> looks_;
   std::vector<std::vector<Correspondence>> matches_;
 };

@@ -11,19 +11,23 @@ namespace {
 
 constexpr double kLongestSide = 320;
 constexpr int kSuperpixelSide = 10;
+constexpr double kSketchPixels = 2000;
+constexpr int kSketchSuperpixelSide = 5;
 constexpr int kSiftLength = 128;
 constexpr int kSiftStep = 4;
 constexpr int kSiftCell = 4;  // A descriptor is four cells wide.
 constexpr int kContextCell = 14;
 constexpr float kFaintContrast = 0.004F;  // VLFeat scales a flat patch up to full length; we damp it again.
 
-Regions member_regions(const Image& photo, const Image& marks, Model model) {
+Regions member_regions(const Image& photo, const Image& marks, Model model, bool sketch) {
   const double scale = kLongestSide / std::max(photo.width, photo.height);
-  WorkingImage image(photo, scale * scale * photo.width * photo.height);
+  WorkingImage image(photo, sketch ? kSketchPixels : scale * scale * photo.width * photo.height);
   const int side =
-      std::max(2, cvRound(kSuperpixelSide * std::max(image.lab.cols, image.lab.rows) / kLongestSide));
-  cv::Mat1i labels =
-      model == Model::paper ? vlfeat_superpixels(image.lab, side) : quick_superpixels(image.lab, side);
+      sketch
+          ? kSketchSuperpixelSide
+          : std::max(2, cvRound(kSuperpixelSide * std::max(image.lab.cols, image.lab.rows) / kLongestSide));
+  cv::Mat1i labels = model == Model::paper && !sketch ? vlfeat_superpixels(image.lab, side)
+                                                      : quick_superpixels(image.lab, side);
   if (!marks.pixels.empty()) split_at_anchors(labels, shrink_marks(marks, labels.size()));
   return {std::move(image), labels};
 }
@@ -51,17 +55,19 @@ Floats dense_sift(const cv::Mat3f& lab, int cell) {
 
 }  // namespace
 
-Member::Member(const Image& photo, const Image& marks, Model model)
-    : regions(member_regions(photo, marks, model)),
+Member::Member(const Image& photo, const Image& marks, Model model, bool sketch)
+    : regions(member_regions(photo, marks, model, sketch)),
       sides(marks.pixels.empty() ? Vector(Vector::Zero(regions.count()))
-                                 : regions.marked_sides(shrink_marks(marks, regions.labels.size()))),
-      sift(dense_sift(regions.image.lab, kSiftCell)) {
+                                 : regions.marked_sides(shrink_marks(marks, regions.labels.size()))) {
   const cv::Mat1i& labels = regions.labels;
+  const Points pixels = regions.centres * regions.extent();
+  places = ((pixels.array() + 0.5).rowwise() / Eigen::Array2d(labels.cols, labels.rows).transpose()) - 0.5;
+  if (sketch) return;
+
+  sift = dense_sift(regions.image.lab, kSiftCell);
   for (int y = 0; y < labels.rows; y += kSiftStep) {
     for (int x = 0; x < labels.cols; x += kSiftStep) sift_regions.push_back(labels(y, x));
   }
-  const Points pixels = regions.centres * regions.extent();
-  places = ((pixels.array() + 0.5).rowwise() / Eigen::Array2d(labels.cols, labels.rows).transpose()) - 0.5;
   if (model == Model::paper) return;
 
   const Floats wide = dense_sift(regions.image.lab, kContextCell);

@@ -9,8 +9,8 @@ namespace sdcut::app {
 using Floats = detail::Rows<float>;
 
 struct Member {
-  /// The marks may be empty.
-  Member(const Image& photo, const Image& marks, Model model);
+  /// The marks may be empty. A sketch, for a run that must end now, has a few coarse regions and no SIFT.
+  Member(const Image& photo, const Image& marks, Model model, bool sketch = false);
 
   Regions regions;
   Vector sides;  // Of the marked regions.

@@ -14,7 +14,7 @@ struct GroupAnswer {
 };
 
 /// The discriminant of the standard model.
-Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed);
+Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed, const Job& job);
 
 /// Linear terms from saliency and from the other photos, boundary terms, ties between matched regions, and
 /// the discriminative term.

@@ -37,7 +37,10 @@ bool is_balanced(const std::vector<Member>& members, const Vector& x) {
 GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
                               const Job& job) {
   announce(options, "SIFT kernel");
-  Discriminant discriminant = fit_discriminant(members, kPaperLandmarks, kPaperFreedom, options.solver.seed);
+  Discriminant discriminant =
+      fit_discriminant(members, kPaperLandmarks, kPaperFreedom, options.solver.seed, job);
+  // Without its only joint term, the model has no answer to give.
+  if (job.hurried()) return standard_group_model(members, options, job);
   const Index n = discriminant.shares.size();
   Problem problem = Problem::spins(n);
   Entries sparse;

@@ -13,20 +13,27 @@ constexpr Index kLandmarks = 64;
 constexpr double kFreedom = 40;
 constexpr Index kJointRank = 24;  // Of the discriminative term in the program, whose every step pays for it.
 constexpr double kGroupSmoothness = 1.5;
-constexpr double kGroupBonus =
-    0.2;  // In log odds. It offsets the boundary term, which favours a small object.
-constexpr double kLeastPeak =
-    2;  // Every photo shows the object, so its likeliest part gets at least these log odds.
-constexpr double kDiscrimination =
-    0.2;                           // What a region that the classifier gets quite wrong costs, in log odds.
-constexpr double kMatchTie = 0.5;  // The same for differing from all its matches.
-constexpr double kSteering = 1;    // The weight of the marked photos' colours and textures.
+// The rest are in log odds.
+constexpr double kGroupBonus = 0.2;      // Offsets the boundary term, which favours a small object.
+constexpr double kLeastPeak = 2;         // For a photo's likeliest part, since every photo shows the object.
+constexpr double kDiscrimination = 0.2;  // What a region that the classifier gets quite wrong costs.
+constexpr double kMatchTie = 0.5;        // The same for differing from all its matches.
+constexpr double kSteering = 1;          // The weight of the marked photos' colours and textures.
+
+/// What is believed of a photo before it has been looked at.
+Vector central_odds(const Member& member) { return 2 - 20 * member.places.rowwise().squaredNorm().array(); }
 
 /// The log odds of each photo's regions, refined look by look.
 class Beliefs {
  public:
-  explicit Beliefs(const std::vector<Member>& members)
-      : members_(members), odds_(members.size()), settled_(members.size()), steering_(members.size()) {
+  Beliefs(const std::vector<Member>& members, const Job& job)
+      : members_(members),
+        job_(job),
+        odds_(members.size()),
+        settled_(members.size()),
+        steering_(members.size()) {
+    for (std::size_t m = 0; m < members.size(); ++m)
+      odds_[m] = obey(central_odds(members[m]), members[m].sides);
     for_members([&](Index m) {
       const Member& member = members[m];
       odds_[m] = obey(combine(saliency_cues(member), kSaliencyWeights), member.sides);
@@ -58,8 +65,12 @@ class Beliefs {
   }
 
  private:
+  /// Leaves out the photos that a hurried job has not reached.
   void for_members(const std::function<void(Index)>& body) const {
-    parallel_for(std::ssize(members_), body, Pieces::uneven);
+    const auto unless_hurried = [&](Index m) {
+      if (!job_.hurried()) body(m);
+    };
+    parallel_for(std::ssize(members_), unless_hurried, Pieces::uneven);
   }
 
   /// What the user marked outweighs what merely stands out.
@@ -80,6 +91,7 @@ class Beliefs {
   }
 
   const std::vector<Member>& members_;
+  const Job& job_;
   std::vector<Vector> odds_;
   std::vector<char> settled_;  // By the photo's own strokes.
   std::vector<Vector> steering_;
@@ -106,29 +118,26 @@ Matrix leading_part(const Matrix& fit, Index rank) {
 
 }  // namespace
 
-Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed) {
-  return fit_discriminant(members, kLandmarks, kFreedom, seed);
+Discriminant standard_discriminant(const std::vector<Member>& members, std::uint64_t seed, const Job& job) {
+  return fit_discriminant(members, kLandmarks, kFreedom, seed, job);
 }
 
 GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
                                  const Job& job) {
   announce(options, "saliency");
-  Beliefs beliefs(members);
+  Beliefs beliefs(members, job);
   announce(options, "SIFT kernel");
-  const Discriminant discriminant =
-      job.hurried() ? Discriminant() : standard_discriminant(members, options.solver.seed);
+  const Discriminant discriminant = standard_discriminant(members, options.solver.seed, job);
   std::optional<Group> group;
   if (members.size() > 1 && !job.hurried()) {
     announce(options, "matches between photos");
-    group.emplace(members, beliefs.odds(), discriminant);
+    group.emplace(members, beliefs.odds(), discriminant, job);
     announce(options, "shared appearance");
     for (const auto& weights : kGroupWeights) {
       if (!job.hurried()) beliefs.look_again(weights, group->cues(beliefs.odds()));
     }
   } else {
-    for (const auto& weights : kAloneWeights) {
-      if (!job.hurried()) beliefs.look_again(weights, {});
-    }
+    for (const auto& weights : kAloneWeights) beliefs.look_again(weights, {});
   }
 
   announce(options, "joint program");
@@ -142,15 +151,15 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
                                         members[m].sides, kGroupSmoothness));
     for (const double score : probability(odds)) scores.push_back(score);
   }
-  if (group) tie_matches(*group, starts, labeling);
-  if (discriminant.fit.size() > 0) {
+  if (group && !job.hurried()) tie_matches(*group, starts, labeling);
+  if (!job.hurried()) {
     labeling.constant = kDiscrimination * static_cast<double>(scores.size()) / 4;
     labeling.shared.vectors = leading_part(discriminant.fit, kJointRank);
     labeling.shared.weights = Vector::Constant(labeling.shared.vectors.cols(), -labeling.constant);
   }
   Options solver = options.solver;
-  solver.annealing =
-      0;  // With so many variables it costs more than the relaxation, and changes no mask visibly.
+  // With so many variables, annealing costs more than the relaxation and changes no mask visibly.
+  solver.annealing = 0;
   return {solve_labeling(labeling, job, solver), Eigen::Map<Vector>(scores.data(), std::ssize(scores))};
 }
 

@@ -10,8 +10,8 @@ namespace sdcut::app {
 Kronecker distance_agreement(const Matrix& source_distances, const Matrix& target_distances, double width) {
   constexpr double kStep = 0.46;
   constexpr double kMargin = 1.55;
-  constexpr double kNegligible =
-      1e-9;  // Smaller factors are dropped; single precision would underflow on them.
+  // Smaller factors are dropped; single precision would underflow on them.
+  constexpr double kNegligible = 1e-9;
   const double range = std::max(source_distances.maxCoeff(), target_distances.maxCoeff()) / width;
   const double weight = 2 * std::numbers::inv_sqrtpi * kStep;
   const auto terms = static_cast<int>(std::ceil((range + 2 * kMargin) / kStep)) + 1;

@@ -7,8 +7,8 @@ namespace {
 
 constexpr double kSuperpixels = 1900;
 constexpr double kSmoothness = 1.2;
-constexpr double kObjectBonus =
-    0.25;  // In log odds. It offsets the boundary term, which favours a small object.
+// In log odds. It offsets the boundary term, which favours a small object.
+constexpr double kObjectBonus = 0.25;
 
 /// Drops the pieces of the object that hold no foreground mark.
 Vector keep_marked_pieces(const Regions& regions, const Vector& x, const Vector& sides) {

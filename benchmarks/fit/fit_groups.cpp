@@ -101,11 +101,13 @@ void fit_groups(const std::vector<std::string>& words) {
   const auto alone = fit_looks("alone", collections);
 
   collections.pop_front();
+  const Settings settings;
+  const Job job(settings);
   auto saved = first.begin();
   for (Collection& collection : collections) {
     collection.examples = *++saved;
-    collection.discriminant = standard_discriminant(collection.members, 0);
-    collection.group.emplace(collection.members, collection.odds(), collection.discriminant);
+    collection.discriminant = standard_discriminant(collection.members, 0, job);
+    collection.group.emplace(collection.members, collection.odds(), collection.discriminant, job);
   }
   const auto together = fit_looks("together", collections);
   fmt::print(

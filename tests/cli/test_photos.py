@@ -137,3 +137,11 @@ def test_a_colour_map_as_truth(run):
         saved(run, f"truth/{photo.stem}_GT.bmp", Image.fromarray(np.array([(0, 128, 0), (0, 0, 128)], "u1")[mask]))
     run.refuses("--truth-color", "cosegment", *photos, "--truth", run.folder / "truth")
     assert run("cosegment", *photos, "--truth", run.folder / "truth", "--truth-color", "0,0,128")["iou"] == 1
+
+
+@pytest.mark.parametrize("model", ["default", "paper"])
+def test_a_group_with_no_time_still_gets_masks(run, model):
+    report = run("cosegment", EXAMPLES / "cosegment", "--model", model, "--time-limit", 0.001)
+    assert report["status"] == "time_limit" and report["bound"] <= report["objective"]
+    assert {Image.open(path).size for path in run.out.glob("*.mask.png")} == {(320, 240)}
+    assert len(report["images"]) == 6 and all(0 < image["area"] < 1 for image in report["images"])
