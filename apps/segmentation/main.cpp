@@ -29,7 +29,7 @@ Command segment_command() {
                             {"area", "MIN:MAX", "the object's share of the image, from 0 to 1"},
                             {"must-link", "X,Y:X,Y", "two points on one side; may be repeated", true},
                             {"cannot-link", "X,Y:X,Y", "two points on opposite sides; may be repeated", true},
-                            {"balance", "B", "for --model paper: |sum x| <= B n (default 0.4; 0 as printed)"},
+                            {"balance", "B", "for --model paper: relax to |sum x| <= B n (default 0.4)"},
                             {"superpixels", "", "also write NAME.superpixels.png"}})};
 }
 

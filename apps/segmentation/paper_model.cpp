@@ -1,3 +1,4 @@
+#include "algebra/blocks.hpp"
 #include "common/vision/affinity.hpp"
 #include "segmentation/models.hpp"
 
@@ -6,26 +7,56 @@ namespace {
 
 constexpr double kKappa = 0.5625;  // How firmly the marks hold.
 constexpr int kMostHalvings = 4;
+constexpr int kDraws = 256;
 constexpr int kBiasedModes = 25;
 
 Vector to_unit_range(const Vector& scores) {
   return (scores.array() - scores.minCoeff()) / std::max(scores.maxCoeff() - scores.minCoeff(), 1e-300);
 }
 
-Problem paper_program(const SparseMatrix& weights, const Vector& sides, double balance, double kappa) {
-  const Index n = sides.size();
-  Problem problem = Problem::spins(n);
-  problem.minimize(quadratic_form(weights / -4) + Constant{weights.sum() / 4});
-  problem.require(Square{Vector::Ones(n)} <=
-                  std::pow(std::max(balance * static_cast<double>(n), static_cast<double>(n % 2)), 2));
-  const Vector object = sides.cwiseMax(0) / sides.cwiseMax(0).sum();
-  const Vector background = sides.cwiseMin(0) / sides.cwiseMin(0).sum();
-  const Vector degrees = (weights * Vector::Ones(n)).cwiseMax(1e-300);
-  for (const Vector& marks : {object, background, Vector(object - background)}) {
-    const Vector spread = weights * marks.cwiseQuotient(degrees);  // P't, with P = D^-1 W.
-    problem.require(Square{spread} >= kappa * std::pow(spread.lpNorm<1>(), 2));
+/// The columns g of the three scribble constraints (g'x)^2 >= kappa, each with absolute sum 1.
+Matrix spread_marks(const SparseMatrix& weights, const Vector& sides) {
+  Matrix marks(sides.size(), 3);
+  marks.col(0) = sides.cwiseMax(0) / sides.cwiseMax(0).sum();
+  marks.col(1) = sides.cwiseMin(0) / sides.cwiseMin(0).sum();
+  marks.col(2) = marks.col(0) - marks.col(1);
+  const Vector degrees = (weights * Vector::Ones(sides.size())).cwiseMax(1e-300);
+  const Matrix spread = weights * (degrees.cwiseInverse().asDiagonal() * marks);  // P't, with P = D^-1 W.
+  return spread * spread.cwiseAbs().colwise().sum().cwiseMax(1e-300).cwiseInverse().asDiagonal();
+}
+
+struct PaperProgram {
+  SparseMatrix weights;
+  Matrix marks;
+  double kappa;
+  double imbalance;  ///< The largest |sum x|.
+
+  [[nodiscard]] Problem problem() const {
+    Problem problem = Problem::spins(marks.rows());
+    problem.minimize(quadratic_form(weights / -4) + Constant{weights.sum() / 4});
+    problem.require(Square{Vector::Ones(marks.rows())} <= imbalance * imbalance);
+    for (const auto& spread : marks.colwise()) problem.require(Square{spread} >= kappa);
+    return problem;
   }
-  return problem;
+};
+
+/// The paper's rounding: the least cut among random draws that keep the marks, however lopsided it is.
+/// Empty if there is none.
+Vector least_draw(const PaperProgram& program, const Result& solved, std::uint64_t seed) {
+  if (solved.status == Status::infeasible) return {};
+  detail::Random random(seed, 3);
+  const Matrix scores = solved.factor * detail::gaussian_block(solved.factor.cols(), kDraws, random);
+  const Matrix draws = 2 * (scores.array() > 0).cast<double>() - 1;
+  Vector best = solved.x;
+  double most = best.size() > 0 ? best.dot(program.weights * best) : -std::numeric_limits<double>::infinity();
+  for (const auto& x : draws.colwise()) {
+    if ((program.marks.transpose() * x).cwiseAbs2().minCoeff() < program.kappa) continue;
+    if (const double uncut = x.dot(program.weights * x); uncut > most) {
+      most = uncut;
+      best = x;
+    }
+  }
+  return best;
 }
 
 }  // namespace
@@ -33,11 +64,24 @@ Problem paper_program(const SparseMatrix& weights, const Vector& sides, double b
 RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options,
                          const Job& job) {
   const SparseMatrix weights = gaussian_affinity(regions);
-  Result result;
+  const auto n = static_cast<double>(sides.size());
+  PaperProgram program{weights, spread_marks(weights, sides), kKappa,
+                       std::max(options.balance * n, std::fmod(n, 2))};
+  Result result = job.solve(program.problem(), options.solver);
+  if (const Vector draw = least_draw(program, result, options.solver.seed);
+      draw.size() == 0 || draw.size() != result.x.size() || draw != result.x) {
+    // The bound must hold for the answer, so it is proved again with the balance as loose as the draw's.
+    program.imbalance = draw.size() == 0 ? n : std::max(program.imbalance, std::abs(draw.sum()));
+    Options solver = options.solver;
+    solver.start.x = draw;
+    if (draw.size() > 0) solver.start.factor = result.factor;
+    result = job.solve(program.problem(), solver);
+  }
   // Marks of the two sides that lie close together cannot all hold as firmly as the paper asks.
-  for (int halvings = 0; result.x.size() == 0 && halvings <= kMostHalvings; ++halvings)
-    result = job.solve(paper_program(weights, sides, options.balance, std::ldexp(kKappa, -halvings)),
-                       options.solver);
+  for (int halvings = 0; result.x.size() == 0 && halvings < kMostHalvings; ++halvings) {
+    program.kappa /= 2;
+    result = job.solve(program.problem(), options.solver);
+  }
   if (result.x.size() == 0) return {std::move(result), {}};
   if (result.x.dot(sides.cwiseMax(0)) < 0) result.x = -result.x;
   const Vector scores = to_unit_range(result.factor * (result.factor.transpose() * result.x));

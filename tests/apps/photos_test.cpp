@@ -58,6 +58,17 @@ TEST(Segmentation, CrossingStrokesKeepEveryPixelInEveryModel) {
   }
 }
 
+TEST(Segmentation, ThePapersBoundHoldsForAnAnswerThatSlipsItsBalance) {
+  Scene scene = clicked_scene();
+  for (const auto& [x, y] : {std::pair{10, 10}, {10, 130}, {100, 120}, {190, 10}, {190, 130}, {145, 70}})
+    scene.click(x, y, kBackground);
+  SegmentOptions options;
+  options.model = Model::paper;
+  const Segmentation found = segment(scene.photo, scene.marks, options);
+  EXPECT_LT(cv::mean(view(found.mask))[0] / 255, 0.22);  // The balance asks for 0.3 or more.
+  EXPECT_LE(found.summary.bound, found.summary.objective);
+}
+
 TEST(Segmentation, ForegroundAloneNeedsTheBorder) {
   Scene scene = clicked_scene();
   scene.click(100, 20, kUnmarked);

@@ -24,6 +24,7 @@ struct SegmentOptions : Settings {
   std::vector<std::pair<Pixel, Pixel>> cannot_link{};  ///< Pairs on opposite sides.
 
   /// For the paper's model: how far the sides' numbers of superpixels may differ, as a share of all.
+  /// It binds the relaxation; the answer may be more lopsided.
   double balance = 0.4;
 
   bool want_scores = false;
