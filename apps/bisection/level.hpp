@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "bisection/balance.hpp"
@@ -41,6 +42,6 @@ struct Quality {
 /// Passes of Fiduccia and Mattheyses: each moves vertices one at a time, uphill too, and keeps its best
 /// prefix. `work` grows by the number of moves that were weighed.
 Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random,
-                      double& work);
+                      const std::function<bool()>& stop, double& work);
 
 }  // namespace sdcut::app

@@ -40,7 +40,7 @@ class Mover {
   [[nodiscard]] double work() const { return work_; }
 
   /// Returns whether the quality rose.
-  bool pass(detail::Random& random) {
+  bool pass(detail::Random& random, const std::function<bool()>& stop) {
     const Quality before = quality();
     const int boundary = fill_queues(random);
     const int patience = std::clamp(boundary, 30, kMostPatience);
@@ -52,7 +52,7 @@ class Mover {
     std::size_t kept = 0;
     for (int idle = 0; idle < patience; ++idle) {
       const int vertex = choose(berth, idle > patience / 2 || best.excess > 0);
-      if (vertex < 0) break;
+      if (vertex < 0 || (moved.size() % kMostPatience == kMostPatience - 1 && stop())) break;
       stamps_[vertex] = kLocked;
       move(vertex);
       for (int k = level_.starts[vertex]; k < level_.starts[vertex + 1]; ++k) offer(level_.arcs[k].to);
@@ -149,10 +149,10 @@ class Mover {
 }  // namespace
 
 Quality move_vertices(const Level& level, const Balance& balance, Sides& sides, detail::Random& random,
-                      double& work) {
+                      const std::function<bool()>& stop, double& work) {
   Mover mover(level, balance, sides);
-  for (int pass = 0, idle = 0; pass < kMostMovePasses && idle < kIdlePasses; ++pass)
-    idle = mover.pass(random) ? 0 : idle + 1;
+  for (int pass = 0, idle = 0; pass < kMostMovePasses && idle < kIdlePasses && !stop(); ++pass)
+    idle = mover.pass(random, stop) ? 0 : idle + 1;
   work += mover.work();
   return mover.quality();
 }

@@ -57,7 +57,7 @@ struct Trial {
     const double smaller_side = total_weight - std::abs(balance.middle());
     const double slack =
         depth == 0 ? 0 : level.weights.maxCoeff() + looseness * smaller_side * std::min(1.0, depth / 4.0);
-    cut.quality = move_vertices(level, balance.widened(slack), cut.sides, random, moves);
+    cut.quality = move_vertices(level, balance.widened(slack), cut.sides, random, stop, moves);
     return cut;
   }
 };
@@ -93,6 +93,7 @@ void admit(std::vector<Cut>& population, std::vector<Cut> newcomers) {
 
 Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balance& balance,
                   const Matrix& factor, const BisectOptions& options, const std::function<bool()>& stop) {
+  if (stop()) return {};
   const Level level = Level::of(edges, weights);
   const double trial_work = static_cast<double>(level.arcs.size()) + 6.0 * level.size();
   const auto trials =
@@ -105,6 +106,7 @@ Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balanc
     if (spent >= 1) break;
     std::vector<Cut> brood(kBrood);
     const auto breed = [&](Index k) {
+      if (k > 0 && stop()) return;
       Trial trial{balance, stop, Random(options.solver.seed, 1000 + first + k), weights.sum()};
       const bool fresh = 3 * spent < 1 || k == 0;
       brood[k] = fresh ? trial.run(level, Sides(level.size()),

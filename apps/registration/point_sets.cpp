@@ -64,11 +64,9 @@ class SetMatcher {
       if (kWidthOverNoise * noise < kLeastWidth / 2) threshold_ = kQuietThreshold;
     }
     shape_ = scale * pair_.source;
-    Matches start = guess.matches;
-    if (options_.model == Model::standard && width_ > kLeastWidth &&
-        pair_.source.rows() >= kLeastViewpointMatches)
-      start = undo_viewpoint(start);
-    Alignment result = solve(attraction_, start);
+    const bool viewpoint = options_.model == Model::standard && width_ > kLeastWidth &&
+                           pair_.source.rows() >= kLeastViewpointMatches;
+    Alignment result = viewpoint ? solve_across_viewpoints(guess.matches) : solve(attraction_, guess.matches);
     if (is_mirrored(result) && convincing && !job_.hurried()) {
       // A symmetric shape matches its mirror image equally well. Drawing points to the proper pose settles
       // it.
@@ -82,9 +80,10 @@ class SetMatcher {
   }
 
  private:
-  Matches undo_viewpoint(Matches matches) {
-    for (int round = 0; round < kViewpointRounds && !job_.hurried(); ++round) {
-      const Alignment quick = solve(attraction_, matches, kQuickSteps);
+  Alignment solve_across_viewpoints(Matches matches) {
+    for (int round = 0; round < kViewpointRounds; ++round) {
+      Alignment quick = solve(attraction_, matches, kQuickSteps);
+      if (job_.hurried()) return quick;
       matches = quick.found.matches;
       const std::optional<Points> moved =
           std::ssize(matches) >= kLeastViewpointMatches ? fit_affine(pair_, matches) : std::nullopt;
@@ -92,7 +91,7 @@ class SetMatcher {
       shape_ = *moved;
       viewed_ = true;
     }
-    return matches;
+    return solve(attraction_, matches);
   }
 
   Alignment solve(const Matrix& attraction, const Matches& start, int most_steps = 0) {

@@ -93,9 +93,9 @@ class Segmenter {
     const std::size_t count = listing_.photos.size();
     std::vector<Outcome> outcomes(count);
     std::vector<std::string> failures(count);
-    std::atomic<int> done = 0;
+    std::atomic<std::size_t> done = 0;
     const auto one_photo = [&](Index i) {
-      if (Invocation::interrupted()) return;
+      if (Invocation::interrupted() || (done > 0 && run_.out_of_time())) return;
       try {
         const std::optional<Path> file = scribbles.find(listing_.photos[i]);
         if (!file) throw UserError(listing_.photos[i].string() + ": has no scribbles (NAME or NAME-anno)");
@@ -111,7 +111,7 @@ class Segmenter {
     };
     parallel_for(std::ssize(outcomes), one_photo, Pieces::uneven);
     std::erase(failures, "");
-    return report_all(outcomes, failures);
+    return report_all(outcomes, failures, count - done);
   }
 
  private:
@@ -143,8 +143,9 @@ class Segmenter {
   }
 
   /// The programs are independent, so their objectives and bounds add up.
-  int report_all(const std::vector<Outcome>& outcomes, const std::vector<std::string>& failures) {
-    Summary total{.status = Status::optimal,
+  int report_all(const std::vector<Outcome>& outcomes, const std::vector<std::string>& failures,
+                 std::size_t unreached) {
+    Summary total{.status = unreached > 0 ? Status::time_limit : Status::optimal,
                   .objective = 0,
                   .certificate = Certificate::cholesky,
                   .regularized = {},
@@ -172,6 +173,7 @@ class Segmenter {
                                            fmt::join(failures, "\n  "));
     if (photos.empty() && !Invocation::interrupted()) throw UserError(listed);
     run_.report = {{"images", photos}, {"failed", failures}};
+    if (unreached > 0) run_.note(fmt::format("stopped with {} photos not yet begun", unreached));
     const int status =
         run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), scoring_.finish()));
     if (!failures.empty()) fmt::print(stderr, "sdcut segment: {}\n", listed);

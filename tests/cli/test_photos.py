@@ -114,6 +114,15 @@ def test_a_folder_goes_on_past_a_bad_photo(run):
     assert list(csv.reader(open(run.out / "scores.csv")))[1] == ["'=good.jpg", "1.0000", "1.0000"]
 
 
+def test_a_folder_begins_no_photo_after_its_time_limit(run):
+    for k in range(4):
+        run.file(f"photos/{k}.jpg", PHOTO.read_bytes())
+        run.file(f"strokes/{k}.png", STROKES.read_bytes())
+    report = run("segment", run.folder / "photos", run.folder / "strokes", "--time-limit", 1e-6, "--threads", 1)
+    assert report["status"] == "time_limit" and len(list(run.out.glob("*.mask.png"))) == 1
+    assert "3 photos not yet begun" in run.done.stderr
+
+
 def test_a_group_as_it_is_distributed(run):
     folder = shutil.copytree(EXAMPLES / "cosegment", run.folder / "group")
     saved(run, "group/cup-1.PNG", Image.open(folder / "cup-2.jpg").convert("L").resize((500, 300)))

@@ -11,6 +11,8 @@
 namespace sdcut::app {
 namespace {
 
+constexpr double kLeastTime = 1e-3;  // The solver takes only a positive limit.
+
 std::atomic<bool> interrupt_flag = false;
 
 void catch_signals() {
@@ -39,8 +41,10 @@ bool Invocation::interrupted() { return interrupt_flag; }
 double Invocation::time_left() const {
   return std::max(
       arguments.number("time-limit", 1e-6, 1e9).value_or(std::numeric_limits<double>::infinity()) - seconds(),
-      1e-3);
+      kLeastTime);
 }
+
+bool Invocation::out_of_time() const { return time_left() <= kLeastTime; }
 
 File Invocation::open(const Path& path) {
   File file(path);

@@ -46,6 +46,7 @@ class Invocation {
 
   /// Of the time limit; never quite zero.
   [[nodiscard]] double time_left() const;
+  [[nodiscard]] bool out_of_time() const;
   [[nodiscard]] static bool interrupted();
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
 

@@ -18,6 +18,7 @@ constexpr double kLeastSparseWork = 3e8;        // but within these limits.
 constexpr double kMostSparseWork = 3e9;
 constexpr double kSparseWorkPerSecond = 2e9;
 constexpr double kDenseWorkPerSecond = 4e10;
+constexpr Index kLargestQuickOrdering = 20'000;
 constexpr double kPolishSeconds = 1e-3;  // Spent on tightening a bound that already meets its goal.
 constexpr double kMostLanczosWork = 2e10;
 constexpr int kLanczosStride = 20;
@@ -103,7 +104,11 @@ class Certifier::Trial {
   }
 
   bool can_factor() {
-    if (!owner_.test_) owner_.choose_test(*matrix_);
+    if (!owner_.test_) {
+      // Ordering a large matrix takes long itself.
+      if (model_.size > kLargestQuickOrdering && out_of_time()) return false;
+      owner_.choose_test(*matrix_);
+    }
     return *owner_.test_ != Certificate::randomized &&
            owner_.test_seconds_ <= std::max(owner_.watch_.remaining(Stage::certify), 1e-3);
   }
