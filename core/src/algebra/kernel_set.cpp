@@ -84,22 +84,29 @@ struct Count {
   static constexpr int value = Value;
 };
 
-/// Covers the columns with panels of as many packs as fit in registers: body(Pack, Count, offset).
+struct Stride {
+  Size value;
+};
+
+/// Covers the columns with panels of as many packs as fit in registers: body(Pack, Count, offset, stride).
+/// Packs start a stride apart. The last two may overlap, to save a pass, so a body loads all before it
+/// stores.
 template <class T, class Body>
 [[gnu::always_inline]] inline void for_panels(Size width, const Body& body) {
   using P = Pack<T, kLanes<T>>;
   Size from = 0;
   if constexpr (kManyRegisters) {
-    for (; from + 4 * P::lanes <= width; from += 4 * P::lanes) body(P{}, Count<4>{}, from);
-    for (; from + 3 * P::lanes <= width; from += 3 * P::lanes) body(P{}, Count<3>{}, from);
+    for (; from + 4 * P::lanes <= width; from += 4 * P::lanes) body(P{}, Count<4>{}, from, Count<P::lanes>{});
+    for (; from + 3 * P::lanes <= width; from += 3 * P::lanes) body(P{}, Count<3>{}, from, Count<P::lanes>{});
   }
-  for (; from + 2 * P::lanes <= width; from += 2 * P::lanes) body(P{}, Count<2>{}, from);
+  for (; from + 2 * P::lanes <= width; from += 2 * P::lanes) body(P{}, Count<2>{}, from, Count<P::lanes>{});
+  if (from + P::lanes < width) return body(P{}, Count<2>{}, from, Stride{width - from - P::lanes});
   for_packs<T>(
-      width, [&](auto pack, Size at) { body(pack, Count<1>{}, at); }, from);
+      width, [&](auto pack, Size at) { body(pack, Count<1>{}, at, Count<0>{}); }, from);
 }
 
 template <class T, class P, int Packs, int Rows>
-void multiply_tile(const Product<T>& p, Size row, Size column) {
+void multiply_tile(const Product<T>& p, Size row, Size column, auto stride) {
   typename P::Value sums[Rows][Packs] = {};
   const T* a = p.a + row * p.a_row_step;
   const T* b = p.b + column;
@@ -107,16 +114,17 @@ void multiply_tile(const Product<T>& p, Size row, Size column) {
 #pragma GCC unroll 8
     for (int r = 0; r < Rows; ++r) {
 #pragma GCC unroll 4
-      for (int v = 0; v < Packs; ++v) sums[r][v] += a[r * p.a_row_step] * P::load(b + v * P::lanes);
+      for (int v = 0; v < Packs; ++v) sums[r][v] += a[r * p.a_row_step] * P::load(b + v * stride.value);
     }
   }
 #pragma GCC unroll 8
   for (int r = 0; r < Rows; ++r) {
+    T* c = p.c + (row + r) * p.c_step + column;
 #pragma GCC unroll 4
-    for (int v = 0; v < Packs; ++v) {
-      T* c = p.c + (row + r) * p.c_step + column + v * P::lanes;
-      P::store(c, p.accumulate ? P::load(c) + p.alpha * sums[r][v] : p.alpha * sums[r][v]);
-    }
+    for (int v = 0; v < Packs; ++v)
+      sums[r][v] = p.accumulate ? P::load(c + v * stride.value) + p.alpha * sums[r][v] : p.alpha * sums[r][v];
+#pragma GCC unroll 4
+    for (int v = 0; v < Packs; ++v) P::store(c + v * stride.value, sums[r][v]);
   }
 }
 
@@ -134,14 +142,14 @@ void multiply(const Product<T>& p) {
     }
     return;
   }
-  for_panels<T>(p.width, [&](auto pack, auto packs, Size column) {
+  for_panels<T>(p.width, [&](auto pack, auto packs, Size column, auto stride) {
     using P = decltype(pack);
     constexpr int kPacks = decltype(packs)::value;
     constexpr int kRows = kPacks == 1 || (kManyRegisters && kPacks < 4) ? 8 : 6;
     Size row = 0;
-    for (; row + kRows <= p.rows; row += kRows) multiply_tile<T, P, kPacks, kRows>(p, row, column);
-    for (; row + 2 <= p.rows; row += 2) multiply_tile<T, P, kPacks, 2>(p, row, column);
-    if (row < p.rows) multiply_tile<T, P, kPacks, 1>(p, row, column);
+    for (; row + kRows <= p.rows; row += kRows) multiply_tile<T, P, kPacks, kRows>(p, row, column, stride);
+    for (; row + 2 <= p.rows; row += 2) multiply_tile<T, P, kPacks, 2>(p, row, column, stride);
+    if (row < p.rows) multiply_tile<T, P, kPacks, 1>(p, row, column, stride);
   });
 }
 
@@ -150,7 +158,7 @@ void multiply_sparse(CompressedView matrix, Size begin, Size end, const T* block
   // The rows that a large graph gathers are far apart, so they are asked for this many entries early.
   constexpr int kAhead = 24;
   const int last_early = matrix.starts[end] - kAhead;
-  for_panels<T>(width, [&](auto pack, auto packs, Size column) {
+  for_panels<T>(width, [&](auto pack, auto packs, Size column, auto stride) {
     using P = decltype(pack);
     constexpr int kPacks = decltype(packs)::value;
     constexpr int kLines = (kPacks * P::lanes * sizeof(T) + 63) / 64;
@@ -162,14 +170,16 @@ void multiply_sparse(CompressedView matrix, Size begin, Size end, const T* block
         if (P::lanes > 1 && k < last_early) {
           const T* later = block + matrix.columns[k + kAhead] * width + column;
           for (int line = 0; line < kLines; ++line) __builtin_prefetch(later + line * (64 / sizeof(T)));
-          __builtin_prefetch(later + kPacks * P::lanes - 1);
+          __builtin_prefetch(later + (kPacks - 1) * stride.value + P::lanes - 1);
         }
 #pragma GCC unroll 4
-        for (int v = 0; v < kPacks; ++v) sums[v] += value * P::load(from + v * P::lanes);
+        for (int v = 0; v < kPacks; ++v) sums[v] += value * P::load(from + v * stride.value);
       }
       T* to = out + row * width + column;
 #pragma GCC unroll 4
-      for (int v = 0; v < kPacks; ++v) P::store(to + v * P::lanes, P::load(to + v * P::lanes) + sums[v]);
+      for (int v = 0; v < kPacks; ++v) sums[v] += P::load(to + v * stride.value);
+#pragma GCC unroll 4
+      for (int v = 0; v < kPacks; ++v) P::store(to + v * stride.value, sums[v]);
     }
   });
 }
