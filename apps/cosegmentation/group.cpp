@@ -147,8 +147,7 @@ Matrix Group::partner_cues(std::size_t member, const std::vector<Vector>& log_od
   cues.add(color_odds(regions, object_colors, background_colors));
   cues.add(color_odds(regions, object_colors, own_background));
   cues.add(log_ratio(looks.col(0), looks.col(1), 3e-4));
-  // One or two partners are little to go on.
-  return cues.matrix() * std::min(1.0, partners / 4);
+  return cues.matrix();
 }
 
 std::vector<Matrix> Group::cues(const std::vector<Vector>& log_odds) const {

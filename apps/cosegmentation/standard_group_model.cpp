@@ -54,13 +54,19 @@ class Beliefs {
   [[nodiscard]] const std::vector<Vector>& odds() const { return odds_; }
 
   /// `shared` is empty, or has the group's cues for each photo.
-  void look_again(std::span<const double> weights, const std::vector<Matrix>& shared) {
+  void look_again(std::size_t look, const std::vector<Matrix>& shared) {
+    // One or two partners are little to go on, so the photo's own verdict keeps a say.
+    const double trust = std::min(1.0, 0.55 + 0.1 * static_cast<double>(members_.size()));
     for_members([&](Index m) {
       if (settled_[m] != 0) return;
       CueList cues;
       cues.add(own_cues(members_[m], odds_[m]));
-      if (!shared.empty()) cues.add(shared[m]);
-      odds_[m] = obey(combine(cues.matrix(), weights) + steering_[m], members_[m].sides);
+      Vector odds = combine(cues.matrix(), kAloneWeights.at(look));
+      if (!shared.empty()) {
+        cues.add(shared[m]);
+        odds += trust * (combine(cues.matrix(), kGroupWeights.at(look)) - odds);
+      }
+      odds_[m] = obey(odds + steering_[m], members_[m].sides);
     });
   }
 
@@ -133,12 +139,9 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
     announce(options, "matches between photos");
     group.emplace(members, beliefs.odds(), discriminant, job);
     announce(options, "shared appearance");
-    for (const auto& weights : kGroupWeights) {
-      if (!job.hurried()) beliefs.look_again(weights, group->cues(beliefs.odds()));
-    }
-  } else {
-    for (const auto& weights : kAloneWeights) beliefs.look_again(weights, {});
   }
+  for (std::size_t look = 0; look < kGroupWeights.size() && !job.hurried(); ++look)
+    beliefs.look_again(look, group ? group->cues(beliefs.odds()) : std::vector<Matrix>());
 
   announce(options, "joint program");
   Labeling labeling;

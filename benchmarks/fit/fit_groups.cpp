@@ -22,6 +22,9 @@ namespace {
 
 constexpr int kLooks = 3;
 constexpr double kGroupRidge = 0.02;
+// Fitted on whole groups alone, the weights make the object grow without end in a small one.
+constexpr std::array<Index, 3> kPartSizes = {2, 3, 5};
+constexpr double kPartWeight = 0.5;
 
 struct Collection {
   explicit Collection(const std::string& word) {
@@ -42,6 +45,13 @@ struct Collection {
     }
   }
 
+  /// Some photos of a group, as a group of their own.
+  Collection(const Collection& whole, Index first, Index size)
+      : members(whole.members.begin() + first, whole.members.begin() + first + size),
+        examples(whole.examples.begin() + first, whole.examples.begin() + first + size) {
+    for (fit::Example& example : examples) example.weight *= kPartWeight;
+  }
+
   [[nodiscard]] std::vector<Vector> odds() const {
     std::vector<Vector> all;
     for (const fit::Example& example : examples) all.push_back(example.odds);
@@ -59,7 +69,7 @@ struct Collection {
     });
   }
 
-  std::string folder;
+  std::string folder;  // Empty for a part of a group.
   std::vector<Member> members;
   std::vector<fit::Example> examples;
   Discriminant discriminant;
@@ -74,6 +84,7 @@ std::vector<double> fit_all(const char* stage, std::list<Collection>& collection
   std::vector<double> weights = fit::fit_weights(examples, kGroupRidge);
   fmt::print(stderr, "{:9}", stage);
   for (const Collection& collection : collections) {
+    if (collection.folder.empty()) continue;
     double sum = 0;
     for (const fit::Example& example : collection.examples)
       sum += example.iou() / static_cast<double>(collection.examples.size());
@@ -104,8 +115,17 @@ void fit_groups(const std::vector<std::string>& words) {
   const Settings settings;
   const Job job(settings);
   auto saved = first.begin();
+  std::list<Collection> parts;
   for (Collection& collection : collections) {
     collection.examples = *++saved;
+    const Index count = std::ssize(collection.members);
+    for (const Index size : kPartSizes) {
+      for (Index from = 0; size < count && from + size <= count; from += size)
+        parts.emplace_back(collection, from, size);
+    }
+  }
+  collections.splice(collections.end(), parts);
+  for (Collection& collection : collections) {
     collection.discriminant = standard_discriminant(collection.members, 0, job);
     collection.group.emplace(collection.members, collection.odds(), collection.discriminant, job);
   }
