@@ -150,12 +150,15 @@ class SetMatcher {
     return root_mean_square(match_errors(source, pair_.target, matches, pose));
   }
 
+  [[nodiscard]] Vector mirror_errors(const Matches& matches) const {
+    const Points mirror = pair_.source * Point(-1, 1, 1).asDiagonal();
+    return match_errors(mirror, pair_.target, matches, fit_robustly(mirror, matches));
+  }
+
   [[nodiscard]] bool is_mirrored(const Alignment& result) const {
     const Matches& matches = result.found.matches;
-    const Points mirror = pair_.source * Point(-1, 1, 1).asDiagonal();
     const double error = error_of(pair_.source, matches, result.pose);
-    return error > 0.2 * result.found.length &&
-           error_of(mirror, matches, fit_robustly(mirror, matches)) < error / 2;
+    return error > 0.2 * result.found.length && root_mean_square(mirror_errors(matches)) < error / 2;
   }
 
   void judge(Alignment& result) const {
@@ -165,16 +168,20 @@ class SetMatcher {
     found.overlap = static_cast<double>(errors.size()) / static_cast<double>(pair_.source.rows());
     // Chance alone brings a point within about half the target's spacing of some partner.
     Matrix squares = squared_distances(pair_.target, pair_.target);
-    squares.diagonal().setConstant(std::numeric_limits<double>::infinity());
+    squares = (squares.array() > 0).select(squares, std::numeric_limits<double>::infinity());
     const Vector spacings = squares.rowwise().minCoeff().cwiseSqrt();
     const double close = std::min(0.4 * median({spacings.begin(), spacings.end()}), 0.5 * found.length);
     const Index rigid = (errors.array() <= close).count();
     const Index viewed =
         viewed_ ? (match_errors(shape_, pair_.target, found.matches, {}).array() <= close).count() : 0;
     const Index sure = 10 * viewed >= 7 * shape_.rows() ? std::max(rigid, viewed) : rigid;
-    if (is_mirrored(result)) {
+    const auto enough = [all = pair_.source.rows()](Index count) {
+      return count >= 3 && (count == all || 2 * count >= all + 3);
+    };
+    const bool mirrored = is_mirrored(result);
+    if (mirrored && enough((mirror_errors(found.matches).array() <= close).count())) {
       found.doubt = "the target is a mirror image of the source";
-    } else if (sure < 3 || (sure < pair_.source.rows() && 2 * sure < pair_.source.rows() + 3)) {
+    } else if (mirrored || !enough(sure)) {
       found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure,
                                 pair_.source.rows());
     }

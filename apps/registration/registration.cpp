@@ -1,4 +1,6 @@
+#include <numeric>
 #include <sdcut/registration.hpp>
+#include <set>
 #include <stdexcept>
 
 #include "algebra/lapack.hpp"
@@ -10,11 +12,33 @@ namespace sdcut {
 namespace {
 
 constexpr Index kLargestAutomaticSets = 22'500;
+constexpr Index kMostRepeats = 6;  // The triangles at a corner of a mesh, on average.
 
 Points centred_in_space(const Points& points) {
   Points spatial = Points::Zero(points.rows(), 3);
   spatial.leftCols(points.cols()) = points.rowwise() - points.colwise().mean();
   return spatial;
+}
+
+/// The first row of each point: a mesh repeats its corners. Features tell repeats apart, and a scan's
+/// thinning merges them.
+std::vector<int> distinct_rows(const Points& points, const Points& features) {
+  std::vector<int> rows(points.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  if (features.size() > 0 || points.rows() > kMostRepeats * app::kMostSetPoints) return rows;
+  std::set<std::vector<double>> seen;
+  std::erase_if(rows,
+                [&](int i) { return !seen.emplace(points.row(i).begin(), points.row(i).end()).second; });
+  return rows;
+}
+
+app::Alignment match_rows(const app::CloudPair& pair, const std::vector<int>& sources,
+                          const std::vector<int>& targets, const RegisterOptions& options,
+                          const app::Job& job) {
+  app::Alignment result = app::match_point_sets(
+      {pair.source(sources, Eigen::all), pair.target(targets, Eigen::all), pair.planar}, options, job);
+  for (auto& [i, j] : result.found.matches) std::tie(i, j) = std::pair(sources[i], targets[j]);
+  return result;
 }
 
 void check_features(const Points& source, const Points& target, const RegisterOptions& options) {
@@ -41,12 +65,14 @@ Registration register_points(const Points& source, const Points& target, const R
 
   const Index dimension = source.cols();
   const app::CloudPair pair{centred_in_space(source), centred_in_space(target), dimension == 2};
-  const bool small = source.rows() * target.rows() <= kLargestAutomaticSets &&
-                     std::max(source.rows(), target.rows()) <= app::kMostSetPoints;
+  const std::vector<int> sources = distinct_rows(source, options.source_features);
+  const std::vector<int> targets = distinct_rows(target, options.target_features);
+  const bool small = std::ssize(sources) * std::ssize(targets) <= kLargestAutomaticSets &&
+                     std::max(std::ssize(sources), std::ssize(targets)) <= app::kMostSetPoints;
   const bool as_sets = options.mode == RegisterMode::automatic ? small && !options.voxel
                                                                : options.mode == RegisterMode::point_sets;
   auto [pose, found] =
-      as_sets ? app::match_point_sets(pair, options, job) : app::align_scans(pair, options, job);
+      as_sets ? match_rows(pair, sources, targets, options, job) : app::align_scans(pair, options, job);
 
   const Matrix linear = pose.scale * pose.rotation.topLeftCorner(dimension, dimension);
   found.mode = as_sets ? RegisterMode::point_sets : RegisterMode::scans;

@@ -185,8 +185,9 @@ Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, con
   const Surface& larger = *surfaces.at(swapped ? 0 : 1);
   if (larger.coarse.points.rows() > kMostCoarsePoints || smaller.coarse.points.rows() < 10) {
     throw std::invalid_argument(
-        fmt::format("a voxel of {:.4g} leaves {} and {} points; it must leave from 10 to {}", voxel,
-                    smaller.coarse.points.rows(), larger.coarse.points.rows(), kMostCoarsePoints));
+        fmt::format("a voxel of {:.4g} leaves {} and {} points; it must leave from 10 to {}. Are both scans "
+                    "in the same units?",
+                    voxel, smaller.coarse.points.rows(), larger.coarse.points.rows(), kMostCoarsePoints));
   }
 
   const Hypothesis best = ScanAligner(smaller, larger, voxel, pair.planar, options, job).align();

@@ -57,6 +57,15 @@ TEST(MatchingProgram, TheExpansionStaysWithinItsStatedError) {
   }
 }
 
+TEST(PointSets, RepeatedPointsCountOnce) {
+  test::Random random(3);
+  const Points corners = test::random_matrix(30, 3, random).replicate(6, 1);
+  const Registration found = register_points(disguised(corners), corners);
+  EXPECT_TRUE(found.aligned);
+  EXPECT_EQ(found.matches.size(), 30);
+  EXPECT_LT(largest_error(found, disguised(corners), corners), 1e-9);
+}
+
 TEST(PointSets, ASubsetIsMatchedAndProvedOptimalEitherWayRound) {
   for (const Index dimension : {2, 3}) {
     for (const Model model : {Model::standard, Model::paper}) {
