@@ -138,6 +138,19 @@ def test_a_group_as_it_is_distributed(run):
     run.refuses("no images", "cosegment", run.file("empty/notes.txt", "").parent)
 
 
+@pytest.mark.parametrize("first,last", [(0, 2), (2, 4), (4, 6), (0, 3), (3, 6)])
+def test_the_object_does_not_flood_a_small_group(run, first, last):
+    report = run("cosegment", *sorted((EXAMPLES / "cosegment").iterdir())[first:last])
+    assert all(0.08 < image["area"] < 0.4 for image in report["images"])
+
+
+@pytest.mark.parametrize("ink", [0, 255])
+def test_a_transparent_layer_as_truth(run, ink):
+    mask = mask_of(run, PHOTO, STROKES)
+    saved(run, "truth/coffee.png", Image.fromarray(np.dstack([np.full_like(mask, ink)] * 3 + [mask])))
+    assert run("segment", PHOTO, STROKES, "--truth", run.folder / "truth")["iou"] == 1
+
+
 def test_a_colour_map_as_truth(run):
     photos = sorted((EXAMPLES / "cosegment").iterdir())[:2]
     run("cosegment", *photos)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <set>
 
 #include "common/codecs/codecs.hpp"
 #include "common/neighbours.hpp"
@@ -244,7 +245,8 @@ std::string Scribbles::describe() const {
 
 Scribbles read_scribbles(const File& file, const Image& photo, const Pens& pens) {
   Scribbles scribbles;
-  if (is_image(file) || has_image_extension(file.name())) {
+  const std::set<std::string> other_images = {".gif", ".heic", ".avif", ".psd", ".xcf", ".svg"};
+  if (is_image(file) || has_image_extension(file.name()) || other_images.contains(file.extension())) {
     read_strokes(file, photo, pens, scribbles);
   } else {
     scribbles = {read_clicks(file, photo.width, photo.height), "a table of clicks"};

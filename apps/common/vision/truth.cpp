@@ -5,9 +5,20 @@
 #include "common/codecs/codecs.hpp"
 
 namespace sdcut::app {
+namespace {
+
+/// A mask with transparent parts becomes its alpha channel, whatever it was painted in.
+void keep_outline(Image& mask) {
+  Image alpha = blank_image(mask.width, mask.height, 1);
+  cv::extractChannel(view(mask), view(alpha), 3);
+  if (*std::min_element(alpha.pixels.begin(), alpha.pixels.end()) == 0) mask = std::move(alpha);
+}
+
+}  // namespace
 
 Image read_truth(const File& file, cv::Size size, const std::vector<Color>& object_colors) {
   Decoded decoded = read_image(file);
+  if (decoded.image.channels == 4 && object_colors.empty()) keep_outline(decoded.image);
   const Image photo = to_photo(std::move(decoded.image));
   cv::Mat3b map;
   cv::resize(view(photo), map, size, 0, 0, decoded.lossy ? cv::INTER_LINEAR : cv::INTER_NEAREST_EXACT);

@@ -9,7 +9,8 @@
 namespace sdcut::app {
 
 /// Foreground and background marks at the given size, with unlabelled pixels unmarked. In a grey mask, white
-/// is the object and exactly 128 is unlabelled. In a colour map, the given colours are, and black is.
+/// is the object and exactly 128 is unlabelled. On a transparent layer, what is opaque is the object. In a
+/// colour map, the given colours are the object, and black is unlabelled.
 Image read_truth(const File& file, cv::Size size, const std::vector<Color>& object_colors);
 
 struct Score {
