@@ -54,14 +54,18 @@ Points read_points(Invocation& run, const File& file) {
   const auto columns =
       run.arguments.has("columns") ? table.choose(run.arguments.text("columns")) : table.coordinate_columns();
   Points points = table.read(columns);
-  std::vector<std::string> used;
-  used.reserve(columns.size());
-  for (const std::size_t i : columns)
-    used.push_back(table.names().empty() ? std::to_string(i + 1) : table.names()[i]);
-  run.note(fmt::format("{}: {} points, from {}", file.name(), points.rows(),
-                       used.size() > 8 ? fmt::format("{} columns", used.size())
-                                       : fmt::format("columns {}", fmt::join(used, ", "))));
+  run.note(fmt::format("{}: {} points, from {}", file.name(), points.rows(), table.describe(columns)));
   return points;
+}
+
+/// Gaps in the numbers of an edge list make vertices that the user may not expect.
+void note_isolated(Invocation& run, const File& file, const SparseMatrix& weights) {
+  const Index isolated = ((weights.cwiseAbs() * Vector::Ones(weights.cols())).array() == 0).count();
+  if (isolated == 0) return;
+  run.note(
+      fmt::format("{}: {} of the {} vertices are in no edge, but count in the sides; if they do not exist, "
+                  "number the vertices without gaps",
+                  file.name(), isolated, weights.rows()));
 }
 
 /// Two coordinates for each point: its own, or the two along which the points spread most.
@@ -116,6 +120,7 @@ int bisect_file(Invocation& run) {
                                          : read_graph(file, format);
   if (format == Format::mtx)
     graph.weights = graph.weights.cwiseAbs();  // A coupling of either sign is an edge.
+  if (format == Format::edges) note_isolated(run, file, graph.weights);
   if (graph.weights.rows() < 2) file.fail("has one point or vertex, and a bisection needs two");
   run.configure(options);
   const Bisection result = file.blame([&] { return bisect(graph, options); });

@@ -100,6 +100,10 @@ int register_files(Invocation& run) {
     clouds.at(side) = read_cloud(files.at(side));
     check_cloud(clouds.at(side).points, files.at(side).name());
   });
+  for (std::size_t side = 0; side < 2; ++side) {
+    if (!clouds.at(side).columns.empty())
+      run.note(fmt::format("{}: from {}", files.at(side).name(), clouds.at(side).columns));
+  }
   const auto& [source, target] = clouds;
   if (source.points.cols() != target.points.cols()) {
     throw UserError(fmt::format("mixed dimensions: {} is {}-D, but {} is {}-D", files[0].name(),

@@ -55,7 +55,41 @@ TEST(Tables, EveryWayOfSavingGivesTheSamePoints) {
   }
 }
 
+std::string five_rows(const std::string& separator, bool counted) {
+  std::string rows;
+  for (int i = 1; i <= 5; ++i)
+    rows += (counted ? std::to_string(i) + separator : "") + "0.5" + separator + "7.0\n";
+  return rows;
+}
+
+TEST(Tables, ACounterIsNoCoordinate) {
+  for (const std::string& text :
+       {"CustomerID,a,b\n" + five_rows(",", true), "#,a,b\n" + five_rows(",", true),
+        "# id x y\n" + five_rows(" ", true), "\"V1\" \"V2\"\n" + five_rows(" ", true),
+        "0,1\n" + five_rows(",", false), "# class data\n" + five_rows(" ", false)}) {
+    const Points points = table_of(text);
+    ASSERT_EQ(points.size(), 10) << text;
+    EXPECT_EQ(points.row(0), Eigen::RowVector2d(0.5, 7)) << text;
+  }
+  EXPECT_EQ(table_of("x,y,z\n" + five_rows(",", true)).cols(), 3);
+  EXPECT_EQ(table_of("0,1\n1,1\n" + five_rows(",", false)).rows(), 7);
+  const Table bare(File("t", five_rows(",", true)));
+  EXPECT_EQ(bare.describe(bare.coordinate_columns()),
+            "columns 1, 2, 3; the first seems only to count the rows");
+}
+
+TEST(Tables, AnEmptyCellMattersOnlyWhereItIsRead) {
+  const File file("f", "a,b,c\n1,2,3\n4,5,\n7,8,9\n");
+  EXPECT_EQ(Table(file).read({0, 1}).rows(), 3);
+  EXPECT_THROW(Table(file).read({0, 2}), UserError);
+}
+
 TEST(Tables, DamageAndAmbiguityAreNamed) {
+  expect_refusals(
+      [](const File& file) {
+        Table(file).read({1, 2});
+      },
+      {{"name,x,y\na,1,2\n#7,3,4\n", "f:3: this could be a comment"}});
   expect_refusals(
       [](const File& file) {
         Table(file).read({0, 1});
@@ -78,6 +112,8 @@ TEST(Tables, ColumnsAreChosenByNameOrNumber) {
   const Table table(File("t.csv", "a,B,c,d\n1,2,3,4\n"));
   EXPECT_EQ(table.choose("b, 3-4"), (std::vector<std::size_t>{1, 2, 3}));
   EXPECT_THROW(static_cast<void>(table.choose("z")), UserError);
+  EXPECT_EQ(Table(File("t.csv", "a;H\xF6he\n1;2\n")).choose("h\xC3\xB6he"), std::vector<std::size_t>{1});
+  EXPECT_EQ(Table(File("t.csv", ",0,1,2\n0,1,2,3\n")).choose("2,3"), (std::vector<std::size_t>{1, 2}));
 }
 
 TEST(Tables, NamesWrittenToACsvStayText) { EXPECT_EQ(csv_cell("=1+\"2\""), "\"'=1+\"\"2\"\"\""); }
@@ -90,6 +126,7 @@ TEST(Graphs, EveryFormatGivesTheSameGraph) {
       {"g.graph", "% vertex 3 is isolated\n4 2 1\n2 2\n1 2 4 5\n\n2 5\n"},
       {"g.txt", "4 2 001\n2 2\n1 2 4 5\n\n2 5\n"},
       {"g.txt", "4 2\n1 2 2\n2 4 5\n"},
+      {"g.txt", "0 1 {'weight': 2}\n1 3 {'kind': 'a', 'weight': 5.0}\n2 2 {}\n"},
       {"g.csv", "Source,Target,Weight\n0,1,2\n1,0,2\n3,1,5\n"},
       {"g.csv", "Type,Weight,Target,Source,Label\nUndirected,2,2,1,a\nUndirected,5,4,2,\n"},
       {"g.dat", "%%MatrixMarket matrix coordinate real general\n4 4 4\n1 2 2\n2 1 2\n4 2 5\n3 3 9\n"}};

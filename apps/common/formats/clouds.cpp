@@ -14,7 +14,7 @@ namespace {
 using CloudReader = Cloud (*)(const File&);
 
 std::vector<std::size_t> position_columns(const File& file, const Table& table) {
-  const auto x = table.find({"x", "//x"});
+  const auto x = table.find({"x"});
   const auto y = table.find({"y"});
   const auto z = table.find({"z"});
   if (x && y) return z ? std::vector{*x, *y, *z} : std::vector{*x, *y};
@@ -40,6 +40,7 @@ Cloud read_point_table(const File& file) {
   Table table(file);
   std::vector<std::size_t> columns = position_columns(file, table);
   const auto dimension = static_cast<int>(columns.size());
+  const std::string chosen = table.width() > 2 ? table.describe(columns) : "";
   for (const std::size_t column : color_columns(table)) columns.push_back(column);
   const Points values = table.read(columns, Table::NotFinite::keep);
   const auto extra = values.rightCols(values.cols() - dimension).array();
@@ -50,7 +51,9 @@ Cloud read_point_table(const File& file) {
     cloud.add(values(i, 0), values(i, 1), dimension == 3 ? values(i, 2) : 0);
     if (colored) cloud.paint(extra(i, 0), extra(i, 1), extra(i, 2));
   }
-  return cloud.finish("table", dimension);
+  Cloud result = cloud.finish("table", dimension);
+  result.columns = chosen;
+  return result;
 }
 
 CloudReader reader_for(const File& file) {

@@ -12,6 +12,7 @@ using Color = std::array<std::uint8_t, 3>;
 
 struct Cloud {
   std::string format;
+  std::string columns;        // Which were read, if it is a table of three or more.
   Points points;              // The finite ones, in two or three columns.
   std::vector<Color> colors;  // One for each point, or none.
   std::vector<int> rows;      // Each point's place in the file, from 0.

@@ -31,6 +31,24 @@ SparseMatrix without_loops(SparseMatrix matrix) {
   return matrix;
 }
 
+/// Each row's attributes give way to its weight.
+File without_attributes(const File& text) {
+  constexpr std::string_view kKey = "'weight':";
+  std::string plain;
+  for (Lines lines(text); lines.next(); plain += '\n') {
+    const std::string_view line = lines.line();
+    const std::size_t brace = line.find('{');
+    plain += line.substr(0, brace);
+    if (brace == std::string_view::npos) continue;
+    if (!trim(line).ends_with('}'))
+      lines.fail("the attributes have no closing brace; the file may be cut off");
+    const std::size_t key = line.find(kKey, brace);
+    const std::string_view value = key == std::string_view::npos ? "1" : line.substr(key + kKey.size());
+    plain += trim(value.substr(0, value.find_first_of(",}")));
+  }
+  return {text.name(), std::move(plain)};
+}
+
 /// Reads from the current row to the end. Each row has from `least` to `most` cells.
 Graph read_edge_rows(Records& row, const EdgeColumns& columns, std::size_t least, std::size_t most) {
   const std::string expected = fmt::format("{} values as in the first row", most);
@@ -70,8 +88,14 @@ std::optional<EdgeColumns> find_edge_columns(const std::vector<std::string>& hea
   return std::nullopt;
 }
 
+bool has_edge_attributes(const File& text) {
+  Records row{Lines(text)};
+  return row.next() && row.is_number(0) && row.is_number(1) && row[2].starts_with('{');
+}
+
 Graph read_edge_list(const File& file) {
-  Records row(decode_text(file));
+  const File text = decode_text(file);
+  Records row(has_edge_attributes(text) ? without_attributes(text) : text);
   for (Records named = row; named.next() && !named.is_number(0);) {
     const std::vector<std::string> header = named.names();
     std::optional<EdgeColumns> columns = find_edge_columns(header);

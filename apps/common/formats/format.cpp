@@ -103,7 +103,7 @@ Format choose_format(const File& file, const std::string& name) {
     return known->second;
   const File text = decode_text(file);
   if (lower_case(text.bytes().substr(0, 20)).find("%matrixmarket") != std::string::npos) return Format::mtx;
-  return guess_from_rows(text);
+  return has_edge_attributes(text) ? Format::edges : guess_from_rows(text);
 }
 
 }  // namespace sdcut::app

@@ -12,9 +12,11 @@
 namespace sdcut::app {
 namespace {
 
+constexpr int kSampleRows = 100;
+constexpr int kLeastEvidence = 5;  // Rows, before a pattern in them is taken for more than chance.
+
 /// Which cells are numbers in the commonest kind of row near the start.
 std::vector<bool> usual_row(Records records) {
-  constexpr int kSampleRows = 100;
   std::map<std::vector<bool>, int> counts;
   std::vector<bool> usual;
   int most = 0;
@@ -33,14 +35,43 @@ std::vector<bool> usual_row(Records records) {
 }
 
 bool names_a_label(const std::string& name) {
-  constexpr std::array kLabels = {"",      "id",    "index",   "idx",   "row",    "no",       "name",
-                                  "label", "class", "cluster", "group", "target", "category", "unnamed: 0"};
-  return std::find(kLabels.begin(), kLabels.end(), name) != kLabels.end();
+  constexpr std::array kLabels = {"",        "id",    "index",  "idx",      "row",       "no",    "no.",
+                                  "nr",      "nr.",   "name",   "point",    "landmark",  "label", "class",
+                                  "cluster", "group", "target", "category", "unnamed: 0"};
+  return std::find(kLabels.begin(), kLabels.end(), name) != kLabels.end() || name.ends_with("_id") ||
+         name.ends_with(" id") || name.ends_with(".id");
+}
+
+/// Whether the first cell goes up by one from the current row on.
+bool counts_up(Records rows) {
+  const std::optional<double> first = parse_number(rows[0]);
+  if (!first) return false;
+  int seen = 1;
+  for (; seen < kSampleRows && rows.next(); ++seen) {
+    if (parse_number(rows[0]) != *first + seen) return false;
+  }
+  return seen >= kLeastEvidence;
+}
+
+/// The header that pandas writes for unnamed columns: ",0,1", or "0,1" above numbers that all have a point.
+bool numbers_the_columns(const Records& row) {
+  if (row[0].empty()) return row[1] == "0" && row[2] == "1";
+  for (std::size_t i = 0; i < std::max<std::size_t>(row.size(), 2); ++i) {
+    if (row[i] != std::to_string(i)) return false;
+  }
+  int seen = 0;
+  for (Records below = row; seen < kSampleRows && below.next(); ++seen) {
+    for (std::size_t i = 0; i < below.size(); ++i) {
+      if (below[i].find_first_of(".e") == std::string_view::npos) return false;
+    }
+  }
+  return seen >= kLeastEvidence && !row.parted_by_spaces();
 }
 
 }  // namespace
 
 Table::Table(const File& file) : records_(decode_text(file)), numeric_(usual_row(records_)) {
+  std::vector<std::string> one_short;
   while (records_.next()) {
     if (records_.size() == 1 && width() > 1 && records_.is_number(0) && !stated_count_) {
       stated_count_ = records_.number(0);
@@ -48,23 +79,47 @@ Table::Table(const File& file) : records_(decode_text(file)), numeric_(usual_row
       break;
     } else if (records_.size() >= width()) {
       names_ = records_.names();
-    } else if (records_.size() + 1 == width() && width() > 2 && !numeric_[0]) {
-      names_ = records_.names();  // R leaves the column of row names without a header.
-      names_.insert(names_.begin(), "");
+      one_short.clear();
+    } else if (records_.size() + 1 == width() && width() > 2) {
+      one_short = records_.names();
     }
   }
   if (records_.size() == 0) file.fail("has no rows of numbers");
+  counted_ = width() > 2 && counts_up(records_);
+  if (!one_short.empty() && (counted_ || !numeric_[0])) {
+    names_ = one_short;  // R leaves the column of row names without a header.
+    names_.insert(names_.begin(), "");
+  }
   // More names than columns: a title in words, or a header whose last columns are empty.
   if (names_.size() > width() &&
       std::any_of(names_.begin(), names_.end(), [](auto& name) { return parse_number(name); })) {
     names_.clear();
   }
+  if (names_.empty()) take_names_from_comment();
   if (!names_.empty()) numeric_.resize(names_.size(), false);
 }
 
+/// NumPy writes its header as a comment. Any remark may have as many words, so it takes more than that.
+void Table::take_names_from_comment() {
+  const std::optional<Records> comment = records_.comment_above();
+  if (!comment || comment->size() != width() || comment->is_number(width() - 1)) return;
+  names_ = comment->names();
+  if (!(find({"x"}) && find({"y"})) && !(counted_ && names_a_label(names_[0]))) names_.clear();
+}
+
+/// A name such as #12 would silently cost its row.
+void Table::check_comment() const {
+  const std::optional<Records> row = numeric_[0] ? std::nullopt : records_.comment_above();
+  if (!row || row->size() != width() || trim(row->lines().line()).substr(1).starts_with(' ')) return;
+  for (std::size_t i = 1; i < width(); ++i) {
+    if (row->is_number(i) != numeric_[i]) return;
+  }
+  row->fail(
+      "this could be a comment or a row of data; change its name, or put a space after the comment's mark");
+}
+
 bool Table::is_heading() const {
-  // The header that pandas writes for unnamed columns: ",0,1".
-  if (records_[0].empty() && records_[1] == "0" && records_[2] == "1") return true;
+  if (names_.empty() && numbers_the_columns(records_)) return true;
   const auto first =
       static_cast<std::size_t>(std::find(numeric_.begin(), numeric_.end(), true) - numeric_.begin());
   if (records_.is_number(first)) return false;
@@ -89,7 +144,19 @@ std::vector<std::size_t> Table::coordinate_columns() const {
     if (numeric_[i] && (names_.empty() || !names_a_label(names_[i]))) columns.push_back(i);
   }
   if (columns.empty()) records_.lines().file().fail("has no column of coordinates");
+  if (counted_ && columns.size() > 2 && columns[0] == 0 && !names_.empty() && !names_[0].starts_with('x') &&
+      is_word(names_[0]))
+    columns.erase(columns.begin());
   return columns;
+}
+
+std::string Table::describe(const std::vector<std::size_t>& columns) const {
+  std::vector<std::string> used;
+  used.reserve(columns.size());
+  for (const std::size_t i : columns) used.push_back(names_.empty() ? std::to_string(i + 1) : names_[i]);
+  const std::string list = used.size() > 8 ? fmt::format("{} columns", used.size())
+                                           : fmt::format("columns {}", fmt::join(used, ", "));
+  return counted_ && columns[0] == 0 ? list + "; the first seems only to count the rows" : list;
 }
 
 std::vector<std::size_t> Table::choose(const std::string& list) const {
@@ -97,7 +164,7 @@ std::vector<std::size_t> Table::choose(const std::string& list) const {
   std::istringstream items(list);
   for (std::string item; std::getline(items, item, ',');) {
     item = lower_case(trim(item));
-    if (const auto named = find({item})) {
+    if (const auto named = parse_number(item) ? std::nullopt : find({item})) {
       columns.push_back(*named);
       continue;
     }
@@ -106,9 +173,8 @@ std::vector<std::size_t> Table::choose(const std::string& list) const {
     const double last = dash == std::string::npos ? first : parse_number(item.substr(dash + 1)).value_or(0);
     if (!(first >= 1 && last >= first && last <= static_cast<double>(width())) ||
         first != std::floor(first)) {
-      records_.lines().file().fail(fmt::format(
-          "has no column {}; its columns are {}", excerpt(item),
-          names_.empty() ? fmt::format("1 to {}", width()) : fmt::format("{}", fmt::join(names_, ", "))));
+      records_.lines().file().fail(fmt::format("has no column {}; its columns are 1 to {}{}{}", excerpt(item),
+                                               width(), names_.empty() ? "" : ": ", fmt::join(names_, ", ")));
     }
     for (auto i = static_cast<std::size_t>(first); i <= static_cast<std::size_t>(last); ++i)
       columns.push_back(i - 1);
@@ -118,11 +184,13 @@ std::vector<std::size_t> Table::choose(const std::string& list) const {
 }
 
 bool Table::next() {
-  if (!std::exchange(at_first_row_, false) && !records_.next()) return false;
-  // Text at the end of a row may be missing; a number may not.
+  const bool more = std::exchange(at_first_row_, false) || records_.next();
+  check_comment();
+  if (!more) return false;
+  // Text at the end of a row may be missing. An empty cell is an error only where it is read.
   const auto least =
       static_cast<std::size_t>(numeric_.rend() - std::find(numeric_.rbegin(), numeric_.rend(), true));
-  if (records_.size() < least || records_.size() > width()) {
+  if ((records_.size() < least && !records_.ends_empty()) || records_.size() > width()) {
     records_.expect_size(width(), width(), fmt::format("{} values as in the other rows", width()));
   }
   return true;

@@ -19,8 +19,12 @@ class Table {
   /// The column with one of these names.
   [[nodiscard]] std::optional<std::size_t> find(std::initializer_list<std::string_view> names) const;
 
-  /// The columns of numbers, less those whose header calls them an index, a name or a label.
+  /// The columns of numbers, less those whose header calls them an index, a name or a label, and a first one
+  /// that counts the rows under any name but an x.
   [[nodiscard]] std::vector<std::size_t> coordinate_columns() const;
+
+  /// The columns, as a note to the user names them.
+  [[nodiscard]] std::string describe(const std::vector<std::size_t>& columns) const;
 
   /// The columns in a list such as "x,y", "2,3" or "1-4", where numbers count from 1.
   [[nodiscard]] std::vector<std::size_t> choose(const std::string& list) const;
@@ -38,11 +42,14 @@ class Table {
 
  private:
   [[nodiscard]] bool is_heading() const;
+  void take_names_from_comment();
+  void check_comment() const;
 
   Records records_;
   std::vector<std::string> names_;
   std::vector<bool> numeric_;
   std::optional<double> stated_count_;
+  bool counted_ = false;  // The first of three or more columns goes up by one.
   bool at_first_row_ = true;
 };
 

@@ -25,7 +25,6 @@ bool starts_remark(std::string_view text) {
 
 bool is_comment(std::string_view line) {
   if (line.starts_with('"')) line.remove_prefix(1);
-  // "//X,Y,Z" is CloudCompare's header; it is skipped like any comment, since its order is the usual one.
   return starts_remark(line) || line.starts_with('%') || line.starts_with("//");
 }
 
@@ -128,13 +127,18 @@ void Records::split(std::string_view line) {
     cells_.push_back(cell);
     if (at < line.size() && line[at] == '#') break;
   }
+  ends_empty_ = !spaces && (line.ends_with(separator_) || (!cells_.empty() && cells_.back().empty()));
   while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
 }
 
 bool Records::next(Blank blank) {
+  comment_.reset();
   while (lines_.next()) {
     cells_.clear();
-    if (is_comment(trim(lines_.line()))) continue;
+    if (is_comment(trim(lines_.line()))) {
+      comment_ = lines_;
+      continue;
+    }
     split(lines_.line());
     if (!cells_.empty() || blank == Blank::keep) return true;
   }
@@ -153,6 +157,15 @@ bool Records::next(Blank blank) {
         comma_line_);
   }
   return false;
+}
+
+std::optional<Records> Records::comment_above() const {
+  if (!comment_) return std::nullopt;
+  Records row(*comment_);
+  row.separator_ = separator_;
+  const std::string_view line = trim(comment_->line());
+  row.split(line.substr(std::min(line.find_first_not_of("#%/"), line.size())));
+  return row;
 }
 
 std::vector<std::string> Records::skip_heading() {

@@ -40,6 +40,12 @@ class Records {
   std::int64_t integer(std::size_t i, std::int64_t low, std::int64_t high, std::string_view what);
   void expect_size(std::size_t least, std::size_t most, std::string_view what) const;
 
+  /// Whether the row ends in empty cells, which `size` does not count.
+  [[nodiscard]] bool ends_empty() const { return ends_empty_; }
+
+  /// The last comment that `next` passed on its way here, as a row without its mark.
+  [[nodiscard]] std::optional<Records> comment_above() const;
+
   [[nodiscard]] bool parted_by_spaces() const { return separator_ == ' '; }
   [[nodiscard]] const Lines& lines() const { return lines_; }
   [[noreturn]] void fail(const std::string& cause) const { lines_.fail(cause); }
@@ -50,6 +56,8 @@ class Records {
   Lines lines_;
   char separator_ = ' ';
   std::vector<std::string_view> cells_;
+  bool ends_empty_ = false;
+  std::optional<Lines> comment_;
   long point_line_ = 0;            // Where a number had a decimal point,
   long comma_line_ = 0;            // where one had a comma,
   bool comma_is_decimal_ = false;  // and whether some comma cannot have grouped thousands.

@@ -28,9 +28,10 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string to_utf8(const File& file, const char* encoding) {
+/// Nothing if the bytes are not valid in that encoding.
+std::optional<std::string> to_utf8(const File& file, const char* encoding) {
   std::string in(file.bytes());
-  std::string out(in.size() * 3 / 2 + 4, '\0');
+  std::string out(3 * in.size(), '\0');
   char* from = in.data();
   char* to = out.data();
   std::size_t in_left = in.size();
@@ -40,9 +41,24 @@ std::string to_utf8(const File& file, const char* encoding) {
     file.fail(std::string("this system cannot read ") + encoding);
   iconv(converter, &from, &in_left, &to, &out_left);
   iconv_close(converter);
-  if (in_left > 0) file.fail(std::string("is not valid ") + encoding + " text; it may be cut off");
+  if (in_left > 0) return std::nullopt;
   out.resize(out.size() - out_left);
   return out;
+}
+
+File from_wide(const File& file) {
+  const char* encoding = wide_encoding(file.bytes());
+  if (encoding == nullptr) return file;
+  std::optional<std::string> text = to_utf8(file, encoding);
+  if (!text) file.fail(std::string("is not valid ") + encoding + " text; it may be cut off");
+  return {file.name(), std::move(*text)};
+}
+
+/// What is not UTF-8 is most often a spreadsheet's Windows-1252.
+File from_narrow(const File& file) {
+  if (file.bytes().starts_with("\xEF\xBB\xBF") || to_utf8(file, "UTF-8")) return file;
+  std::optional<std::string> text = to_utf8(file, "WINDOWS-1252");
+  return text ? File(file.name(), std::move(*text)) : file;
 }
 
 std::string with_plain_characters(std::string_view text) {
@@ -75,8 +91,7 @@ std::string with_plain_characters(std::string_view text) {
 }  // namespace
 
 File decode_text(const File& file) {
-  const char* encoding = wide_encoding(file.bytes());
-  File text = encoding != nullptr ? File(file.name(), to_utf8(file, encoding)) : file;
+  File text = from_wide(file);
   // Only the start is searched, so that a large plain file is never copied. Anything odd further on is
   // refused where it stands.
   const std::string_view sample = text.bytes().substr(0, kSample);
@@ -84,9 +99,10 @@ File decode_text(const File& file) {
     file.fail("is compressed, or a spreadsheet; unpack it, or save it as CSV");
   }
   if (sample.find('\0') != std::string_view::npos) file.fail("is not a text file");
-  const bool odd =
-      std::any_of(sample.begin(), sample.end(), [](unsigned char c) { return c >= 0x80 || c == '\r'; });
-  if (odd || text.bytes().ends_with('\x1A')) text = File(file.name(), with_plain_characters(text.bytes()));
+  const bool accents = std::any_of(sample.begin(), sample.end(), [](unsigned char c) { return c >= 0x80; });
+  if (accents) text = from_narrow(text);
+  if (accents || sample.find('\r') != std::string_view::npos || text.bytes().ends_with('\x1A'))
+    text = File(file.name(), with_plain_characters(text.bytes()));
   if (text.bytes().find_first_not_of(" \t\n") == std::string_view::npos) file.fail("the file is empty");
   return text;
 }

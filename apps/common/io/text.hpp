@@ -7,8 +7,9 @@
 
 namespace sdcut::app {
 
-/// The file without a byte-order mark, with UTF-16 and UTF-32 turned into UTF-8, typographic spaces and minus
-/// signs into plain ones, and lone carriage returns into line feeds. Refuses binary and empty files.
+/// The file without a byte-order mark, with UTF-16, UTF-32 and Windows-1252 turned into UTF-8, typographic
+/// spaces and minus signs into plain ones, and lone carriage returns into line feeds. Refuses binary and
+/// empty files.
 File decode_text(const File& file);
 
 /// Steps through the lines of a file.
