@@ -105,6 +105,7 @@ TEST(Tables, DamageAndAmbiguityAreNamed) {
        {"1,2\n,4\n5,6\n", "f:2: column 1 has no value"},
        {"1,234\t5\n2,500\t7\n", "group thousands"},
        {"1,5;2.5\n3;4\n", "decimal"},
+       {"1,a,2\n3,b,4\n5,\"c\nd\",6\n7,e,8\n", "f:3: a quoted cell"},
        {"a\0\0b1,2\n"s, "not a text"}});
 }
 
@@ -180,6 +181,7 @@ TEST(Clouds, EveryFormatGivesTheSamePoints) {
        "solid\nfacet\nouter loop\nvertex 1 2 3\nvertex 4 5 6\nvertex 7 8 -9\nendloop\nendfacet\nendsolid\n"},
       {"c.pts", "3\n" + rows},
       {"c.xyz", rows},
+      {"c.csv", "Point,Northing,Easting,Elevation\n11,2,1,3\n15,5,4,6\n16,8,7,-9\n"},
       {"c.csv", "Z,id,X,Y\n3,0,1,2\n6,1,4,5\n-9,2,7,8\n"}};
   for (const auto& [name, text] : files) EXPECT_EQ(read_cloud(File(name, text)).points, expected) << text;
 }

@@ -14,11 +14,13 @@ namespace {
 using CloudReader = Cloud (*)(const File&);
 
 std::vector<std::size_t> position_columns(const File& file, const Table& table) {
-  const auto x = table.find({"x"});
-  const auto y = table.find({"y"});
-  const auto z = table.find({"z"});
-  if (x && y) return z ? std::vector{*x, *y, *z} : std::vector{*x, *y};
+  const auto x = table.find({"x", "easting"});
+  const auto y = table.find({"y", "northing"});
+  const auto z = table.find({"x"}) ? table.find({"z"}) : table.find({"z", "elevation", "height"});
+  if (x && y && z) return {*x, *y, *z};
+  if (x && y && table.find({"x"})) return {*x, *y};
   std::vector<std::size_t> columns = table.coordinate_columns();
+  if (x && y && columns.size() == 2) return {*x, *y};
   if (columns.size() < 2) file.fail("has one column of numbers, and points need two or three");
   columns.resize(std::min<std::size_t>(columns.size(), 3));
   return columns;

@@ -219,8 +219,10 @@ std::int64_t Records::integer(std::size_t i, std::int64_t low, std::int64_t high
 }
 
 void Records::expect_size(std::size_t least, std::size_t most, std::string_view what) const {
-  if (size() < least || size() > most)
-    fail(fmt::format("expected {}, but found {} value{}", what, size(), size() == 1 ? "" : "s"));
+  if (size() >= least && size() <= most) return;
+  const bool open_quote = std::count(lines_.line().begin(), lines_.line().end(), '"') % 2 == 1;
+  if (open_quote) fail("a quoted cell does not end on this line; remove the line break from it");
+  fail(fmt::format("expected {}, but found {} value{}", what, size(), size() == 1 ? "" : "s"));
 }
 
 }  // namespace sdcut::app
