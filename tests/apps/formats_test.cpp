@@ -105,7 +105,7 @@ TEST(Tables, DamageAndAmbiguityAreNamed) {
        {"1,2\n,4\n5,6\n", "f:2: column 1 has no value"},
        {"1,234\t5\n2,500\t7\n", "group thousands"},
        {"1,5;2.5\n3;4\n", "decimal"},
-       {"1,a,2\n3,b,4\n5,\"c\nd\",6\n7,e,8\n", "f:3: a quoted cell"},
+       {"1,2,a,2\n3,4,b,4\n5,6,\"c\nd\",6\n7,8,e,8\n", "f:3: a quoted cell"},
        {"a\0\0b1,2\n"s, "not a text"}});
 }
 
