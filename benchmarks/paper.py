@@ -42,7 +42,7 @@ def time(bench: Bench) -> None:
     seconds = np.zeros((len(densities), len(methods), len(sizes)))
     for d, s in np.ndindex(len(densities), len(sizes)):
         command = graph(bench, sizes[s], densities[d])
-        seconds[d, :, s] = [bench.sdcut(*command, "--method", method).seconds for method in methods]
+        seconds[d, :, s] = [bench.sdcut(*command, "--method", method, repeats=3).seconds for method in methods]
     table("Seconds against size and density", "density|method|" + "|".join(f"n = {n}" for n in sizes),
           ([densities[d], methods[m], *map(float, seconds[d, m])] for d, m in np.ndindex(*seconds.shape[:2])))
     figure = Figure((11, 3.4))
