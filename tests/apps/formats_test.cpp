@@ -57,8 +57,10 @@ TEST(Tables, EveryWayOfSavingGivesTheSamePoints) {
 
 std::string five_rows(const std::string& separator, bool counted) {
   std::string rows;
-  for (int i = 1; i <= 5; ++i)
-    rows += (counted ? std::to_string(i) + separator : "") + "0.5" + separator + "7.0\n";
+  for (int i = 1; i <= 5; ++i) {
+    if (counted) rows += std::to_string(i) + separator;
+    rows += "0.5" + separator + "7.0\n";
+  }
   return rows;
 }
 

@@ -7,9 +7,10 @@ ROWS = b"1 2 3\n4.5 5 6\n7 8 -9e0\n"
 FLOATS = struct.pack("<9f", *range(9))
 PLY = b" 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
 PCD = b"# .PCD\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 3\nHEIGHT 1\nPOINTS 3\nDATA "
-TABLES = [ROWS, b'A title\n"x";"y";label\n1,5;2;a\n3;4;b\n', "x,y\r\n1,2\r\n".encode("utf-16"), b"3\n" + ROWS]
+TABLES = [ROWS, b'A title\n"x";"y";label\n1,5;2;a\n3;4;b\n', "x,y\r\n1,2\r\n".encode("utf-16"), b"3\n" + ROWS,
+          b"# id,x,y\n" + b"".join(b"%d,0.5,7.0\n" % i for i in range(6)), b"n\xe4me,x,y\na,1,2\n#b,3,4\nc,5,\n"]
 GRAPHS = {"metis": [b"3 2 11\n1 2 4\n2 1 4 3 5\n1 2 5\n", b"% c\n3 1\n2\n1\n\n"],
-          "edges": [b"3 2\n1 2 1\n2 3 -1.5\n", b"source,target\n0,1\n1,2\n"],
+          "edges": [b"3 2\n1 2 1\n2 3 -1.5\n", b"source,target\n0,1\n1,2\n", b"0 1 {}\n1 2 {'weight': 3}\n"],
           "mtx": [b"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n3 2 2\n"],
           "sdpa": [b"3\n2\n2 -1\n{1,1,0}\n0 1 1 2 1\n1 1 1 1 1\n2 1 2 2 1\n3 1 1 1 1\n3 1 1 2 1\n3 1 2 2 1\n3 2 1 1 1\n"]}
 
