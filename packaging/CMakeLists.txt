@@ -10,6 +10,7 @@ if(NOT SDCUT_APPS)
 endif()
 
 install(EXPORT sdcut-apps NAMESPACE sdcut:: DESTINATION ${package_folder})
+install(EXPORT sdcut-photos NAMESPACE sdcut:: DESTINATION ${package_folder})
 add_custom_command(OUTPUT sdcut.1 DEPENDS sdcut man_page.cmake
   sdcut-segment sdcut-cosegment sdcut-register sdcut-bisect sdcut-solve sdcut-info
   COMMAND ${CMAKE_COMMAND} -DSDCUT=$<TARGET_FILE:sdcut> -DVERSION=${PROJECT_VERSION} -DOUTPUT=sdcut.1
@@ -30,7 +31,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # These are needed only to link against the libraries.
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, libopenblas-dev")
-  string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS libfmt-dev liblzf-dev libopencv-core-dev libopencv-imgproc-dev
-    libvlfeat-dev libjpeg-dev libpng-dev libtiff-dev libwebp-dev libexif-dev libdeflate-dev)
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libopencv-core-dev, libopencv-imgproc-dev, libvlfeat-dev")
   include(CPack)
 endif()

@@ -1,22 +1,25 @@
 find_package(GTest REQUIRED)
 
 function(sdcut_test_program name)
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_executable(${name}_tests ${sources})
   sdcut_configure(${name}_tests)
-  target_include_directories(${name}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_include_directories(${name}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/src)
   target_compile_options(${name}_tests PRIVATE -O1)  # The work is in the libraries; this only saves build time.
   target_link_libraries(${name}_tests PRIVATE GTest::gtest_main ${ARGN})
   gtest_discover_tests(${name}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit)
 endfunction()
 
 include(GoogleTest)
-sdcut_test_program(core sdcut::core)
+sdcut_test_program(core sdcut::core sdcut::numeric)
 if(NOT SDCUT_APPS)
   return()
 endif()
+sdcut_test_program(libs sdcut::photo_io)
 sdcut_test_program(apps sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
-  sdcut::segmentation)
+  sdcut::segmentation sdcut::vision sdcut::photo_io)
+target_sources(apps_tests PRIVATE ${PROJECT_SOURCE_DIR}/apps/solve/command/sdpa_problem.cpp)
+sdcut_show_headers(apps_tests PRIVATE apps/registration apps/solve)
 
 # The commands, as a user runs them. Debian's Python has the modules that these need.
 find_program(SDCUT_PYTHON python3 HINTS /usr/bin REQUIRED)

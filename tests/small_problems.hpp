@@ -4,8 +4,8 @@
 #include <limits>
 #include <sdcut/solve.hpp>
 
-#include "algebra/blocks.hpp"
 #include "model/statement.hpp"
+#include "numeric/blocks.hpp"
 
 namespace sdcut::test {
 

@@ -3,8 +3,8 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "common/neighbours.hpp"
-#include "support/random.hpp"
+#include "geometry/neighbours.hpp"
+#include "numeric/random.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,6 +1,6 @@
 #include "bisection/baselines.hpp"
 
-#include "common/solving.hpp"
+#include "graphs/matrices.hpp"
 
 namespace sdcut::app {
 

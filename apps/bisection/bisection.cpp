@@ -3,7 +3,8 @@
 #include "bisection/baselines.hpp"
 #include "bisection/point_graph.hpp"
 #include "bisection/refine.hpp"
-#include "common/solving.hpp"
+#include "graphs/matrices.hpp"
+#include "job/job.hpp"
 
 namespace sdcut {
 namespace {

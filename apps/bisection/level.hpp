@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bisection/balance.hpp"
-#include "support/random.hpp"
+#include "numeric/random.hpp"
 
 namespace sdcut::app {
 

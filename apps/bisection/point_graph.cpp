@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "common/limits.hpp"
-#include "common/neighbours.hpp"
-#include "common/solving.hpp"
+#include "geometry/neighbours.hpp"
+#include "graphs/matrices.hpp"
+#include "job/job.hpp"
+#include "job/limits.hpp"
 
 namespace sdcut::app {
 namespace {

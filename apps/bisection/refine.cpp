@@ -1,8 +1,8 @@
 #include "bisection/refine.hpp"
 
-#include "algebra/blocks.hpp"
 #include "bisection/level.hpp"
-#include "common/solving.hpp"
+#include "job/job.hpp"
+#include "numeric/blocks.hpp"
 
 namespace sdcut::app {
 namespace {

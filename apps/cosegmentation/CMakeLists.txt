@@ -1,2 +1,2 @@
-sdcut_application(cosegmentation cosegment)
-target_link_libraries(sdcut-cosegment PRIVATE sdcut_photo_cli)
+sdcut_application(cosegmentation EXPORT photos USES sdcut::vision)
+sdcut_command(cosegment command/*.cpp sdcut::cosegmentation sdcut::photo_cli)

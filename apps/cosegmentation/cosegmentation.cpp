@@ -1,7 +1,7 @@
-#include "algebra/lapack.hpp"
-#include "common/limits.hpp"
-#include "common/vision/masks.hpp"
 #include "cosegmentation/models.hpp"
+#include "job/limits.hpp"
+#include "numeric/lapack.hpp"
+#include "vision/masks.hpp"
 
 namespace sdcut {
 namespace {

@@ -1,6 +1,6 @@
 #include "cosegmentation/discriminant.hpp"
 
-#include "algebra/lapack.hpp"
+#include "numeric/lapack.hpp"
 
 namespace sdcut::app {
 namespace {

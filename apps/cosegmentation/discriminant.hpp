@@ -2,8 +2,8 @@
 // SIFT samples would get wrong about it.
 #pragma once
 
-#include "common/solving.hpp"
 #include "cosegmentation/member.hpp"
+#include "job/job.hpp"
 
 namespace sdcut::app {
 

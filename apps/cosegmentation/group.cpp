@@ -3,8 +3,8 @@
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
-#include "common/solving.hpp"
-#include "common/vision/cues.hpp"
+#include "job/job.hpp"
+#include "vision/cues.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,4 +1,4 @@
-// The weights of the cues in saliency.cpp and group.cpp. Written by benchmarks/fit/fit_groups.cpp.
+// The weights of the cues in saliency.cpp and group.cpp. Written by tools/fit/fit_groups.cpp.
 #pragma once
 
 #include <array>

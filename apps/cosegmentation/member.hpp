@@ -1,8 +1,8 @@
 // One photo of a group, as the models see it.
 #pragma once
 
-#include "algebra/blocks.hpp"
-#include "common/vision/regions.hpp"
+#include "numeric/blocks.hpp"
+#include "vision/regions.hpp"
 
 namespace sdcut::app {
 

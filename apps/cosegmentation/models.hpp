@@ -3,8 +3,8 @@
 
 #include <sdcut/cosegmentation.hpp>
 
-#include "common/solving.hpp"
 #include "cosegmentation/discriminant.hpp"
+#include "job/job.hpp"
 
 namespace sdcut::app {
 

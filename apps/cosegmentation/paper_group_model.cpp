@@ -1,6 +1,7 @@
-#include "algebra/lapack.hpp"
-#include "common/vision/affinity.hpp"
 #include "cosegmentation/models.hpp"
+#include "graphs/matrices.hpp"
+#include "numeric/lapack.hpp"
+#include "vision/affinity.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,6 +1,6 @@
 #include "cosegmentation/saliency.hpp"
 
-#include "common/vision/cues.hpp"
+#include "vision/cues.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,10 +1,10 @@
-#include "algebra/lapack.hpp"
-#include "common/vision/labeling.hpp"
-#include "common/vision/strokes.hpp"
 #include "cosegmentation/group.hpp"
 #include "cosegmentation/group_weights.hpp"
 #include "cosegmentation/models.hpp"
 #include "cosegmentation/saliency.hpp"
+#include "numeric/lapack.hpp"
+#include "vision/labeling.hpp"
+#include "vision/strokes.hpp"
 
 namespace sdcut::app {
 namespace {

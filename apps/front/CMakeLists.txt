@@ -1,5 +1,6 @@
 add_executable(sdcut main.cpp)
 sdcut_configure(sdcut)
+sdcut_show_headers(sdcut PRIVATE libs/cli)
 set_target_properties(sdcut PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 target_compile_definitions(sdcut PRIVATE SDCUT_VERSION="${PROJECT_VERSION}"
   SDCUT_COMMANDS_FOLDER="../${SDCUT_COMMANDS_FOLDER}" SDCUT_EXAMPLES_FOLDER="../${SDCUT_EXAMPLES_FOLDER}")

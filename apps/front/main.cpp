@@ -11,7 +11,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "common/cli/suggest.hpp"
+#include "cli/suggest.hpp"
 
 namespace {
 

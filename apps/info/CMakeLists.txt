@@ -1,2 +1,1 @@
-sdcut_command(info main.cpp)
-target_link_libraries(sdcut-info PRIVATE sdcut::vision)
+sdcut_command(info *.cpp sdcut::photo_io)

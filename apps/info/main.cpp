@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
-#include "common/cli/invocation.hpp"
-#include "common/codecs/codecs.hpp"
-#include "common/formats/clouds.hpp"
-#include "common/formats/graphs.hpp"
-#include "common/formats/sdpa.hpp"
-#include "common/formats/table.hpp"
+#include "cli/invocation.hpp"
+#include "io/clouds/clouds.hpp"
+#include "io/problems/graphs.hpp"
+#include "io/problems/sdpa.hpp"
+#include "io/text/table.hpp"
+#include "photo_io/codecs/codecs.hpp"
 
 namespace sdcut::app {
 namespace {

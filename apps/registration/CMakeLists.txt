@@ -1,1 +1,2 @@
-sdcut_application(registration register)
+sdcut_application(registration EXPORT apps USES sdcut::graphs sdcut::geometry)
+sdcut_command(register command/*.cpp sdcut::registration sdcut::geometry sdcut::draw sdcut::photo_io)

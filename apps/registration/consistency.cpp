@@ -3,7 +3,7 @@
 #include <Eigen/Geometry>
 #include <numeric>
 
-#include "common/solving.hpp"
+#include "job/job.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-#include "common/solving.hpp"
+#include "job/job.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,7 +1,7 @@
 // Local shape descriptors, and the candidate matches that they suggest.
 #pragma once
 
-#include "algebra/blocks.hpp"
+#include "numeric/blocks.hpp"
 #include "registration/surface.hpp"
 
 namespace sdcut::app {

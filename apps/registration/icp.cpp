@@ -3,8 +3,8 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 
-#include "algebra/lapack.hpp"
-#include "support/parallel.hpp"
+#include "numeric/lapack.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::app {
 namespace {

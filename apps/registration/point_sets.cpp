@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "common/limits.hpp"
-#include "common/neighbours.hpp"
+#include "geometry/neighbours.hpp"
+#include "job/limits.hpp"
 #include "registration/matching_program.hpp"
 
 namespace sdcut::app {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "common/solving.hpp"
+#include "job/job.hpp"
 #include "registration/pose.hpp"
 
 namespace sdcut::app {

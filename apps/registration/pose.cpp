@@ -7,8 +7,8 @@
 #include <Eigen/SVD>
 #include <stdexcept>
 
-#include "common/neighbours.hpp"
-#include "common/vision/plot.hpp"
+#include "geometry/axes.hpp"
+#include "geometry/neighbours.hpp"
 
 namespace sdcut::app {
 

@@ -1,6 +1,6 @@
-#include "common/neighbours.hpp"
+#include "geometry/neighbours.hpp"
+#include "numeric/random.hpp"
 #include "registration/point_sets.hpp"
-#include "support/random.hpp"
 
 namespace sdcut::app {
 namespace {

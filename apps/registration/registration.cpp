@@ -3,8 +3,8 @@
 #include <set>
 #include <stdexcept>
 
-#include "algebra/lapack.hpp"
-#include "common/limits.hpp"
+#include "job/limits.hpp"
+#include "numeric/lapack.hpp"
 #include "registration/point_sets.hpp"
 #include "registration/scans.hpp"
 

@@ -1,7 +1,7 @@
 // Aligning two scans that share no points.
 #pragma once
 
-#include "common/solving.hpp"
+#include "job/job.hpp"
 #include "registration/pose.hpp"
 
 namespace sdcut::app {

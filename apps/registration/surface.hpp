@@ -1,7 +1,7 @@
 // A scan, thinned to an even spacing, with normals.
 #pragma once
 
-#include "common/neighbours.hpp"
+#include "geometry/neighbours.hpp"
 #include "registration/pose.hpp"
 
 namespace sdcut::app {

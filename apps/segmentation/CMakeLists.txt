@@ -1,2 +1,2 @@
-sdcut_application(segmentation segment)
-target_link_libraries(sdcut-segment PRIVATE sdcut_photo_cli)
+sdcut_application(segmentation EXPORT photos USES sdcut::vision)
+sdcut_command(segment command/*.cpp sdcut::segmentation sdcut::photo_cli)

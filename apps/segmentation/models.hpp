@@ -3,8 +3,8 @@
 
 #include <sdcut/segmentation.hpp>
 
-#include "common/solving.hpp"
-#include "common/vision/regions.hpp"
+#include "job/job.hpp"
+#include "vision/regions.hpp"
 
 namespace sdcut::app {
 

@@ -1,6 +1,7 @@
-#include "algebra/blocks.hpp"
-#include "common/vision/affinity.hpp"
+#include "graphs/matrices.hpp"
+#include "numeric/blocks.hpp"
 #include "segmentation/models.hpp"
+#include "vision/affinity.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "common/vision/masks.hpp"
 #include "segmentation/models.hpp"
+#include "vision/masks.hpp"
 
 namespace sdcut {
 namespace app {

@@ -1,6 +1,6 @@
-#include "common/vision/labeling.hpp"
-#include "common/vision/strokes.hpp"
 #include "segmentation/models.hpp"
+#include "vision/labeling.hpp"
+#include "vision/strokes.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,6 +1,7 @@
 #include <sdcut/combinatorial.hpp>
 
-#include "common/solving.hpp"
+#include "graphs/matrices.hpp"
+#include "job/job.hpp"
 
 namespace sdcut {
 

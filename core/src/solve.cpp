@@ -3,9 +3,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "algebra/lapack.hpp"
+#include "numeric/lapack.hpp"
+#include "numeric/parallel.hpp"
 #include "relax/methods.hpp"
-#include "support/parallel.hpp"
 
 namespace sdcut {
 namespace detail {

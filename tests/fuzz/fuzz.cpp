@@ -2,12 +2,12 @@
 // anything else is a finding.
 #include <map>
 
-#include "common/codecs/codecs.hpp"
-#include "common/formats/graphs.hpp"
-#include "common/formats/table.hpp"
-#include "common/vision/scribbles.hpp"
-#include "common/vision/view.hpp"
-#include "solve/sdpa_problem.hpp"
+#include "io/problems/graphs.hpp"
+#include "io/text/table.hpp"
+#include "photo_io/codecs/codecs.hpp"
+#include "photo_io/scribbles.hpp"
+#include "pixels/view.hpp"
+#include "solve/command/sdpa_problem.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "algebra/lapack.hpp"
 #include "bound/lanczos.hpp"
+#include "numeric/lapack.hpp"
 
 namespace sdcut::detail {
 namespace {

@@ -7,8 +7,8 @@
 #include <sdcut/solve.hpp>
 
 #include "bound/inertia.hpp"
+#include "control/watch.hpp"
 #include "model/model.hpp"
-#include "support/watch.hpp"
 
 namespace sdcut::detail {
 

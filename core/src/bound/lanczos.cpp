@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "algebra/lapack.hpp"
+#include "numeric/lapack.hpp"
 
 namespace sdcut::detail {
 namespace {

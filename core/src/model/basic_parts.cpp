@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "model/part.hpp"
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

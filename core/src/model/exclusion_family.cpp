@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "model/family.hpp"
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

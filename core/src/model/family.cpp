@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

@@ -1,6 +1,6 @@
 // The sum over t of S_t (x) T_t, applied to a column y as the sum of S_t Y T_t, where Y is y in K rows of L.
 #include "model/part.hpp"
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

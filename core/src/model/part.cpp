@@ -1,6 +1,6 @@
 #include "model/part.hpp"
 
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <sdcut/terms.hpp>
 #include <vector>
 
-#include "algebra/blocks.hpp"
+#include "numeric/blocks.hpp"
 
 namespace sdcut::detail {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "model/statement.hpp"
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut {
 namespace {

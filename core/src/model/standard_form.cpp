@@ -1,8 +1,8 @@
 #include <sdcut/problem.hpp>
 #include <stdexcept>
 
-#include "algebra/lapack.hpp"
 #include "model/model.hpp"
+#include "numeric/lapack.hpp"
 
 namespace sdcut {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

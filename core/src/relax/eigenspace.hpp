@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "algebra/lapack.hpp"
 #include "bound/restricted.hpp"
+#include "numeric/lapack.hpp"
 
 namespace sdcut::detail {
 

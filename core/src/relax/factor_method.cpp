@@ -1,7 +1,7 @@
 // Descent on the factor. Its multipliers are the dual's u, so each pause can test them as a certificate.
 #include <algorithm>
 
-#include "algebra/lapack.hpp"
+#include "numeric/lapack.hpp"
 #include "relax/descent.hpp"
 #include "relax/methods.hpp"
 

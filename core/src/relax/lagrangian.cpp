@@ -1,6 +1,6 @@
 #include "relax/lagrangian.hpp"
 
-#include "support/parallel.hpp"
+#include "numeric/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

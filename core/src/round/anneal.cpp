@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "numeric/parallel.hpp"
 #include "round/flips.hpp"
 #include "round/search.hpp"
-#include "support/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "algebra/lapack.hpp"
+#include "numeric/lapack.hpp"
+#include "numeric/parallel.hpp"
 #include "round/search.hpp"
-#include "support/parallel.hpp"
 
 namespace sdcut::detail {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <limits>
 
+#include "control/watch.hpp"
 #include "round/rule_tracker.hpp"
-#include "support/watch.hpp"
 
 namespace sdcut::detail {
 

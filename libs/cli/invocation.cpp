@@ -1,0 +1,215 @@
+#include "cli/invocation.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "io/problems/sdpa.hpp"
+#include "numeric/parallel.hpp"
+
+namespace sdcut::app {
+namespace {
+
+constexpr double kLeastTime = 1e-3;  // The solver takes only a positive limit.
+
+std::atomic<bool> interrupt_flag = false;
+
+void catch_signals() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { interrupt_flag = true; };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  action.sa_handler = SIG_IGN;  // A file size limit then fails the write, which is reported.
+  sigaction(SIGXFSZ, &action, nullptr);
+}
+
+std::string describe_bound(const Summary& summary) {
+  if (summary.status == Status::infeasible) return "infeasible: the constraints cannot all hold";
+  return fmt::format("{}: objective {:.10g}, bound {:.10g} ({}), gap {:.3g}%", to_string(summary.status),
+                     summary.objective, summary.bound, to_string(summary.certificate), 100 * summary.gap);
+}
+
+}  // namespace
+
+Invocation::Invocation(Arguments arguments)
+    : arguments(std::move(arguments)), output(this->arguments.text("output")) {}
+
+bool Invocation::interrupted() { return interrupt_flag; }
+
+double Invocation::time_left() const {
+  return std::max(
+      arguments.number("time-limit", 1e-6, 1e9).value_or(std::numeric_limits<double>::infinity()) - seconds(),
+      kLeastTime);
+}
+
+bool Invocation::out_of_time() const { return time_left() <= kLeastTime; }
+
+File Invocation::open(const Path& path) {
+  File file(path);
+  output.protect(path);
+  return file;
+}
+
+void Invocation::plan(const std::vector<std::string>& names) {
+  for (const std::string& name : names) output.check(name);
+  for (const char* flag : {"export-sdpa", "trace"}) {
+    if (!arguments.has(flag)) continue;
+    const Path path = std::filesystem::absolute(arguments.text(flag));
+    output.check(path);
+    for (const std::string& name : names) {
+      if (path.lexically_normal() == std::filesystem::absolute(output.folder() / name).lexically_normal()) {
+        throw UserError(fmt::format("--{} names {}, which is one of the results", flag, name));
+      }
+    }
+  }
+}
+
+void Invocation::configure(Settings& settings) {
+  read_seconds_ = seconds();
+  Options& solver = settings.solver;
+  settings.model = static_cast<Model>(arguments.choice("model", {"default", "paper"}));
+  solver.method = static_cast<Method>(arguments.choice("method", {"auto", "dual", "spectral", "lowrank"}));
+  tolerance_ = solver.tolerance = arguments.number("tolerance", 1e-14, 0.9).value_or(solver.tolerance);
+  solver.sigma = arguments.number("sigma", 1e-12, 1e6);
+  if (solver.sigma && (solver.method == Method::spectral || solver.method == Method::lowrank)) {
+    throw UserError("--sigma has no meaning for --method " + arguments.text("method"));
+  }
+  solver.max_iterations =
+      arguments.integer("max-iterations", 1, 2'000'000'000).value_or(solver.max_iterations);
+  solver.seed = arguments.integer("seed", 0, std::numeric_limits<int>::max()).value_or(0);
+  solver.time_limit = time_left();
+  solver.interrupt = &interrupt_flag;
+  solver.progress = [this](const Progress& progress) { return on_progress(progress); };
+  if (arguments.has("export-sdpa"))
+    settings.observe = [this](const Problem& problem) { exported_ = problem; };
+}
+
+bool Invocation::on_progress(const Progress& progress) {
+  if (progress.stage == Stage::relax && arguments.has("trace")) {
+    trace_ += fmt::format("{},{:.6f},{},{},{}\n", progress.iterations, progress.seconds, progress.relaxation,
+                          progress.bound, progress.dual);
+  }
+  if (seconds() - last_shown_ > 0.1) {
+    const double value = std::isnan(progress.objective) ? progress.relaxation : progress.objective;
+    show_progress(fmt::format("{}: step {}, value {:.7g}, bound {:.7g}, gap {:.2g}%",
+                              to_string(progress.stage), progress.iterations, value, progress.bound,
+                              100 * relative_gap(value, progress.bound)));
+  }
+  return true;
+}
+
+void Invocation::clear_progress() {
+  if (std::exchange(line_open_, false)) fmt::print(stderr, "\r\033[K");
+}
+
+void Invocation::show_progress(const std::string& line) {
+  static const bool terminal = isatty(STDERR_FILENO) != 0;
+  const std::scoped_lock hold(console_);
+  if (arguments.has("quiet") || seconds() - last_shown_ < (terminal ? 0.1 : 1.0)) return;
+  last_shown_ = seconds();
+  clear_progress();
+  fmt::print(stderr, "{}{}", line, terminal ? "" : "\n");
+  line_open_ = terminal;
+}
+
+void Invocation::note(const std::string& line) {
+  const std::scoped_lock hold(console_);
+  clear_progress();
+  if (!arguments.has("quiet")) fmt::print(stderr, "{}\n", line);
+}
+
+void Invocation::print(const Json& json, const std::string& text) {
+  clear_progress();
+  if (arguments.has("json")) {
+    fmt::print("{}\n", json.dump(2, ' ', false, Json::error_handler_t::replace));
+  } else if (!arguments.has("quiet")) {
+    fmt::print("{}", text);
+  }
+  if (std::fflush(stdout) != 0) throw UserError("cannot write to standard output");
+}
+
+int Invocation::finish(const Summary& summary, const std::string& headline, bool acceptable) {
+  if (exported_)
+    output.write(std::filesystem::absolute(arguments.text("export-sdpa")), write_sdpa(*exported_));
+  if (arguments.has("trace")) {
+    output.write(std::filesystem::absolute(arguments.text("trace")),
+                 "iteration,seconds,relaxation,bound,dual\n" + trace_);
+  }
+  output.commit();
+
+  Json json = to_json(summary);
+  if (interrupted()) json["status"] = to_string(Status::interrupted);
+  json["tolerance"] = tolerance_;
+  json["seconds"] = seconds();
+  json["stages"] = {{"read", read_seconds_},
+                    {"relax", summary.seconds.relax},
+                    {"certify", summary.seconds.certify},
+                    {"round", summary.seconds.round}};
+  json.update(report);
+  acceptable = acceptable && summary.status != Status::infeasible;
+  if (!acceptable && (arguments.has("json") || arguments.has("quiet")))
+    fmt::print(stderr, "sdcut: {}\n", headline);
+  std::error_code ignored;
+  const bool wrote = std::filesystem::exists(output.folder(), ignored) &&
+                     !std::filesystem::is_empty(output.folder(), ignored);
+  print(json,
+        fmt::format(
+            "{}\n{}\n{:.2f} s{}\n", headline, describe_bound(summary), seconds(),
+            wrote && summary.status != Status::infeasible ? "; results in " + output.folder().string() : ""));
+  return interrupted() ? kInterrupted : acceptable ? kAnswered : kNoAnswer;
+}
+
+Json to_json(const Summary& summary) {
+  const Regularized& regularized = summary.regularized;
+  return {{"status", to_string(summary.status)},
+          {"objective", summary.objective},
+          {"bound", summary.bound},
+          {"gap", summary.gap},
+          {"certificate", to_string(summary.certificate)},
+          {"relaxation", summary.relaxation},
+          {"rank", summary.rank},
+          {"iterations", summary.iterations},
+          {"regularized",
+           {{"sigma", regularized.sigma},
+            {"dual", regularized.dual},
+            {"objective", regularized.objective},
+            {"norm", regularized.norm}}}};
+}
+
+int run_command(const Command& command, int count, char** words, const std::function<int(Invocation&)>& run) {
+  const auto complain = [&](const char* message, int status) {
+    fmt::print(stderr, "{}sdcut {}: {}\n", isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", command.name,
+               message);
+    return status;
+  };
+  try {
+    auto arguments = Arguments::parse(command, {words + 1, words + count});
+    if (!arguments) return kAnswered;
+    if (command.solves) catch_signals();
+    const detail::ThreadScope threads(arguments->integer("threads", 0, 4096).value_or(0));
+    Invocation invocation(std::move(*arguments));
+    Settings unused;
+    if (command.solves) invocation.configure(unused);  // A bad flag is reported before any input is read.
+    return run(invocation);
+  } catch (const UserError& error) {
+    return complain(error.what(), kBadInput);
+  } catch (const std::invalid_argument& error) {
+    return complain(error.what(), kBadInput);
+  } catch (const std::filesystem::filesystem_error& error) {
+    return complain((error.path1().string() + ": " + error.code().message()).c_str(), kBadInput);
+  } catch (const std::bad_alloc&) {
+    return complain("the problem does not fit in memory", kBadInput);
+  } catch (const std::exception& error) {
+    return complain(error.what(), kFailed);
+  }
+}
+
+std::string label_lines(const Vector& x) {
+  std::string lines;
+  for (const double value : x) lines += value > 0 ? "1\n" : "0\n";
+  return lines;
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,63 @@
+#include "draw/plot.hpp"
+
+#include <algorithm>
+#include <opencv2/imgproc.hpp>
+
+namespace sdcut::app {
+namespace {
+constexpr int kTitleHeight = 30;
+constexpr int kFractionBits = 4;  // OpenCV draws at fixed-point positions.
+constexpr int kFraction = 1 << kFractionBits;
+}  // namespace
+
+void draw_label(const cv::Mat& canvas, std::string text, cv::Point corner, int width, double size) {
+  std::erase_if(text, [](unsigned char c) { return (c & 0xC0) == 0x80; });
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  while (text.size() > 3 && cv::getTextSize(text, cv::FONT_HERSHEY_SIMPLEX, size, 1, nullptr).width > width) {
+    text.replace(text.size() - 3, 3, "..");
+  }
+  cv::putText(canvas, text, corner, cv::FONT_HERSHEY_SIMPLEX, size, cv::Scalar::all(30), 1, cv::LINE_AA);
+}
+
+Plot::Plot(int columns, int rows, int panel_size)
+    : columns_(columns),
+      size_(panel_size),
+      image_(blank_image(columns * size_, rows * (size_ + kTitleHeight), 3, 255)) {}
+
+void Plot::begin(const std::string& title, const Points& extent) {
+  const cv::Point corner(panels_ % columns_ * size_, panels_ / columns_ * (size_ + kTitleHeight));
+  ++panels_;
+  draw_label(view(image_), title, corner + cv::Point(8, kTitleHeight - 8), size_ - 16);
+  panel_ = view(image_)(cv::Rect(corner.x, corner.y + kTitleHeight, size_, size_));
+  cv::rectangle(panel_, cv::Rect(4, 0, size_ - 8, size_ - 4), cv::Scalar::all(215));
+  const Eigen::RowVector2d low = extent.colwise().minCoeff();
+  const Eigen::RowVector2d high = extent.colwise().maxCoeff();
+  centre_ = (low + high) / 2;
+  scale_ = 0.9 * size_ / std::max((high - low).maxCoeff(), 1e-300);
+}
+
+double Plot::dot_radius(Index count) const {
+  return std::clamp(0.12 * size_ / std::sqrt(static_cast<double>(count)), 0.5, 4.5);
+}
+
+cv::Point Plot::place(const Eigen::RowVector2d& at) const {
+  const Eigen::RowVector2d offset = (scale_ * (at - centre_)).cwiseMax(-size_).cwiseMin(size_);
+  return {cvRound(kFraction * (size_ / 2.0 + offset[0])), cvRound(kFraction * (size_ / 2.0 - offset[1]))};
+}
+
+void Plot::dot(const Eigen::RowVector2d& at, double radius, const cv::Scalar& color) {
+  if (radius > 1.5)
+    return cv::circle(panel_, place(at), cvRound(kFraction * radius), color, cv::FILLED, cv::LINE_AA,
+                      kFractionBits);
+  const int side = cvRound(2 * radius);
+  const cv::Rect box = cv::Rect(place(at) / kFraction, cv::Size(side, side)) & cv::Rect(0, 0, size_, size_);
+  const cv::Vec3b pixel(cv::Vec3d(color[0], color[1], color[2]));
+  for (int y = box.y; y < box.br().y; ++y) std::fill_n(panel_.ptr<cv::Vec3b>(y, box.x), box.width, pixel);
+}
+
+void Plot::line(const Eigen::RowVector2d& from, const Eigen::RowVector2d& to, const cv::Scalar& color) {
+  cv::line(panel_, place(from), place(to), color, 1, cv::LINE_AA, kFractionBits);
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,13 @@
+#include "geometry/axes.hpp"
+
+#include "numeric/lapack.hpp"
+
+namespace sdcut::app {
+
+Matrix principal_axes(const Points& points) {
+  const detail::SerialBlas serial;
+  const Points centred = points.rowwise() - points.colwise().mean();
+  return detail::eigenpairs(detail::cross(centred, centred)).vectors.rowwise().reverse();
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,55 @@
+// How an application calls the solver.
+#pragma once
+
+#include <sdcut/application.hpp>
+
+#include "numeric/clock.hpp"
+#include "numeric/parallel.hpp"
+
+namespace sdcut::app {
+
+using detail::for_ranges;
+using detail::parallel_for;
+using detail::Pieces;
+using detail::Stopwatch;
+
+/// One call of an application: its threads, and its time limit, which all its stages and programs share.
+class Job {
+ public:
+  explicit Job(const Settings& settings) : settings_(settings), threads_(settings.solver.threads) {}
+
+  /// Whether optional work should be skipped, because of the time limit or an interrupt.
+  [[nodiscard]] bool hurried() const {
+    return interrupted() || clock_.seconds() > settings_.solver.time_limit;
+  }
+
+  /// Solves within the time that is left.
+  [[nodiscard]] Result solve(const Problem& problem, Options options) const {
+    if (settings_.observe) settings_.observe(problem);
+    return solve_unobserved(problem, std::move(options));
+  }
+
+  /// For a program that is one of many, on any thread.
+  [[nodiscard]] Result solve_unobserved(const Problem& problem, Options options) const {
+    options.time_limit = std::max(options.time_limit - clock_.seconds(), 1e-3);
+    options.threads = 0;
+    return sdcut::solve(problem, options);
+  }
+
+  /// Makes the status tell of a stop that came outside the solver.
+  void mark_if_stopped(Summary& summary) const {
+    if (summary.status != Status::infeasible && hurried())
+      summary.status = interrupted() ? Status::interrupted : Status::time_limit;
+  }
+
+ private:
+  [[nodiscard]] bool interrupted() const {
+    return settings_.solver.interrupt != nullptr && settings_.solver.interrupt->load();
+  }
+
+  const Settings& settings_;
+  detail::ThreadScope threads_;
+  Stopwatch clock_;
+};
+
+}  // namespace sdcut::app

@@ -1,0 +1,103 @@
+#include "photo_cli/photo_flags.hpp"
+
+#include <fmt/format.h>
+
+#include <sstream>
+
+#include "draw/overlay.hpp"
+#include "io/text/text.hpp"
+#include "job/job.hpp"
+#include "photo_io/codecs/codecs.hpp"
+
+namespace sdcut::app {
+
+std::vector<Flag> with_photo_flags(std::vector<Flag> own) {
+  own.insert(own.end(), {{"foreground", "COLOR", "the foreground strokes' colour: a name, #RRGGBB or R,G,B"},
+                         {"background", "COLOR", "the background strokes' colour"},
+                         {"cutout", "", "also write NAME.cutout.png, with a transparent background"},
+                         {"scores", "", "also write NAME.scores.png, the evidence for the object"},
+                         {"truth", "FOLDER", "score the masks against these, in scores.csv"},
+                         {"truth-color", "COLOR",
+                          "the object's colour in colour maps such as MSRC's; may be repeated", true}});
+  return own;
+}
+
+Pens read_pens(const Arguments& arguments) {
+  Pens pens;
+  if (arguments.has("foreground")) pens.foreground = parse_color(arguments.text("foreground"));
+  if (arguments.has("background")) pens.background = parse_color(arguments.text("background"));
+  if (pens.foreground && pens.foreground == pens.background)
+    throw UserError("--foreground and --background name the same colour");
+  return pens;
+}
+
+std::vector<std::string> mask_file_names(const std::vector<std::string>& names) {
+  std::vector<std::string> files = {"scores.csv"};
+  for (const std::string& name : names) {
+    for (const char* kind : {"mask", "overlay", "scores", "cutout", "superpixels"})
+      files.push_back(fmt::format("{}.{}.png", name, kind));
+  }
+  return files;
+}
+
+Image write_mask_files(Invocation& run, const std::string& name, const Image& photo, const Image& marks,
+                       const Image& mask, const Image& scores) {
+  Image overlay;
+  parallel_for(2, [&](Index half) {
+    if (half == 0) {
+      overlay = draw_overlay(photo, mask, marks);
+      return run.output.write(name + ".overlay.png", encode_png(overlay));
+    }
+    run.output.write(name + ".mask.png", encode_png(mask));
+    if (run.arguments.has("scores")) run.output.write(name + ".scores.png", encode_png(scores));
+    if (run.arguments.has("cutout"))
+      run.output.write(name + ".cutout.png", encode_png(draw_cutout(photo, mask)));
+  });
+  return overlay;
+}
+
+Scoring::Scoring(Invocation& run, const Listing& listing)
+    : run_(run), listing_(listing), files_(listing.photos.size()), scores_(files_.size()) {
+  for (const std::string& value : run.arguments.all("truth-color")) {
+    std::istringstream words(value);
+    for (std::string word; words >> word;) colors_.push_back(parse_color(word));
+  }
+  if (!run.arguments.has("truth")) {
+    if (!colors_.empty()) throw UserError("--truth-color needs --truth");
+    return;
+  }
+  const Companions truths(run.arguments.text("truth"), Companions::Kind::truth);
+  for (std::size_t i = 0; i < files_.size(); ++i) files_[i] = truths.find(listing.photos[i]);
+  for (const Path& file : truths.files()) run.output.protect(file);
+  const auto missing = std::count(files_.begin(), files_.end(), std::nullopt);
+  if (missing == std::ssize(files_))
+    throw UserError(run.arguments.text("truth") + ": has no truth for any of the photos (NAME or NAME_GT)");
+  if (missing > 0) run.note(fmt::format("{} of the photos have no truth, and are not scored", missing));
+}
+
+Image Scoring::truth_for(std::size_t photo, cv::Size size) const {
+  return files_[photo] ? read_truth(File(*files_[photo]), size, colors_) : Image();
+}
+
+void Scoring::score(std::size_t photo, const Image& mask, const Image& truth) {
+  if (!truth.pixels.empty()) scores_[photo] = score_mask(mask, truth);
+}
+
+std::string Scoring::finish() {
+  std::string table = "image,iou,accuracy\n";
+  Score mean;
+  const auto count =
+      static_cast<double>(std::ssize(scores_) - std::count(scores_.begin(), scores_.end(), std::nullopt));
+  for (std::size_t i = 0; i < scores_.size(); ++i) {
+    if (!scores_[i]) continue;
+    table += fmt::format("{},{:.4f},{:.4f}\n", csv_cell(listing_.photos[i].filename().string()),
+                         scores_[i]->iou, scores_[i]->accuracy);
+    mean = {mean.iou + scores_[i]->iou / count, mean.accuracy + scores_[i]->accuracy / count};
+  }
+  if (count == 0) return "";
+  run_.output.write("scores.csv", table + fmt::format("overall,{:.4f},{:.4f}\n", mean.iou, mean.accuracy));
+  run_.report.update({{"iou", mean.iou}, {"accuracy", mean.accuracy}});
+  return fmt::format("; mean IoU {:.3f}, accuracy {:.3f}", mean.iou, mean.accuracy);
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,44 @@
+// The flags and the score table that segment and cosegment share.
+#pragma once
+
+#include "cli/invocation.hpp"
+#include "photo_io/folders.hpp"
+#include "photo_io/scribbles.hpp"
+#include "photo_io/truth.hpp"
+
+namespace sdcut::app {
+
+/// A command's own flags, followed by the shared ones.
+std::vector<Flag> with_photo_flags(std::vector<Flag> own);
+
+Pens read_pens(const Arguments& arguments);
+
+/// Writes NAME.mask.png and NAME.overlay.png, and NAME.scores.png and NAME.cutout.png if they were asked for.
+/// Returns the overlay.
+Image write_mask_files(Invocation& run, const std::string& name, const Image& photo, const Image& marks,
+                       const Image& mask, const Image& scores);
+/// Every file that a photo of this name may get.
+std::vector<std::string> mask_file_names(const std::vector<std::string>& names);
+
+/// Scores masks against the folder that --truth names, if it names one.
+class Scoring {
+ public:
+  Scoring(Invocation& run, const Listing& listing);
+
+  /// Reads the truth for a photo; empty if there is none.
+  [[nodiscard]] Image truth_for(std::size_t photo, cv::Size size) const;
+  /// Any thread may score its own photo.
+  void score(std::size_t photo, const Image& mask, const Image& truth);
+
+  /// Writes scores.csv, adds the means to the report, and returns them as words to append to a headline.
+  std::string finish();
+
+ private:
+  Invocation& run_;
+  const Listing& listing_;
+  std::vector<Color> colors_;
+  std::vector<std::optional<Path>> files_;
+  std::vector<std::optional<Score>> scores_;
+};
+
+}  // namespace sdcut::app

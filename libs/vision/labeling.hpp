@@ -1,0 +1,34 @@
+// The program that labels regions as object (+1) or background (-1).
+#pragma once
+
+#include <optional>
+
+#include "job/job.hpp"
+#include "vision/regions.hpp"
+
+namespace sdcut::app {
+
+struct Labeling {
+  /// Appends an image's regions, and returns the number of its first. Going against a region's log odds costs
+  /// them times its area, and parting two regions costs `smoothness` times their affinity.
+  int add_image(const Regions& regions, const Vector& log_odds, const Vector& sides, double smoothness);
+
+  Vector preferences;       // A region on the other side than its sign costs its magnitude.
+  Vector fixed;             // +1 or -1 where the label is given, and 0 elsewhere.
+  std::vector<Entry> ties;  // Each costs its value if its two regions differ.
+  LowRank shared{};         // A further cost, on all regions,
+  double constant = 0;      // and a constant that keeps it from being negative.
+
+  struct Range {
+    Vector weights;  // The weights of the object's regions must add up to between low and high.
+    double low = 0, high = 0;
+  };
+  std::optional<Range> area{};
+  std::vector<Entry> links;  // A value of +1 puts two regions on one side, and -1 on opposite sides.
+};
+
+/// Leaves the fixed regions out of the program. The result's x covers all regions, or is empty if none is
+/// feasible.
+Result solve_labeling(const Labeling& labeling, const Job& job, Options options);
+
+}  // namespace sdcut::app

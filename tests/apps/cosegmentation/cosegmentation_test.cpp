@@ -1,0 +1,38 @@
+#include <gtest/gtest.h>
+
+#include <sdcut/cosegmentation.hpp>
+
+#include "apps/scene.hpp"
+
+namespace sdcut::app {
+namespace {
+
+TEST(Cosegmentation, FindsTheCommonObjectInAGroupOrAlone) {
+  const std::vector<Scene> scenes = {{kMoss, {{{90, 70}, kRust}}},
+                                     {kSky, {{{120, 60}, kRust}}},
+                                     {cv::Scalar::all(170), {{{80, 80}, kRust}}}};
+  const Cosegmentation found = cosegment({scenes[0].photo, scenes[1].photo, scenes[2].photo});
+  for (std::size_t i = 0; i < scenes.size(); ++i)
+    EXPECT_GT(score_mask(found.masks[i], scenes[i].truth).iou, 0.9);
+  EXPECT_LE(found.summary.bound, found.summary.objective);
+  EXPECT_GT(score_mask(cosegment({scenes[0].photo}).masks[0], scenes[0].truth).iou, 0.9);
+}
+
+TEST(Cosegmentation, StrokesOnOnePhotoSteerTheOthers) {
+  for (const auto& [wanted, other] : {std::pair{kRust, kSky}, {kSky, kRust}}) {
+    Scene marked(kMoss, {{{55, 70}, wanted}, {{145, 70}, other}});
+    marked.click(55, 70, kForeground);
+    marked.click(145, 70, kBackground);
+    marked.click(100, 20, kBackground);
+    const Scene second(kMoss, {{{140, 60}, wanted}, {{60, 75}, other}});
+    const Scene third(kMoss, {{{65, 60}, wanted}, {{135, 80}, other}});
+    CosegmentOptions options;
+    options.marks = {marked.marks, {}, {}};
+    const Cosegmentation found = cosegment({marked.photo, second.photo, third.photo}, options);
+    EXPECT_GT(score_mask(found.masks[1], second.truth).iou, 0.85);
+    EXPECT_GT(score_mask(found.masks[2], third.truth).iou, 0.85);
+  }
+}
+
+}  // namespace
+}  // namespace sdcut::app
