@@ -19,8 +19,7 @@ endfunction()
 
 macro(sdcut_find_core_dependencies mode)
   find_package(Eigen3 3.4 ${mode} NO_MODULE)
-  find_package(OpenMP ${mode} COMPONENTS CXX)
-  sdcut_find_libraries(${mode} openblas openblas)
+  find_package(Threads ${mode})
 endmacro()
 
 macro(sdcut_find_photo_dependencies mode)

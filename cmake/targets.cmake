@@ -1,17 +1,29 @@
 # How every target of the project is compiled, and which headers it can see.
 
-function(sdcut_configure target)
+function(sdcut_set_flags target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
-  # Eigen's own threads would round differently on different numbers of cores.
-  target_compile_definitions(${target} PRIVATE EIGEN_DONT_PARALLELIZE)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -fno-math-errno -fno-semantic-interposition
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE OFF)
+  target_compile_options(${target} PRIVATE -fPIC -Wall -Wextra -Wpedantic -fno-math-errno -fno-semantic-interposition
     $<$<CONFIG:Release>:-O2> $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>
     $<$<BOOL:${SDCUT_WERROR}>:-Werror>)
   if(SDCUT_SANITIZE OR SDCUT_FUZZ)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1
       $<$<BOOL:${SDCUT_FUZZ}>:-fsanitize=fuzzer-no-link>)
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+# For a target that uses Eigen. Parsing that is half of a small file's time, so it is done once, for sdcut_prelude.
+function(sdcut_configure target)
+  sdcut_set_flags(${target})
+  set(first ${sdcut_SOURCE_DIR}/core/numeric/own_eigen/own_eigen.hpp)
+  if(CMAKE_DISABLE_PRECOMPILE_HEADERS)
+    target_compile_options(${target} PRIVATE "SHELL:-include \"${first}\"")
+  elseif(target STREQUAL sdcut_prelude)
+    target_precompile_headers(${target} PRIVATE ${first} <Eigen/Core> <Eigen/SparseCore> <algorithm> <array> <atomic>
+      <chrono> <filesystem> <functional> <map> <memory> <mutex> <numeric> <optional> <queue> <set> <span> <variant>)
+  else()
+    target_precompile_headers(${target} REUSE_FROM sdcut_prelude)
   endif()
 endfunction()
 

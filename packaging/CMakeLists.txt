@@ -11,11 +11,10 @@ endif()
 
 install(EXPORT sdcut-apps NAMESPACE sdcut:: DESTINATION ${package_folder})
 install(EXPORT sdcut-photos NAMESPACE sdcut:: DESTINATION ${package_folder})
-add_custom_command(OUTPUT sdcut.1 DEPENDS sdcut man_page.cmake
-  sdcut-segment sdcut-cosegment sdcut-register sdcut-bisect sdcut-solve sdcut-info
-  COMMAND ${CMAKE_COMMAND} -DSDCUT=$<TARGET_FILE:sdcut> -DVERSION=${PROJECT_VERSION} -DOUTPUT=sdcut.1
-    -P ${CMAKE_CURRENT_SOURCE_DIR}/man_page.cmake)
-add_custom_target(sdcut_man_page ALL DEPENDS sdcut.1)
+# It is written on installing, so that a build of the command alone can be installed.
+install(CODE "set(SDCUT \"$<TARGET_FILE:sdcut>\")\nset(VERSION ${PROJECT_VERSION})
+  set(OUTPUT \"${CMAKE_CURRENT_BINARY_DIR}/sdcut.1\")")
+install(SCRIPT man_page.cmake)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/sdcut.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES completion.bash RENAME sdcut DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES ../README.md TYPE DOC)
@@ -30,7 +29,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # These are needed only to link against the libraries.
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, libopenblas-dev")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libopencv-core-dev, libopencv-imgproc-dev, libvlfeat-dev")
   include(CPack)
 endif()

@@ -1,5 +1,5 @@
 # Writes the man page from the commands' own --help, so that the two cannot differ.
-#   cmake -DSDCUT=program -DVERSION=x.y.z -DOUTPUT=sdcut.1 -P man_page.cmake
+# It takes SDCUT, the program; VERSION; and OUTPUT, the file.
 set(page ".TH SDCUT 1 \"\" \"sdcut ${VERSION}\" \"User Commands\"\n.SH NAME\n")
 string(APPEND page "sdcut \\- solve the binary quadratic programs of computer vision, with a bound\n")
 foreach(command "" segment cosegment register bisect solve info demo)

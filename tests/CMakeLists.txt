@@ -34,8 +34,9 @@ endforeach()
 add_subdirectory(fuzz)
 
 # test_install.py builds these as an outside project; here they get our warnings and the linter.
-add_library(outside_example OBJECT outside/example.cpp outside/applications.cpp)
-sdcut_configure(outside_example)
+file(GLOB sources CONFIGURE_DEPENDS outside/*.cpp)
+add_library(outside_example OBJECT ${sources})
+sdcut_set_flags(outside_example)
 set_target_properties(outside_example PROPERTIES UNITY_BUILD OFF EXCLUDE_FROM_ALL ON)
 target_link_libraries(outside_example PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
   sdcut::registration sdcut::segmentation)

@@ -1,6 +1,5 @@
 #include "cosegmentation/models.hpp"
 #include "job/limits.hpp"
-#include "numeric/lapack.hpp"
 #include "vision/masks.hpp"
 
 namespace sdcut {
@@ -21,8 +20,7 @@ void check_group(const std::vector<Image>& photos, const CosegmentOptions& optio
 
 Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOptions& options) {
   const app::Job job(options);
-  const app::SerialOpenCv serial_opencv;
-  const detail::SerialBlas serial_blas;
+  const app::SerialOpenCv serial;
   check_group(photos, options);
   const Image none;
   const auto marks = [&](Index m) -> const Image& { return options.marks.empty() ? none : options.marks[m]; };

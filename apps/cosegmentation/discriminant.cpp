@@ -1,6 +1,6 @@
 #include "cosegmentation/discriminant.hpp"
 
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,6 +1,6 @@
 #include "cosegmentation/models.hpp"
 #include "graphs/matrices.hpp"
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 #include "vision/affinity.hpp"
 
 namespace sdcut::app {

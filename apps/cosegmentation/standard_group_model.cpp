@@ -2,7 +2,7 @@
 #include "cosegmentation/group_weights.hpp"
 #include "cosegmentation/models.hpp"
 #include "cosegmentation/saliency.hpp"
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 #include "vision/labeling.hpp"
 #include "vision/strokes.hpp"
 

@@ -1,5 +1,5 @@
 add_executable(sdcut main.cpp)
-sdcut_configure(sdcut)
+sdcut_set_flags(sdcut)
 sdcut_show_headers(sdcut PRIVATE libs/cli)
 set_target_properties(sdcut PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 target_compile_definitions(sdcut PRIVATE SDCUT_VERSION="${PROJECT_VERSION}"

@@ -122,8 +122,9 @@ int main(int count, char** arguments) {
   }
   if (words[0] == "--version") return std::puts("sdcut " SDCUT_VERSION) < 0 ? 1 : 0;
 
-  // The solver runs its own threads, so OpenBLAS need not start a pool. Large blocks come from the heap, in
-  // huge pages where the system allows: on short runs, page faults would otherwise rival the arithmetic.
+  // OpenCV may load OpenBLAS, which we never call, so it need not start a pool. Large blocks come from the
+  // heap, in huge pages where the system allows: on short runs, page faults would otherwise rival the
+  // arithmetic.
   setenv("OPENBLAS_NUM_THREADS", "1", 1);
   setenv("GLIBC_TUNABLES",
          "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=134217728",

@@ -3,8 +3,8 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 
-#include "numeric/lapack.hpp"
 #include "numeric/parallel.hpp"
+#include "numeric/spectrum.hpp"
 
 namespace sdcut::app {
 namespace {

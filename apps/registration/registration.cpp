@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "job/limits.hpp"
-#include "numeric/lapack.hpp"
 #include "registration/point_sets.hpp"
 #include "registration/scans.hpp"
 
@@ -56,7 +55,6 @@ void check_features(const Points& source, const Points& target, const RegisterOp
 
 Registration register_points(const Points& source, const Points& target, const RegisterOptions& options) {
   const app::Job job(options);
-  const detail::SerialBlas serial;
   app::check_cloud(source, "the source");
   app::check_cloud(target, "the target");
   if (source.cols() != target.cols())

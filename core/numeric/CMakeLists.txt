@@ -1,13 +1,16 @@
+add_library(sdcut_prelude OBJECT own_eigen/allocator.cpp)
+sdcut_configure(sdcut_prelude)
+target_link_libraries(sdcut_prelude PRIVATE Eigen3::Eigen)
+
 sdcut_library(numeric *.cpp EXPORT core)
+target_sources(sdcut_numeric PRIVATE $<TARGET_OBJECTS:sdcut_prelude>)
 sdcut_show_headers(sdcut_numeric PUBLIC core/numeric)
-find_path(SDCUT_LAPACK_INCLUDE lapack.h REQUIRED)
-target_include_directories(sdcut_numeric SYSTEM PRIVATE ${SDCUT_LAPACK_INCLUDE})
-target_link_libraries(sdcut_numeric PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX sdcut_external::openblas)
+target_link_libraries(sdcut_numeric PUBLIC Eigen3::Eigen PRIVATE Threads::Threads)
 
 # The kernels, once for each instruction set. They are optimised in every build type.
 function(sdcut_kernel_set name)
   add_library(sdcut_kernels_${name} OBJECT kernels/kernel_set.cpp)
-  sdcut_configure(sdcut_kernels_${name})
+  sdcut_set_flags(sdcut_kernels_${name})
   sdcut_show_headers(sdcut_kernels_${name} PRIVATE core/numeric)
   target_compile_definitions(sdcut_kernels_${name} PRIVATE
     SDCUT_KERNEL_SET=${name}_kernels SDCUT_KERNEL_NAME="${name}")

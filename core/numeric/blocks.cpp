@@ -1,7 +1,7 @@
 #include "numeric/blocks.hpp"
 
-#include "numeric/lapack.hpp"
 #include "numeric/parallel.hpp"
+#include "numeric/spectrum.hpp"
 
 namespace sdcut::detail {
 

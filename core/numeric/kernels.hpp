@@ -36,6 +36,30 @@ struct Secant {
   T *s, *y;
 };
 
+/// One pass of a tridiagonal reduction over the first rows of a matrix: A -= vw' + wv', then product = A'u.
+template <class T>
+struct ReductionStep {
+  T* matrix;
+  Size rows, stride;
+  const T *v, *w, *u;
+  T* product;
+};
+
+/// One QL sweep: a rotation of each two neighbouring rows, from the bottom up.
+struct Sweep {
+  Size top, bottom;
+};
+
+/// What turned a symmetric matrix into a diagonal one.
+template <class T>
+struct Transformations {
+  const Sweep* sweeps;
+  Size sweep_count;
+  const T* rotations_end;
+  const T* reflectors;
+  Size order, stride;
+};
+
 template <class T>
 struct Kernels {
   void (*multiply)(const Product<T>& product);
@@ -54,6 +78,12 @@ struct Kernels {
   void (*secant)(const Secant<T>& step, Size begin, Size end, Size width, double* sums);
   /// out[k] = row first[k] of the block, times row second[k].
   void (*row_dots)(const T* block, Size width, const int* first, const int* second, Size count, double* out);
+
+  // These take widths that are whole cache lines.
+  /// On columns [begin, end).
+  void (*update_then_multiply)(const ReductionStep<T>& step, Size begin, Size end);
+  /// Turns eigenvectors of the diagonal matrix, in the columns, into those of the first.
+  void (*transform_back)(const Transformations<T>& steps, T* block, Size width);
 };
 
 struct KernelSet {

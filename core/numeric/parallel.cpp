@@ -1,29 +1,59 @@
 #include "numeric/parallel.hpp"
 
-#include <omp.h>
+#include <sched.h>
 
+#include <cstdlib>
 #include <exception>
 #include <mutex>
+#include <thread>
+
+#include "numeric/pool.hpp"
 
 namespace sdcut::detail {
 namespace {
+
+constexpr int kMostThreadsEachCore = 4;
+
 thread_local int chosen_threads = 0;
+thread_local bool inside_loop = false;
+
+int usable_cores() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
+int most_threads() {
+  static const int most = kMostThreadsEachCore * usable_cores();
+  return most;
+}
+
+/// Clusters and process pools ration their cores through OMP_NUM_THREADS.
+int default_threads() {
+  static const int threads = [] {
+    const char* setting = std::getenv("OMP_NUM_THREADS");
+    const long asked = setting != nullptr ? std::strtol(setting, nullptr, 10) : 0;
+    return asked > 0 ? static_cast<int>(std::min<long>(asked, most_threads())) : usable_cores();
+  }();
+  return threads;
+}
+
+}  // namespace
+
 ThreadScope::ThreadScope(int threads) : outer_(chosen_threads) {
-  if (threads > 0) chosen_threads = std::min(threads, 4 * omp_get_num_procs());
+  if (threads > 0) chosen_threads = std::min(threads, most_threads());
 }
 
 ThreadScope::~ThreadScope() { chosen_threads = outer_; }
 
 int thread_count() {
-  if (omp_in_parallel() != 0) return 1;
-  return chosen_threads > 0 ? chosen_threads : omp_get_max_threads();
+  if (inside_loop) return 1;
+  return chosen_threads > 0 ? chosen_threads : default_threads();
 }
 
 void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)>& body, Pieces pieces) {
-  const int threads = thread_count();
-  if (threads <= 1 || count <= 1) {
+  const auto threads = static_cast<int>(std::min<std::ptrdiff_t>(thread_count(), count));
+  if (threads <= 1) {
     for (std::ptrdiff_t index = 0; index < count; ++index) body(index);
     return;
   }
@@ -31,6 +61,7 @@ void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)
   std::ptrdiff_t failed = count;
   std::mutex lock;
   const auto guarded = [&](std::ptrdiff_t index) {
+    inside_loop = true;
     try {
       body(index);
     } catch (...) {
@@ -38,14 +69,9 @@ void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)
       if (index < failed) failure = std::current_exception();
       failed = std::min(failed, index);
     }
+    inside_loop = false;
   };
-  if (pieces == Pieces::even) {  // NOLINT(bugprone-branch-clone): the schedules differ.
-#pragma omp parallel for schedule(static) num_threads(threads)
-    for (std::ptrdiff_t index = 0; index < count; ++index) guarded(index);
-  } else {
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-    for (std::ptrdiff_t index = 0; index < count; ++index) guarded(index);
-  }
+  run_on_pool(count, threads, pieces == Pieces::even ? threads : 1, std::cref(guarded));
   if (failure) std::rethrow_exception(failure);
 }
 

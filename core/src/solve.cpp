@@ -3,8 +3,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "numeric/lapack.hpp"
 #include "numeric/parallel.hpp"
+#include "numeric/spectrum.hpp"
 #include "relax/methods.hpp"
 
 namespace sdcut {
@@ -166,7 +166,6 @@ Result solve(const Problem& problem, const Options& options) {
   detail::check(options);
   const detail::Watch watch(options);
   const detail::ThreadScope threads(options.threads);
-  const detail::SerialBlas serial;
   Result result = detail::solve_model(problem, detail::build_model(problem.statement()), options, watch);
   result.seconds.relax = watch.seconds() - result.seconds.certify - result.seconds.round;
   return result;
@@ -176,6 +175,11 @@ double relative_gap(double a, double b) {
   return a == b ? 0 : std::abs(a - b) / std::max(std::abs(a), std::abs(b));
 }
 
+Certificate weaker(Certificate a, Certificate b) {
+  constexpr std::array kDoubt = {2, 3, 5, 4, 1, 0};
+  return kDoubt.at(static_cast<std::size_t>(a)) >= kDoubt.at(static_cast<std::size_t>(b)) ? a : b;
+}
+
 std::string_view to_string(Status status) {
   constexpr std::array kNames = {"optimal",         "converged",   "time_limit",
                                  "iteration_limit", "interrupted", "infeasible"};
@@ -183,12 +187,12 @@ std::string_view to_string(Status status) {
 }
 
 std::string_view to_string(Certificate certificate) {
-  constexpr std::array kNames = {"cholesky", "inertia", "randomized", "gershgorin"};
+  constexpr std::array kNames = {"cholesky", "inertia", "randomized", "gershgorin", "flow", "enumeration"};
   return kNames.at(static_cast<std::size_t>(certificate));
 }
 
 std::string_view to_string(Stage stage) {
-  constexpr std::array kNames = {"relax", "certify", "round"};
+  constexpr std::array kNames = {"relax", "certify", "round", "branch"};
   return kNames.at(static_cast<std::size_t>(stage));
 }
 

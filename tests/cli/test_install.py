@@ -56,7 +56,7 @@ def test_the_deb_names_its_dependencies_and_runs(tmp_path):
     succeed("cpack", "-B", tmp_path, cwd=BUILD)
     package = next(tmp_path.glob("sdcut_*.deb"))
     depends = succeed("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ("libopenblas", "libopencv-imgproc", "libvlfeat", "libgomp"))
+    assert all(name in depends for name in ("libopencv-imgproc", "libvlfeat", "libjpeg"))
     succeed("dpkg-deb", "--extract", package, tmp_path / "root")
     check_demo(tmp_path / "root/usr/bin/sdcut", tmp_path)
 

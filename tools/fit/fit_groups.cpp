@@ -11,7 +11,6 @@
 #include "cosegmentation/models.hpp"
 #include "cosegmentation/saliency.hpp"
 #include "logistic.hpp"
-#include "numeric/lapack.hpp"
 #include "photo_io/codecs/codecs.hpp"
 #include "photo_io/folders.hpp"
 #include "photo_io/scribbles.hpp"
@@ -104,7 +103,6 @@ std::vector<std::vector<double>> fit_looks(const char* stage, std::list<Collecti
 }
 
 void fit_groups(const std::vector<std::string>& words) {
-  const detail::SerialBlas serial;
   std::list<Collection> collections(words.begin(), words.end());
   const std::vector<double> saliency = fit_all("saliency", collections);
   std::vector<std::vector<fit::Example>> first;

@@ -12,7 +12,7 @@
 namespace sdcut {
 
 enum class Method {
-  automatic,  ///< Descent on a low-rank factor, with the dual to finish where that is needed.
+  automatic,  ///< Reductions and flows; then descent on a low-rank factor, with the dual to finish if needed.
   dual,       ///< The paper's quasi-Newton method on the regularised dual.
   spectral,   ///< Baseline: the lowest eigenvectors of the cost.
   lowrank,    ///< Baseline: the unregularised factor, from rank 2 upwards.
@@ -32,7 +32,7 @@ enum class Status {
   time_limit,       ///< Stopped early, like the next two. The bound holds all the same.
   iteration_limit,  ///< Also when rounding errors stop progress short of the tolerance.
   interrupted,
-  infeasible,  ///< The relaxation, and so the problem, has no solution.
+  infeasible,  ///< It is proved that no x meets the constraints.
 };
 
 /// What the bound rests on.
@@ -41,19 +41,22 @@ enum class Certificate {
   inertia,     ///< A sparse factorisation: a proof, rounding errors included.
   randomized,  ///< Lanczos from a random start, with a margin that fails with probability below 1e-10.
   gershgorin,  ///< Row sums: a proof, but a loose one.
+  flow,  ///< A flow, or a packing of cycles, that fits within the costs: a proof, rounding errors included.
+  enumeration,  ///< Every case that was left has been tried or ruled out: a proof.
 };
 
-enum class Stage { relax, certify, round };
+enum class Stage { relax, certify, round, branch };
 
 /// Values are in the problem's own units; those not yet known are NaN.
 struct Progress {
   Stage stage = Stage::relax;
   int iterations = 0;
   double seconds = 0;
-  double relaxation = 0;  ///< The relaxation's objective at the current point.
-  double bound = 0;       ///< The best bound proved so far.
-  double objective = 0;   ///< The best answer so far.
-  double dual = 0;        ///< The regularised dual value in scaled units, while the dual method runs.
+  double relaxation = 0;   ///< The relaxation's objective at the current point.
+  double bound = 0;        ///< The best bound proved so far.
+  double objective = 0;    ///< The best answer so far.
+  double dual = 0;         ///< The regularised dual value in scaled units, while the dual method runs.
+  std::int64_t nodes = 0;  ///< Of the search for a proof.
 };
 
 /// Where to start. A Result's fields of the same names fit, and each may be left empty.
@@ -87,7 +90,8 @@ struct Options {
   /// The work spent on annealing a problem without constraints, as a multiple of the usual; 0 for none.
   double annealing = 1;
   Refiner refine{};
-  /// An answer this close, relatively, to the bound counts as optimal.
+  /// An answer this close, relatively, to the bound counts as optimal. It does not apply to an objective
+  /// whose values are whole: there, optimal means that nothing is better.
   double optimality_gap = 1e-6;
 
   std::uint64_t seed = 0;
@@ -97,6 +101,9 @@ struct Options {
   std::function<bool(const Progress&)> progress{};
   /// Stops the run when it turns true; a signal handler may set it.
   const std::atomic<bool>* interrupt = nullptr;
+  /// Tightens the bound and branches, until the status is optimal or infeasible, or the run is stopped. It
+  /// means nothing for a semidefinite problem, or without rounding.
+  bool exact = false;
 };
 
 /// The regularised problem in the paper's units: the cost scaled to Frobenius norm 1, and minimised.
@@ -111,6 +118,7 @@ struct Timings {
   double relax = 0;
   double certify = 0;
   double round = 0;
+  double branch = 0;
 };
 
 /// How good an answer is, and what it took. Values are in the problem's own units.
@@ -128,6 +136,7 @@ struct Summary {
   int iterations = 0;
   Regularized regularized;
   Timings seconds;
+  std::int64_t nodes = 0;  ///< That the search for a proof has bounded.
 };
 
 struct Result : Summary {
@@ -145,6 +154,9 @@ Result solve(const Problem& problem, const Options& options = {});
 
 /// |a - b| over the larger magnitude, and 0 if they are equal.
 double relative_gap(double a, double b);
+
+/// What a bound that rests on both is said to rest on.
+Certificate weaker(Certificate a, Certificate b);
 
 std::string_view to_string(Status status);
 std::string_view to_string(Certificate certificate);

@@ -11,6 +11,15 @@
 
 namespace sdcut {
 
+#ifndef SDCUT_OWN_SOURCE
+namespace detail {
+// Eigen's allocator follows the compiler's flags. The library takes yours, so either side can free a matrix.
+bool use_matrix_allocator(void* (*allocate)(std::size_t), void (*release)(void*));
+inline const bool allocator_is_shared =
+    use_matrix_allocator(Eigen::internal::aligned_malloc, Eigen::internal::aligned_free);
+}  // namespace detail
+#endif
+
 using Index = Eigen::Index;
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;

@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "bound/lanczos.hpp"
-#include "numeric/lapack.hpp"
+#include "numeric/cholesky.hpp"
+#include "numeric/spectrum.hpp"
 
 namespace sdcut::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 
 namespace sdcut::detail {
 namespace {

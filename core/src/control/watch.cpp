@@ -6,8 +6,8 @@
 namespace sdcut::detail {
 namespace {
 // For each stage: the share of the time limit at which it ends, and the seconds it may run past an interrupt.
-constexpr std::array<double, 3> kShare = {0.55, 0.8, 1.0};
-constexpr std::array<double, 3> kGrace = {0.0, 0.25, 0.35};
+constexpr std::array<double, 4> kShare = {0.55, 0.8, 1.0, 1.0};
+constexpr std::array<double, 4> kGrace = {0.0, 0.25, 0.35, 0.0};
 }  // namespace
 
 double Watch::remaining(Stage stage) const {

@@ -2,7 +2,6 @@
 #include <stdexcept>
 
 #include "model/model.hpp"
-#include "numeric/lapack.hpp"
 
 namespace sdcut {
 namespace {
@@ -10,7 +9,6 @@ constexpr Index kLargestWritten = 12000;
 }
 
 StandardForm standard_form(const Problem& problem) {
-  const detail::SerialBlas serial;
   const detail::Model model = detail::build_model(problem.statement());
   StandardForm form;
   form.size = model.size;

@@ -8,7 +8,7 @@ constexpr Index kWidestBlock = 400;  // For a matrix too large to hold dense.
 constexpr int kMostIterations = 60;
 constexpr Index kProbeSteps = 48;
 constexpr Index kLargestDense = 2600;
-constexpr int kDenseTurns = 8;  // After an iteration that cost more than LAPACK would have.
+constexpr int kDenseTurns = 8;  // After an iteration that cost more than a dense solve would have.
 
 Index with_guard(Index count) { return count + std::max<Index>(3, count / 4); }
 

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "bound/restricted.hpp"
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 
 namespace sdcut::detail {
 
@@ -14,7 +14,7 @@ struct Need {
   double residual = 0;  // The largest that a needed pair may have.
 };
 
-/// Finds the lowest eigenpairs by LOBPCG, starting from the whole previous eigenspace, or by LAPACK where the
+/// Finds the lowest eigenpairs by LOBPCG, starting from the whole previous eigenspace, or densely where the
 /// matrix is small or many pairs are needed. A random probe looks for eigenvectors that the block lacks.
 class Eigenspace {
  public:

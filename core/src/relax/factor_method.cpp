@@ -1,7 +1,7 @@
 // Descent on the factor. Its multipliers are the dual's u, so each pause can test them as a certificate.
 #include <algorithm>
 
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 #include "relax/descent.hpp"
 #include "relax/methods.hpp"
 

@@ -1,7 +1,7 @@
 // The spectral relaxation keeps only the trace and the narrow directions, so its solution is an eigenvector.
 #include <Spectra/SymEigsSolver.h>
 
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 #include "relax/methods.hpp"
 
 namespace sdcut::detail {

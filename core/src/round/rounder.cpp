@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "numeric/lapack.hpp"
 #include "numeric/parallel.hpp"
+#include "numeric/spectrum.hpp"
 #include "round/search.hpp"
 
 namespace sdcut::detail {

@@ -4,7 +4,7 @@
 
 #include "bound/inertia.hpp"
 #include "bound/lanczos.hpp"
-#include "numeric/lapack.hpp"
+#include "numeric/spectrum.hpp"
 #include "small_problems.hpp"
 
 namespace sdcut::detail {

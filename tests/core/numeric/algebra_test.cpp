@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "numeric/lapack.hpp"
+#include "numeric/cholesky.hpp"
+#include "numeric/spectrum.hpp"
 #include "small_problems.hpp"
 
 namespace sdcut::detail {
@@ -56,6 +57,42 @@ TEST(Cholesky, TellsWhichSideOfTheLowestEigenvalueAShiftIs) {
           << n;
     }
   }
+}
+
+template <class T>
+void check_spectrum(const Block& matrix, double tolerance) {
+  const Index n = matrix.rows();
+  Padded<T> padded(n, n);
+  padded.matrix() = matrix.cast<T>();
+  Spectrum<T> spectrum;
+  spectrum.compute(padded);
+  spectrum.vectors(0, n, padded);
+  const Block vectors = padded.matrix().template cast<double>();
+  Vector values(n);
+  std::copy(spectrum.values().begin(), spectrum.values().end(), values.begin());
+  EXPECT_TRUE(std::is_sorted(values.begin(), values.end()));
+  EXPECT_LE((times(matrix, vectors) - vectors * values.asDiagonal()).norm(), tolerance * matrix.norm()) << n;
+  EXPECT_LE((cross(vectors, vectors) - Block::Identity(n, n)).norm(), tolerance * std::sqrt(n)) << n;
+}
+
+TEST(Spectrum, DiagonalisesRandomRepeatedAndGradedMatrices) {
+  for (const Index n : {1, 2, 3, 16, 17, 65, 330}) {
+    Random random(n);
+    const Block plain = test::random_symmetric(n, random);
+    const Vector grades = Vector::LinSpaced(n, 0, -30).array().exp();
+    for (const Block& matrix :
+         {plain, Block(1e-20 * plain), Block(Block::Ones(n, n)), Block(Block::Zero(n, n)),
+          Block(grades.asDiagonal() * plain * grades.asDiagonal()), Block(plain.diagonal().asDiagonal())}) {
+      check_spectrum<double>(matrix, 1e-13);
+      check_spectrum<float>(matrix, 5e-5);
+    }
+  }
+}
+
+TEST(Spectrum, TheEndsOfATridiagonalMatrixAreThoseOfItsFormula) {
+  const auto [low, high] = tridiagonal_range(std::vector(50, 3.0), std::vector(50, -1.0));
+  EXPECT_NEAR(low, 3 - 2 * std::cos(std::numbers::pi / 51), 1e-14);
+  EXPECT_NEAR(high, 3 + 2 * std::cos(std::numbers::pi / 51), 1e-14);
 }
 
 TEST(Blocks, AnOrthonormalBasisDropsDependentColumns) {

@@ -19,6 +19,11 @@ struct Image {
 /// The values in an image of marks.
 enum Mark : std::uint8_t { kUnmarked = 0, kForeground = 1, kBackground = 2 };
 
+/// A rectangle of pixels, with its last row and column.
+struct Box {
+  int left = 0, top = 0, right = 0, bottom = 0;
+};
+
 /// One point a row.
 using Points = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
