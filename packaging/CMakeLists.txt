@@ -28,6 +28,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS libheif1)  # It is loaded on demand.
   # These are needed only to link against the libraries.
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libopencv-core-dev, libopencv-imgproc-dev, libvlfeat-dev")

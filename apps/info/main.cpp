@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
 #include "cli/invocation.hpp"
-#include "io/clouds/clouds.hpp"
+#include "io/npy.hpp"
+#include "io/points/clouds.hpp"
+#include "io/points/point_table.hpp"
 #include "io/problems/graphs.hpp"
+#include "io/problems/lp.hpp"
 #include "io/problems/sdpa.hpp"
-#include "io/text/table.hpp"
 #include "photo_io/codecs/codecs.hpp"
 
 namespace sdcut::app {
@@ -15,9 +17,10 @@ Command info_command() {
       .name = "info",
       .operands = "FILE",
       .description =
-          "Says what a file is read as: an image, a cloud, a table of points, a graph, a QUBO or an SDP.\n",
+          "Says what a file is read as: an image, a cloud, a table of points, a graph, a QUBO, an LP or an "
+          "SDP.\n",
       .examples = "  sdcut info bun000.ply\n  sdcut info pairs.txt --format edges --json\n",
-      .flags = {{"format", "NAME", "points, metis, mtx, edges, maxcut, qubo or sdpa"}},
+      .flags = {{"format", "NAME", "points, metis, dimacs, mtx, matrix, edges, maxcut, qubo, lp or sdpa"}},
       .solves = false};
 }
 
@@ -34,7 +37,8 @@ Json describe_points(const std::string& format, const Points& points) {
 
 Json describe_cloud(const Cloud& cloud) {
   Json json = describe_points(cloud.format, cloud.points);
-  json.update({{"not_finite", cloud.skipped}, {"colors", !cloud.colors.empty()}});
+  json.update(
+      {{"not_finite", cloud.skipped}, {"colors", !cloud.colors.empty()}, {"faces", cloud.faces.size()}});
   return json;
 }
 
@@ -52,7 +56,7 @@ Json describe_graph(const Graph& graph, Format format) {
 }
 
 Json describe_file(const File& file, const std::string& named_format) {
-  if (named_format.empty() && (is_image(file) || has_image_extension(file.name()))) {
+  if (named_format.empty() && ((is_image(file) && !is_npy(file)) || has_image_extension(file.name()))) {
     const Decoded decoded = read_image(file);
     return {{"kind", "image"},
             {"width", decoded.image.width},
@@ -66,12 +70,17 @@ Json describe_file(const File& file, const std::string& named_format) {
     const SdpaFile sdpa = read_sdpa(file);
     return {{"kind", "sdp"}, {"format", "sdpa"}, {"order", sdpa.size}, {"constraints", sdpa.values.size()}};
   }
+  if (format == Format::lp) {
+    const LpProblem lp = read_lp(file);
+    return {{"kind", "program"},
+            {"format", "lp"},
+            {"variables", lp.names.size()},
+            {"constraints", lp.constraints}};
+  }
   if (format != Format::points) return describe_graph(read_graph(file, format), format);
-  Table table(file);
-  const std::vector<std::size_t> columns = table.coordinate_columns();
-  if (columns.size() == 2 || columns.size() == 3 || table.find({"z"}))
-    return describe_cloud(read_cloud(file));
-  return describe_points("table", table.read(columns));
+  const PointTable table = read_point_table(file, PointKind::any, "");
+  return table.points.cols() == 2 || table.points.cols() == 3 ? describe_cloud(read_cloud(file))
+                                                              : describe_points("table", table.points);
 }
 
 int show_info(Invocation& run) {

@@ -68,12 +68,14 @@ RegionAnswer paper_model(const Regions& regions, const Vector& sides, const Segm
   const auto n = static_cast<double>(sides.size());
   PaperProgram program{weights, spread_marks(weights, sides), kKappa,
                        std::max(options.balance * n, std::fmod(n, 2))};
-  Result result = job.solve(program.problem(), options.solver);
+  Options plain = options.solver;
+  plain.annealing = 0;  // The paper only rounds.
+  Result result = job.solve(program.problem(), plain);
   if (const Vector draw = least_draw(program, result, options.solver.seed);
       draw.size() == 0 || draw.size() != result.x.size() || draw != result.x) {
     // The bound must hold for the answer, so it is proved again with the balance as loose as the draw's.
     program.imbalance = draw.size() == 0 ? n : std::max(program.imbalance, std::abs(draw.sum()));
-    Options solver = options.solver;
+    Options solver = plain;
     solver.start.x = draw;
     if (draw.size() > 0) solver.start.factor = result.factor;
     result = job.solve(program.problem(), solver);
@@ -81,7 +83,7 @@ RegionAnswer paper_model(const Regions& regions, const Vector& sides, const Segm
   // Marks of the two sides that lie close together cannot all hold as firmly as the paper asks.
   for (int halvings = 0; result.x.size() == 0 && halvings < kMostHalvings; ++halvings) {
     program.kappa /= 2;
-    result = job.solve(program.problem(), options.solver);
+    result = job.solve(program.problem(), plain);
   }
   if (result.x.size() == 0) return {std::move(result), {}};
   if (result.x.dot(sides.cwiseMax(0)) < 0) result.x = -result.x;

@@ -1,2 +1,2 @@
 sdcut_application(combinatorial EXPORT apps USES sdcut::graphs)
-sdcut_command(solve command/*.cpp sdcut::combinatorial)
+sdcut_command(solve command/*.cpp sdcut::combinatorial sdcut::graphs)

@@ -4,18 +4,12 @@
 #include <string>
 
 #include "numeric/parallel.hpp"
-#include "numeric/spectrum.hpp"
-#include "relax/methods.hpp"
+#include "relax/relax.hpp"
+#include "solver.hpp"
 
 namespace sdcut {
 namespace detail {
 namespace {
-
-constexpr double kInfinite = std::numeric_limits<double>::infinity();
-
-// Where dense eigensolves are cheap, a factor that has not converged in so many steps hands over to the dual.
-constexpr Index kLargestHandover = 600;
-constexpr int kStepsBeforeHandover = 3000;
 
 void check(const Options& options) {
   const auto expect = [](bool holds, const char* complaint) {
@@ -31,132 +25,15 @@ void check(const Options& options) {
   expect(options.optimality_gap >= 0, "optimality_gap must not be negative");
 }
 
-Index first_rank(const Run& run) {
-  if (run.options.rank > 0) return std::min<Index>(run.options.rank, run.model.size + 1);
-
-  if (run.options.method == Method::lowrank) return 2;
-  if (run.options.method == Method::dual || run.model.size < 8) return 4;
-  if (run.model.domain == Domain::matching) return 8;
-  // Raising the rank later costs more steps than a few spare columns do.
-  return run.model.size < 32 ? 8 : run.model.size < 1200 ? 16 : run.model.size < 3000 ? 24 : 32;
-}
-
-void take_start(Run& run) {
-  const WarmStart& start = run.options.start;
-  const Model& model = run.model;
-  if ((start.factor.size() > 0 && (start.factor.rows() != model.size || !start.factor.allFinite())) ||
-      (start.multipliers.size() > 0 &&
-       (start.multipliers.size() != model.constraint_count() || !start.multipliers.allFinite()))) {
+/// The relaxation checks the rest, if it runs.
+void check(const WarmStart& start, const Statement& statement) {
+  if (start.x.size() > 0 && start.x.size() != statement.size)
+    throw std::invalid_argument("sdcut::solve: a given x has the wrong size");
+  const Index rows = statement.size + (statement.matching.optional ? statement.matching.sources : 0) +
+                     (has_home(statement) ? 1 : 0);
+  if ((start.factor.size() > 0 && start.factor.rows() != rows) || !start.factor.allFinite() ||
+      !start.multipliers.allFinite())
     throw std::invalid_argument("sdcut::solve: the warm start does not fit the problem");
-  }
-  run.factor = random_block(model.size, std::max(first_rank(run), start.factor.cols()), run.random);
-  if (start.factor.size() > 0) {
-    // Columns of exact zeros would stay zero, so a little noise remains.
-    run.factor *= 1e-4 * start.factor.norm() / run.factor.norm();
-    run.factor.leftCols(start.factor.cols()) += start.factor;
-  }
-  normalize_factor(model, run.factor);
-  if (start.multipliers.size() > 0) run.multipliers = start.multipliers.cwiseMax(model.lowest_multiplier);
-  if (start.x.size() > 0) run.rounder.offer(start.x);
-}
-
-Ending relax(Run& run) {
-  const Options& options = run.options;
-  if (options.method == Method::spectral) return take_eigenvectors(run);
-  if (options.method == Method::lowrank) return descend_on_factor(run, run.most_iterations);
-  if (options.method == Method::dual) return ascend_dual(run);
-
-  run.sigma = options.sigma.value_or(0);
-  const bool small = run.model.size <= kLargestHandover && run.model.domain != Domain::matching;
-  const Ending ending = descend_on_factor(run, small ? kStepsBeforeHandover : run.most_iterations);
-  const bool unfinished = ending == Ending::stalled || (ending == Ending::converged && options.sigma);
-  return unfinished ? ascend_dual(run) : ending;
-}
-
-double user_bound(const Run& run) {
-  return run.model.to_user(run.certifier.bound() - run.model.cost_error / std::abs(run.model.unit));
-}
-
-bool is_proved_optimal(const Run& run, double bound) {
-  if (run.rounder.best().size() == 0) return false;
-  const double objective = run.model.to_user(run.rounder.cost());
-  if (run.model.integer_objective && std::abs(std::round(objective) - bound) < 1) return true;
-  return relative_gap(objective, bound) <= run.options.optimality_gap ||
-         std::abs(objective - bound) <= 1e-11 * std::abs(run.model.unit) * run.model.trace;
-}
-
-/// If the relaxation is exact, the answer z is itself its solution, and gives the multipliers: C(u) z = 0.
-void try_exact_certificate(Run& run, double relaxation) {
-  const Model& model = run.model;
-  const Block z = run.rounder.best();
-  if (!model.unit_diagonal() || z.size() == 0 || run.rounder.cost() > relaxation + run.allowance(relaxation))
-    return;
-  Vector multipliers = Vector::Zero(model.constraint_count());
-  multipliers.head(model.size) = -(model.cost * z).cwiseProduct(z);
-  const double close =
-      std::max(0.5 * run.options.optimality_gap * std::abs(model.to_user(run.rounder.cost())),
-               model.integer_objective ? 0.5 : 0.5e-11 * std::abs(model.unit) * model.trace);
-  run.certifier.attempt(multipliers, z, run.rounder.cost() - close / std::abs(model.unit));
-}
-
-void describe_relaxation(const Run& run, const Assessment& assessment, Result& result) {
-  const double trace = run.model.trace;
-  const Vector spectrum = eigenpairs(cross(run.factor, run.factor)).values;
-  result.rank = static_cast<int>((spectrum.array() > 1e-4 * spectrum.maxCoeff()).count());
-  result.iterations = run.iterations;
-  result.relaxation = run.model.to_user(assessment.cost);
-  // Without a dual stage: ||X||^2 >= 0 gives a value that the regularised dual reaches.
-  const double dual = std::isnan(run.dual) ? run.certifier.bound() - run.sigma * trace : run.dual;
-  result.regularized = {run.sigma, dual, assessment.cost, assessment.norm};
-  result.factor = run.factor;
-  result.multipliers = run.multipliers;
-}
-
-Result solve_model(const Problem& problem, const Model& model, const Options& options, const Watch& watch) {
-  Result result;
-  result.status = Status::infeasible;
-  result.bound = model.to_user(kInfinite);
-  result.relaxation = std::numeric_limits<double>::quiet_NaN();
-  if (model.contradiction) return result;
-
-  Run run(model, options, watch);
-  take_start(run);
-  const Ending ending = relax(run);
-  if (ending == Ending::infeasible) {
-    result.certificate = run.certifier.certificate();
-    result.iterations = run.iterations;
-    return result;
-  }
-  const Assessment assessment = run.assess();
-  run.relaxation = assessment.cost;
-  if (ending != Ending::converged || options.sigma || options.method == Method::spectral) {
-    run.report(Stage::certify);
-    run.certifier.settle(run.multipliers, run.factor, 0.25 * run.allowance(assessment.cost));
-    if (run.certifier.bound() > run.certifier.ceiling()) return result;
-  }
-
-  run.report(Stage::round);
-  run.rounder.round(run.factor, options.draws);
-  if (!is_proved_optimal(run, user_bound(run))) run.rounder.deepen(run.factor);
-  if (!is_proved_optimal(run, user_bound(run)) && !watch.stopped())
-    try_exact_certificate(run, assessment.cost);
-
-  describe_relaxation(run, assessment, result);
-  result.bound = user_bound(run);
-  result.certificate = run.certifier.certificate();
-  if (run.rounder.best().size() > 0) {
-    result.x = model.lower(run.rounder.best());
-    result.objective = problem.evaluate(result.x);
-  } else if (!run.rounder.enabled()) {
-    result.objective = result.relaxation;
-  }
-  result.gap = relative_gap(result.objective, result.bound);
-  result.status =
-      watch.stopped().value_or(ending == Ending::converged ? Status::converged : Status::iteration_limit);
-  if (result.status != Status::interrupted && is_proved_optimal(run, result.bound))
-    result.status = Status::optimal;
-  result.seconds = {0, run.certifier.seconds(), run.rounder.seconds()};
-  return result;
 }
 
 }  // namespace
@@ -164,10 +41,15 @@ Result solve_model(const Problem& problem, const Model& model, const Options& op
 
 Result solve(const Problem& problem, const Options& options) {
   detail::check(options);
+  detail::check(options.start, problem.statement());
   const detail::Watch watch(options);
   const detail::ThreadScope threads(options.threads);
-  Result result = detail::solve_model(problem, detail::build_model(problem.statement()), options, watch);
-  result.seconds.relax = watch.seconds() - result.seconds.certify - result.seconds.round;
+  const bool rounds =
+      options.rounding != Rounding::none && problem.statement().domain != detail::Domain::semidefinite;
+  Result result = rounds ? detail::Solver(problem, options, watch).solve()
+                         : detail::relax_and_round(problem, options, watch, 0);
+  result.seconds.relax =
+      watch.seconds() - result.seconds.certify - result.seconds.round - result.seconds.branch;
   return result;
 }
 

@@ -25,6 +25,7 @@ std::vector<Flag> shared_flags(bool solves) {
         {"method", "NAME", "auto (default); dual, the paper's algorithm; or a baseline: spectral, lowrank"},
         {"tolerance", "T", "stop when the bound is within T, relatively, of the relaxation's optimum"},
         {"sigma", "S", "hold the regularisation at S, in the paper's units"},
+        {"exact", "", "tighten and branch until the answer is proved optimal, or the time limit"},
         {"time-limit", "SECONDS", "stop then, with the best answer so far and a valid bound"},
         {"max-iterations", "N", "stop the relaxation after N steps"},
         {"seed", "N", "the seed of every random choice (default 0)"},

@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "io/problems/sdpa.hpp"
+#include "io/text/text.hpp"
 #include "numeric/parallel.hpp"
 
 namespace sdcut::app {
@@ -26,15 +27,27 @@ void catch_signals() {
 }
 
 std::string describe_bound(const Summary& summary) {
+  if (summary.status != Status::infeasible && std::isnan(summary.objective))
+    return fmt::format("{}: no answer found, bound {:.10g} ({})", to_string(summary.status), summary.bound,
+                       to_string(summary.certificate));
   if (summary.status == Status::infeasible) return "infeasible: the constraints cannot all hold";
-  return fmt::format("{}: objective {:.10g}, bound {:.10g} ({}), gap {:.3g}%", to_string(summary.status),
-                     summary.objective, summary.bound, to_string(summary.certificate), 100 * summary.gap);
+  return fmt::format(
+      "{}: objective {:.10g}, bound {:.10g} ({}), gap {:.3g}%{}", to_string(summary.status),
+      summary.objective, summary.bound, to_string(summary.certificate), 100 * summary.gap,
+      summary.nodes > 0 ? fmt::format(", {} node{}", summary.nodes, summary.nodes == 1 ? "" : "s") : "");
 }
 
 }  // namespace
 
 Invocation::Invocation(Arguments arguments)
-    : arguments(std::move(arguments)), output(this->arguments.text("output")) {}
+    : arguments(std::move(arguments)), output(this->arguments.text("output")) {
+  hear_notes([this](const std::string& line) {
+    if (const std::scoped_lock hold(console_); !file_notes_.insert(line).second) return;
+    note(line);
+  });
+}
+
+Invocation::~Invocation() { hear_notes({}); }
 
 bool Invocation::interrupted() { return interrupt_flag; }
 
@@ -79,6 +92,7 @@ void Invocation::configure(Settings& settings) {
   solver.max_iterations =
       arguments.integer("max-iterations", 1, 2'000'000'000).value_or(solver.max_iterations);
   solver.seed = arguments.integer("seed", 0, std::numeric_limits<int>::max()).value_or(0);
+  solver.exact = arguments.has("exact");
   solver.time_limit = time_left();
   solver.interrupt = &interrupt_flag;
   solver.progress = [this](const Progress& progress) { return on_progress(progress); };
@@ -92,10 +106,16 @@ bool Invocation::on_progress(const Progress& progress) {
                           progress.bound, progress.dual);
   }
   if (seconds() - last_shown_ > 0.1) {
-    const double value = std::isnan(progress.objective) ? progress.relaxation : progress.objective;
-    show_progress(fmt::format("{}: step {}, value {:.7g}, bound {:.7g}, gap {:.2g}%",
-                              to_string(progress.stage), progress.iterations, value, progress.bound,
-                              100 * relative_gap(value, progress.bound)));
+    const bool branching = progress.stage == Stage::branch;
+    const double value =
+        std::isnan(progress.objective) && !branching ? progress.relaxation : progress.objective;
+    const std::string bound = fmt::format("bound {:.7g}", progress.bound);
+    show_progress(fmt::format(
+        "{}: {}, {}", to_string(progress.stage),
+        branching ? fmt::format("{} nodes", progress.nodes) : fmt::format("step {}", progress.iterations),
+        std::isnan(value) ? "no answer yet, " + bound
+                          : fmt::format("{} {:.7g}, {}, gap {:.2g}%", branching ? "answer" : "value", value,
+                                        bound, 100 * relative_gap(value, progress.bound))));
   }
   return true;
 }
@@ -146,8 +166,10 @@ int Invocation::finish(const Summary& summary, const std::string& headline, bool
   json["stages"] = {{"read", read_seconds_},
                     {"relax", summary.seconds.relax},
                     {"certify", summary.seconds.certify},
-                    {"round", summary.seconds.round}};
+                    {"round", summary.seconds.round},
+                    {"branch", summary.seconds.branch}};
   json.update(report);
+  if (!file_notes_.empty()) json["notes"] = file_notes_;
   acceptable = acceptable && summary.status != Status::infeasible;
   if (!acceptable && (arguments.has("json") || arguments.has("quiet")))
     fmt::print(stderr, "sdcut: {}\n", headline);
@@ -171,6 +193,7 @@ Json to_json(const Summary& summary) {
           {"relaxation", summary.relaxation},
           {"rank", summary.rank},
           {"iterations", summary.iterations},
+          {"nodes", summary.nodes},
           {"regularized",
            {{"sigma", regularized.sigma},
             {"dual", regularized.dual},
@@ -206,10 +229,14 @@ int run_command(const Command& command, int count, char** words, const std::func
   }
 }
 
-std::string label_lines(const Vector& x) {
+void write_labels(Output& output, const Vector& x, const std::vector<std::string>& names) {
+  std::string table = "name,label\n";
+  for (std::size_t i = 0; i < names.size(); ++i)
+    table += csv_cell(names[i]) + (x[static_cast<Index>(i)] > 0 ? ",1\n" : ",0\n");
+  if (!names.empty()) output.write("labels.csv", table);
   std::string lines;
   for (const double value : x) lines += value > 0 ? "1\n" : "0\n";
-  return lines;
+  output.write("labels.txt", lines);
 }
 
 }  // namespace sdcut::app

@@ -19,6 +19,9 @@ enum ExitStatus { kAnswered = 0, kFailed = 1, kBadInput = 2, kNoAnswer = 3, kInt
 class Invocation {
  public:
   explicit Invocation(Arguments arguments);
+  ~Invocation();
+  Invocation(const Invocation&) = delete;
+  Invocation& operator=(const Invocation&) = delete;
 
   const Arguments arguments;
   Output output;
@@ -60,6 +63,7 @@ class Invocation {
   std::optional<Problem> exported_;
   std::string trace_;
   std::mutex console_;
+  std::set<std::string> file_notes_;
   double last_shown_ = 0;
   bool line_open_ = false;
 };
@@ -70,7 +74,8 @@ Json to_json(const Summary& summary);
 /// The whole of a main function: parses, runs, and turns errors into messages and exit statuses.
 int run_command(const Command& command, int count, char** words, const std::function<int(Invocation&)>& run);
 
-/// A 0 or a 1 on each line: whether the entry is positive.
-std::string label_lines(const Vector& x);
+/// Writes labels.txt, with a 0 or a 1 on each line: whether the entry is positive. With names, labels.csv
+/// too.
+void write_labels(Output& output, const Vector& x, const std::vector<std::string>& names);
 
 }  // namespace sdcut::app

@@ -17,6 +17,14 @@ T load(const char* from, std::endian order = std::endian::little) {
   return std::bit_cast<T>(bytes);
 }
 
+/// How a number is stored in a binary file.
+struct Scalar {
+  enum Kind { kSigned, kUnsigned, kReal } kind = kReal;
+  std::size_t size = 4;
+
+  [[nodiscard]] double load(const char* from, bool big_endian) const;
+};
+
 /// Steps through a file's bytes, and refuses to step past their end.
 class ByteReader {
  public:

@@ -10,6 +10,9 @@
 #include <cstring>
 
 namespace sdcut::app {
+namespace {
+std::function<void(const std::string&)> note_listener;
+}
 
 File::File(const Path& path) : name_(path.string()) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -24,6 +27,7 @@ File::File(const Path& path) : name_(path.string()) {
   if (void* map = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0); map != MAP_FAILED) {  // NOLINT
     owner_ = std::shared_ptr<void>(map, [size](void* start) { munmap(start, size); });
     bytes_ = {static_cast<const char*>(map), size};
+    *this = unpack(*this);
     return;
   }
   std::string bytes;  // A pipe, or an empty file.
@@ -32,7 +36,7 @@ File::File(const Path& path) : name_(path.string()) {
     if (count < 0) fail(std::string("cannot read: ") + std::strerror(errno));
     bytes.append(buffer.data(), count);
   }
-  *this = File(name_, std::move(bytes));
+  *this = unpack(File(name_, std::move(bytes)));
 }
 
 File::File(std::string name, std::string bytes) : name_(std::move(name)) {
@@ -41,7 +45,16 @@ File::File(std::string name, std::string bytes) : name_(std::move(name)) {
   bytes_ = *owned;
 }
 
-std::string File::extension() const { return lower_case(Path(name_).extension().string()); }
+std::string File::extension() const {
+  const Path name = lower_case(name_);
+  return (name.extension() == ".gz" ? name.stem() : name).extension().string();
+}
+
+void File::note(const std::string& remark) const {
+  if (note_listener) note_listener(name_ + ": " + remark);
+}
+
+void hear_notes(std::function<void(const std::string&)> listener) { note_listener = std::move(listener); }
 
 void File::fail(const std::string& cause, long line) const {
   throw UserError(name_ + (line > 0 ? ":" + std::to_string(line) : "") + ": " + cause);

@@ -91,6 +91,7 @@ void Output::write(const Path& name, std::string_view bytes) {
 }
 
 void Output::commit() {
+  for (const Path& path : stale_) std::filesystem::remove(path);
   for (const auto& [temporary, name] : pending_) {
     if (rename(temporary.c_str(), name.c_str()) != 0) cannot_write(name, errno);
   }

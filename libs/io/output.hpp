@@ -33,6 +33,8 @@ class Output {
 
   /// Any thread may write.
   void write(const Path& name, std::string_view bytes);
+  /// An earlier run's file of this name goes at the commit, so that it is not taken for this one's.
+  void remove(const Path& name) { stale_.push_back(folder_ / name); }
   void commit();
 
  private:
@@ -43,7 +45,7 @@ class Output {
   std::set<Path> probed_;
   std::mutex lock_;
   std::vector<std::pair<Path, Path>> pending_;  // Temporary and final names.
-  std::vector<Path> made_;
+  std::vector<Path> made_, stale_;
 };
 
 }  // namespace sdcut::app

@@ -7,6 +7,7 @@
 namespace sdcut::app {
 
 inline constexpr std::int64_t kMostPixels = 200'000'000;
+inline constexpr std::size_t kMostUnpackedBytes = std::size_t{2} << 30;
 inline constexpr std::int64_t kMostPoints = 100'000'000;
 inline constexpr std::int64_t kMostVertices = 20'000'000;
 inline constexpr std::int64_t kMostEdges = 500'000'000;

@@ -14,11 +14,12 @@ namespace sdcut::app {
 std::vector<Flag> with_photo_flags(std::vector<Flag> own) {
   own.insert(own.end(), {{"foreground", "COLOR", "the foreground strokes' colour: a name, #RRGGBB or R,G,B"},
                          {"background", "COLOR", "the background strokes' colour"},
+                         {"units", "NAME", "of clicks: pixels, fractions or percent of the photo's size"},
                          {"cutout", "", "also write NAME.cutout.png, with a transparent background"},
                          {"scores", "", "also write NAME.scores.png, the evidence for the object"},
                          {"truth", "FOLDER", "score the masks against these, in scores.csv"},
                          {"truth-color", "COLOR",
-                          "the object's colour in colour maps such as MSRC's; may be repeated", true}});
+                          "the object's colour, or class number, in the truth; may be repeated", true}});
   return own;
 }
 
@@ -28,6 +29,7 @@ Pens read_pens(const Arguments& arguments) {
   if (arguments.has("background")) pens.background = parse_color(arguments.text("background"));
   if (pens.foreground && pens.foreground == pens.background)
     throw UserError("--foreground and --background name the same colour");
+  pens.units = static_cast<ClickUnits>(arguments.choice("units", {"auto", "pixels", "fractions", "percent"}));
   return pens;
 }
 
@@ -80,7 +82,11 @@ Image Scoring::truth_for(std::size_t photo, cv::Size size) const {
 }
 
 void Scoring::score(std::size_t photo, const Image& mask, const Image& truth) {
-  if (!truth.pixels.empty()) scores_[photo] = score_mask(mask, truth);
+  if (truth.pixels.empty()) return;
+  scores_[photo] = score_mask(mask, truth);
+  if (!scores_[photo]->has_background)
+    run_.note(files_[photo]->string() +
+              ": warning: none of the background is scored, so a mask that is too large loses nothing");
 }
 
 std::string Scoring::finish() {
@@ -92,12 +98,14 @@ std::string Scoring::finish() {
     if (!scores_[i]) continue;
     table += fmt::format("{},{:.4f},{:.4f}\n", csv_cell(listing_.photos[i].filename().string()),
                          scores_[i]->iou, scores_[i]->accuracy);
-    mean = {mean.iou + scores_[i]->iou / count, mean.accuracy + scores_[i]->accuracy / count};
+    mean = {mean.iou + scores_[i]->iou / count, mean.accuracy + scores_[i]->accuracy / count,
+            mean.unscored + scores_[i]->unscored};
   }
   if (count == 0) return "";
   run_.output.write("scores.csv", table + fmt::format("overall,{:.4f},{:.4f}\n", mean.iou, mean.accuracy));
-  run_.report.update({{"iou", mean.iou}, {"accuracy", mean.accuracy}});
-  return fmt::format("; mean IoU {:.3f}, accuracy {:.3f}", mean.iou, mean.accuracy);
+  run_.report.update({{"iou", mean.iou}, {"accuracy", mean.accuracy}, {"unscored", mean.unscored}});
+  return fmt::format("; mean IoU {:.3f}, accuracy {:.3f}, with {} pixels unscored", mean.iou, mean.accuracy,
+                     mean.unscored);
 }
 
 }  // namespace sdcut::app

@@ -3,7 +3,7 @@
 
 #include "cli/invocation.hpp"
 #include "photo_io/folders.hpp"
-#include "photo_io/scribbles.hpp"
+#include "photo_io/marks.hpp"
 #include "photo_io/truth.hpp"
 
 namespace sdcut::app {

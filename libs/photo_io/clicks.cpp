@@ -1,75 +1,109 @@
+// Tables of clicks.
 #include <fmt/format.h>
 
-#include <map>
-
 #include "io/text/table.hpp"
-#include "photo_io/scribbles.hpp"
+#include "photo_io/marks.hpp"
 #include "pixels/view.hpp"
 
 namespace sdcut::app {
 namespace {
 
-Mark click_side(Records& row, std::size_t column) {
-  const std::string word = lower_case(row[column]);
-  const double number = row.is_number(column) ? row.number(column) : 0.5;
-  if (word == "foreground" || word == "fg" || number == 1) return kForeground;
-  if (word == "background" || word == "bg" || number == 0 || number == 2 || number == -1) return kBackground;
-  row.fail(fmt::format("the label {} is not one of foreground, fg, 1; or background, bg, 0, 2, -1",
-                       excerpt(row[column])));
+struct ClickColumns {
+  ClickColumns(const File& file, const Table& table) {
+    const auto across = table.find({"x", "col", "column", "axis1", "u", "px", "xpx", "xpixel", "pixelx",
+                                    "xpct", "xpercent", "xnorm", "xrel", "xfraction", "left"});
+    const auto down = table.find({"y", "row", "axis0", "v", "py", "ypx", "ypixel", "pixely", "ypct",
+                                  "ypercent", "ynorm", "yrel", "yfraction", "top", "r"});
+    const auto named_label = table.find({"label", "class", "side", "name", "category", "type"});
+    const bool lettered = table.find({"r"}) && table.find({"c"});
+    const bool named = down && (across || lettered);
+    if (table.width() < 3 || (table.width() > 3 && !(named && named_label)) || table.find({"axis2"}))
+      file.fail("clicks need the columns x, y and label; or row, col and label");
+    if (named && !named_label && (table.find({"index"}) || table.find({""})))
+      file.fail("has no column of labels");
+    const std::size_t first = named_label == 0 || !table.row_has_number(0) ? 1 : 0;
+    x = named ? across.value_or(table.find({"c"}).value_or(0)) : first;
+    y = named ? *down : first + 1;
+    label = named_label.value_or(3 - x - y);
+    if (!named && !table.names().empty())
+      file.note(
+          fmt::format("'{}' is taken as x, across, and '{}' as y, down", table.names()[x], table.names()[y]));
+    const std::string name = table.names().empty() ? "" : table.names()[x];
+    const auto says = [&](const char* word) { return name.find(word) != std::string::npos; };
+    units = says("%") || says("pct") || says("percent")   ? ClickUnits::percent
+            : says("norm") || says("rel") || says("frac") ? ClickUnits::fractions
+            : says("px") || says("pixel") || says("axis") ? ClickUnits::pixels
+                                                          : ClickUnits::guess;
+  }
+
+  std::size_t x, y, label;
+  ClickUnits units;
+};
+
+ClickUnits guess_units(const File& file, const std::vector<cv::Point2d>& places, int width, int height) {
+  constexpr int kTinyPhoto = 8;
+  constexpr int kPercent = 100;
+  double furthest = 0;
+  bool whole = true;
+  for (const auto& [x, y] : places) {
+    furthest = std::max({furthest, x, y});
+    whole = whole && x == std::floor(x) && y == std::floor(y);
+  }
+  if (furthest <= 1 && !whole && std::min(width, height) > kTinyPhoto) {
+    file.note(
+        "every click lies between 0 and 1, so they are taken as fractions of the photo's size; --units "
+        "pixels says otherwise");
+    return ClickUnits::fractions;
+  }
+  if (furthest <= kPercent && std::min(width, height) > 2 * kPercent) {
+    if (!whole)
+      file.fail(
+          "every click lies within 100 of the top left corner, so they could be pixels or percentages; say "
+          "which with --units pixels or --units percent");
+    file.note(
+        "every click lies within 100 pixels of the top left corner; if they are percentages, give --units "
+        "percent");
+  }
+  return ClickUnits::pixels;
 }
 
 }  // namespace
 
-Image read_clicks(const File& file, int width, int height) {
+Scribbles read_clicks(const File& file, int width, int height, const Pens& pens) {
   Table table(file);
-  const bool named = table.find({"x"}) && table.find({"y"});
-  if (table.width() < 3 || (table.width() > 3 && !(named && table.find({"label"}))))
-    file.fail("clicks need the columns x, y and label");
-  const std::size_t x_column = named ? *table.find({"x"}) : 0;
-  const std::size_t y_column = named ? *table.find({"y"}) : 1;
-  const std::size_t label_column = table.find({"label"}).value_or(3 - x_column - y_column);
-
-  Image marks = blank_image(width, height, 1);
+  const ClickColumns columns(file, table);
+  std::vector<cv::Point2d> places;
+  std::vector<std::pair<std::string, long>> names;
   while (table.next()) {
     Records& row = table.row();
-    const double x = row.finite(x_column);
-    const double y = row.finite(y_column);
-    if (x <= -0.5 || y <= -0.5 || x >= width || y >= height) {
-      row.fail(fmt::format("the click ({}, {}) is outside the photo of {} x {} pixels", x, y, width, height));
-    }
-    std::uint8_t& pixel = marks.pixels[std::min<long>(std::lround(y), height - 1) * width +
-                                       std::min<long>(std::lround(x), width - 1)];
-    const Mark side = click_side(row, label_column);
-    if (pixel != kUnmarked && pixel != side)
-      row.fail(fmt::format("the pixel ({}, {}) is clicked for both sides", x, y));
-    pixel = side;
+    places.emplace_back(row.finite(columns.x), row.finite(columns.y));
+    names.emplace_back(row.is_number(columns.label) ? fmt::format("{}", row.number(columns.label))
+                                                    : std::string(row[columns.label]),
+                       row.lines().line_number());
   }
-  return marks;
-}
+  ClickUnits units = pens.units != ClickUnits::guess ? pens.units : columns.units;
+  if (units == ClickUnits::guess) units = guess_units(file, places, width, height);
+  const double whole = units == ClickUnits::percent ? 100 : 1;
+  const cv::Point2d scale =
+      units == ClickUnits::pixels ? cv::Point2d(1, 1) : cv::Point2d(width, height) / whole;
 
-Color parse_color(const std::string& text) {
-  const std::map<std::string, Color> names = {
-      {"red", {255, 0, 0}},       {"green", {0, 255, 0}},    {"blue", {0, 0, 255}},
-      {"white", {255, 255, 255}}, {"black", {0, 0, 0}},      {"cyan", {0, 255, 255}},
-      {"magenta", {255, 0, 255}}, {"yellow", {255, 255, 0}}, {"orange", {255, 128, 0}}};
-  const std::string word = lower_case(trim(text));
-  if (names.contains(word)) return names.at(word);
-  const std::string digits = word.substr(word.starts_with('#') ? 1 : 0);
-  const bool hex = digits.size() == 6 && digits.find_first_not_of("0123456789abcdef") == std::string::npos;
-  const auto commas = std::count(word.begin(), word.end(), ',');
-  Color color{};
-  std::size_t start = 0;
-  for (std::size_t c = 0; c < 3; ++c) {
-    const std::size_t end = word.find(',', start);
-    const double value = hex ? std::stoi(digits.substr(2 * c, 2), nullptr, 16)
-                             : parse_number(trim(word.substr(start, end - start))).value_or(-1);
-    if (!(value >= 0 && value <= 255) || (commas != 0 && commas != 2)) {
-      throw UserError(excerpt(text) + " is not a colour; give a name such as red, or #RRGGBB, or R,G,B");
-    }
-    color.at(c) = static_cast<std::uint8_t>(value);
-    start = end + 1;
+  Scribbles scribbles{blank_image(width, height, 1), "a table of clicks"};
+  const std::vector<std::uint8_t> marks = assign_names(file, names, pens, scribbles);
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    const auto [x, y] = places[k];
+    const double edge = units == ClickUnits::pixels ? 0 : 1e-6;
+    if (x * scale.x <= -0.5 || y * scale.y <= -0.5 || x * scale.x >= width + edge ||
+        y * scale.y >= height + edge)
+      file.fail(fmt::format("the click ({}, {}) is outside the photo of {} x {} pixels", x, y, width, height),
+                names[k].second);
+    std::uint8_t& pixel =
+        scribbles.marks.pixels[std::min<long>(std::lround(y * scale.y), height - 1) * width +
+                               std::min<long>(std::lround(x * scale.x), width - 1)];
+    if (pixel != kUnmarked && pixel != marks[k])
+      file.fail(fmt::format("the pixel ({}, {}) is clicked for both sides", x, y), names[k].second);
+    pixel = marks[k];
   }
-  return color;
+  return scribbles;
 }
 
 }  // namespace sdcut::app

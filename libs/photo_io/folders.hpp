@@ -16,14 +16,15 @@ struct Listing {
 };
 
 /// The photos in these folders and among these files, in order of name. Skips what is no image, ground truth
-/// (NAME_GT), scribbles (NAME-anno) and our own outputs. Throws if no photo is left.
+/// (NAME_GT, NAME_mask), scribbles (NAME-anno) and our own outputs, and names each. Throws if no photo is
+/// left.
 Listing list_photos(const std::vector<Path>& places);
 
 /// Finds the file in a folder that belongs to a photo: NAME, NAME-anno, NAME_GT and the like, in any letter
 /// case.
 class Companions {
  public:
-  enum class Kind { scribbles, truth };
+  enum class Kind { scribbles, truth, prior };
   Companions(const Path& folder, Kind kind);
 
   /// Throws if several files fit equally well.

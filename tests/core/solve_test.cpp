@@ -86,7 +86,7 @@ TEST(Solve, TinyAndEmptyProblems) {
 }
 
 TEST(Solve, ScalingTheWeightsScalesTheResult) {
-  const SparseMatrix weights = cycles(7, 3);
+  const SparseMatrix weights = cycles(17, 3);
   const Result plain = solve(max_cut_problem(weights));
   for (const double scale : {1e-9, 1e9}) {
     const Result scaled = solve(max_cut_problem(scale * weights));
@@ -159,9 +159,13 @@ TEST(Solve, AWarmStartSavesSteps) {
 }
 
 TEST(Solve, AnIntegerObjectiveWithinOneOfItsBoundIsOptimal) {
-  Problem problem = max_cut_problem(cycles(5, 1));
-  EXPECT_EQ(solve(problem).status, Status::converged);
-  EXPECT_EQ(solve(problem.declare_integer_objective()).status, Status::optimal);
+  const Matrix cuts = (2 * Matrix::Identity(25, 25) - Matrix(cycles(25, 1))) / 4;
+  const auto apply = [&](const Matrix& block) -> Matrix { return cuts * block; };
+  Problem problem = Problem::spins(25).maximize(Operator{apply, cuts.diagonal(), 1});
+  EXPECT_EQ(solve(problem, {.method = Method::lowrank}).status, Status::converged);
+  EXPECT_EQ(solve(problem.declare_integer_objective(), {.method = Method::lowrank}).status, Status::optimal);
+  // Where it sees the coefficients, it notices by itself.
+  EXPECT_EQ(solve(max_cut_problem(cycles(25, 1))).status, Status::optimal);
 }
 
 TEST(Solve, ARefinerCannotSlipInAnInfeasibleAnswer) {

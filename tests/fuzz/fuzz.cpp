@@ -5,7 +5,7 @@
 #include "io/problems/graphs.hpp"
 #include "io/text/table.hpp"
 #include "photo_io/codecs/codecs.hpp"
-#include "photo_io/scribbles.hpp"
+#include "photo_io/marks.hpp"
 #include "pixels/view.hpp"
 #include "solve/command/sdpa_problem.hpp"
 

@@ -5,7 +5,7 @@
 #include "logistic.hpp"
 #include "photo_io/codecs/codecs.hpp"
 #include "photo_io/folders.hpp"
-#include "photo_io/scribbles.hpp"
+#include "photo_io/marks.hpp"
 #include "photo_io/truth.hpp"
 #include "segmentation/models.hpp"
 #include "vision/strokes.hpp"

@@ -7,9 +7,9 @@
 #include "cli/invocation.hpp"
 #include "draw/plot.hpp"
 #include "geometry/axes.hpp"
+#include "io/points/point_table.hpp"
 #include "io/problems/format.hpp"
 #include "io/problems/graphs.hpp"
-#include "io/text/table.hpp"
 #include "photo_io/codecs/codecs.hpp"
 
 namespace sdcut::app {
@@ -26,7 +26,7 @@ Command bisect_command() {
           "  sdcut bisect mesh.graph -o out\n"
           "  sdcut bisect samples.csv --columns x,y --sizes 1:2 -o out\n"
           "  sdcut bisect samples.csv --model paper --compare -o out\n",
-      .flags = {{"format", "NAME", "points, metis, mtx or edges"},
+      .flags = {{"format", "NAME", "points, metis, dimacs, mtx, matrix or edges"},
                 {"sizes", "A:B", "the sides' proportion, label 0 to label 1 (default 1:1)"},
                 {"imbalance", "E", "let a side exceed its share by this fraction, such as 0.03"},
                 {"columns", "LIST", "the coordinates' columns, by name or from 1: x,y or 2,3 or 1-4"},
@@ -51,12 +51,9 @@ BisectOptions read_options(const Arguments& arguments) {
 }
 
 Points read_points(Invocation& run, const File& file) {
-  Table table(file);
-  const auto columns =
-      run.arguments.has("columns") ? table.choose(run.arguments.text("columns")) : table.coordinate_columns();
-  Points points = table.read(columns);
-  run.note(fmt::format("{}: {} points, from {}", file.name(), points.rows(), table.describe(columns)));
-  return points;
+  PointTable table = read_point_table(file, PointKind::features, run.arguments.text("columns"));
+  run.note(fmt::format("{}: {} points, from {}", file.name(), table.points.rows(), table.columns));
+  return std::move(table.points);
 }
 
 /// Gaps in the numbers of an edge list make vertices that the user may not expect.
@@ -113,12 +110,13 @@ int bisect_file(Invocation& run) {
   const bool compare = run.arguments.has("compare");
   if (format != Format::points && (compare || run.arguments.has("columns")))
     file.fail("is a graph, but --compare and --columns need points");
-  run.plan({"labels.txt", "overlay.png", "compare.png"});
+  run.plan({"labels.txt", "labels.csv", "overlay.png", "compare.png"});
 
   const Points points = format == Format::points ? read_points(run, file) : Points();
   run.configure(options);
-  Graph graph = format == Format::points ? file.blame([&] { return point_graph(points, options); })
-                                         : read_graph(file, format);
+  NamedGraph graph = format == Format::points
+                         ? NamedGraph{file.blame([&] { return point_graph(points, options); })}
+                         : read_graph(file, format);
   if (format == Format::mtx)
     graph.weights = graph.weights.cwiseAbs();  // A coupling of either sign is an edge.
   if (format == Format::edges) note_isolated(run, file, graph.weights);
@@ -128,7 +126,7 @@ int bisect_file(Invocation& run) {
 
   const Vector sides =
       Eigen::Map<const Eigen::VectorXi>(result.labels.data(), graph.weights.rows()).cast<double>();
-  run.output.write("labels.txt", label_lines(sides));
+  write_labels(run.output, sides, graph.names);
   if (format == Format::points) {
     Plot plot(1, 1, 800);
     draw_sides(plot, points.cols() > 2 ? "Sides, on the two principal axes" : "Sides", flatten(points),

@@ -68,7 +68,7 @@ std::vector<Image> read_marks(Invocation& run, const Listing& listing, const std
     const std::optional<Path> path = companions.find(listing.photos[i]);
     if (!path) continue;
     const File file = run.open(*path);
-    Scribbles scribbles = read_scribbles(file, photos[i], read_pens(run.arguments));
+    Scribbles scribbles = read_scribbles(file, {photos[i]}, read_pens(run.arguments));
     if (scribbles.foreground + scribbles.background == 0) file.fail("has no marks");
     run.note(fmt::format("{}: {}", file.name(), scribbles.describe()));
     marks[i] = std::move(scribbles.marks);

@@ -1,7 +1,8 @@
 #include <fmt/format.h>
 
 #include "cli/invocation.hpp"
-#include "io/clouds/clouds.hpp"
+#include "io/npy.hpp"
+#include "io/points/clouds.hpp"
 #include "io/text/table.hpp"
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"
@@ -26,6 +27,7 @@ Command register_command() {
           "  sdcut register landmarks-a.csv landmarks-b.csv --scale -o out\n",
       .flags = {
           {"mode", "NAME", "auto (default), sets or scans"},
+          {"columns", "LIST", "the coordinates' columns in a table, by name or from 1: x,y,z or 2-4"},
           {"scale", "", "also estimate a uniform scale (point sets)"},
           {"source-features", "FILE", "a table with a row of features for each source point (point sets)"},
           {"target-features", "FILE", "the same for the target"},
@@ -34,8 +36,11 @@ Command register_command() {
 
 Points read_features(Invocation& run, const std::string& flag, const Cloud& cloud) {
   const File file = run.open(run.arguments.text(flag));
-  Table table(file);
-  const Points features = table.read(table.coordinate_columns());
+  Points features = is_npy(file) ? read_npy_matrix(file) : Points();
+  if (!is_npy(file)) {
+    Table table(file);
+    features = table.read(table.coordinate_columns());
+  }
   if (features.rows() != cloud.points.rows() + cloud.skipped) {
     file.fail(fmt::format("has {} rows of features for {} points", features.rows(),
                           cloud.points.rows() + cloud.skipped));
@@ -97,7 +102,7 @@ int register_files(Invocation& run) {
   run.plan({"transform.txt", "matches.csv", "aligned.ply", "overlay.png"});
   std::array<Cloud, 2> clouds;
   parallel_for(2, [&](Index side) {
-    clouds.at(side) = read_cloud(files.at(side));
+    clouds.at(side) = read_cloud(files.at(side), run.arguments.text("columns"));
     check_cloud(clouds.at(side).points, files.at(side).name());
   });
   for (std::size_t side = 0; side < 2; ++side) {
@@ -123,6 +128,7 @@ int register_files(Invocation& run) {
                 {"overlap", found.overlap},
                 {"rmse", found.rmse},
                 {"matches", found.matches.size()},
+                {"columns", "LIST", "the coordinates' columns in a table, by name or from 1: x,y,z or 2-4"},
                 {"scale", found.scale},
                 {sets ? "width" : "voxel", found.length}};
   if (!found.aligned) run.report["doubt"] = found.doubt;

@@ -117,7 +117,7 @@ class Segmenter {
  private:
   Outcome process(std::size_t index, const Path& scribbles_path, bool alone) {
     const File photo_file(listing_.photos[index]);
-    const Image photo = read_photo(photo_file);
+    const Photo photo = read_photo(photo_file);
     const File file(scribbles_path);
     const Scribbles scribbles = read_scribbles(file, photo, pens_);
     if (scribbles.foreground == 0) file.fail("has no foreground marks; it was " + scribbles.describe());
@@ -147,7 +147,7 @@ class Segmenter {
                  std::size_t unreached) {
     Summary total{.status = unreached > 0 ? Status::time_limit : Status::optimal,
                   .objective = 0,
-                  .certificate = Certificate::cholesky,
+                  .certificate = Certificate::enumeration,
                   .regularized = {},
                   .seconds = {}};
     Json photos = Json::array();
@@ -161,7 +161,7 @@ class Segmenter {
                total.bound + summary.bound,
                0,
                total.relaxation + summary.relaxation,
-               std::max(total.certificate, summary.certificate),
+               weaker(total.certificate, summary.certificate),
                std::max(total.rank, summary.rank),
                total.iterations + summary.iterations,
                {},

@@ -3,8 +3,11 @@
 #include <sdcut/combinatorial.hpp>
 
 #include "cli/invocation.hpp"
+#include "graphs/matrices.hpp"
 #include "io/problems/format.hpp"
 #include "io/problems/graphs.hpp"
+#include "io/problems/lp.hpp"
+#include "io/problems/qubo.hpp"
 #include "job/job.hpp"
 #include "solve/command/sdpa_problem.hpp"
 
@@ -16,18 +19,32 @@ Command solve_command() {
       .name = "solve",
       .operands = "FILE",
       .description =
-          "Solves a max-cut or QUBO problem with a bound, and writes labels.txt; or solves an SDPA file of\n"
-          "one block and a fixed trace, and writes factor.txt, the V of Y = VV'.\n",
+          "Solves a max-cut or QUBO problem with a bound, and writes labels.txt; or a CPLEX LP file of "
+          "binary\n"
+          "variables, and writes solution.sol; or an SDPA file of one block and a fixed trace, and writes\n"
+          "factor.txt, the V of Y = VV'. Exit status 3 means that there is no answer.\n",
       .examples =
           "  sdcut solve G22.txt --format maxcut -o out\n"
-          "  sdcut solve bqp250-1.sparse --format qubo -o out --json\n"
+          "  sdcut solve bqp250-1.sparse --format qubo --exact -o out --json\n"
+          "  sdcut solve model.lp --exact --time-limit 60 -o out\n"
           "  sdcut solve gpp500-2.dat-s --tolerance 1e-4 -o out\n",
       .flags = {
-          {"format", "NAME", "maxcut, qubo or sdpa; or edges, metis or mtx for a max-cut of that graph"},
+          {"format", "NAME",
+           "maxcut, qubo, lp or sdpa; or edges, metis, dimacs, mtx or matrix for a max-cut of that graph"},
+          {"pairs", "NAME", "whether a QUBO's entry off the diagonal counts once or twice"},
+          {"instance", "K", "the problem to take from an OR-Library file of several"},
           {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"}}};
 }
 
+Settings read_settings(Invocation& run) {
+  Settings settings{.solver = {.annealing = run.arguments.number("effort", 0, 1e6).value_or(1)}};
+  run.configure(settings);
+  return settings;
+}
+
 int solve_sdpa(Invocation& run, const File& file) {
+  if (run.arguments.has("exact"))
+    run.note("--exact changes nothing for an SDPA file, which has no binary variables");
   run.plan({"factor.txt"});
   const SdpaProblem sdpa = file.blame([&] { return build_sdpa_problem(read_sdpa(file)); });
   Settings settings{.solver = {.rounding = Rounding::none}};
@@ -47,27 +64,70 @@ int solve_sdpa(Invocation& run, const File& file) {
                                 sdpa.problem.size(), result.objective, result.bound));
 }
 
+int solve_lp(Invocation& run, const File& file) {
+  run.plan({"solution.sol"});
+  const LpProblem lp = read_lp(file);
+  const Settings settings = read_settings(run);
+  const Result result = file.blame([&] { return Job(settings).solve(lp.problem, settings.solver); });
+  const std::string size =
+      fmt::format("{} binary variable{} and {} constraint{}", lp.names.size(),
+                  lp.names.size() == 1 ? "" : "s", lp.constraints, lp.constraints == 1 ? "" : "s");
+  if (result.x.size() == 0) {
+    run.output.remove("solution.sol");
+    const char* why = result.status == Status::infeasible ? "no answer exists"
+                      : settings.solver.exact
+                          ? "no answer was found in the time"
+                          : "no answer was found; --exact finds one, or proves that there is none";
+    return run.finish(result, fmt::format("{}: {}", size, why), false);
+  }
+  std::string text;
+  for (Index i = 0; i < result.x.size(); ++i) text += lp.names[i] + (result.x[i] > 0 ? " 1\n" : " 0\n");
+  run.output.write("solution.sol", text);
+  return run.finish(result, fmt::format("{}: objective {:.15g}", size, result.objective));
+}
+
+Problem qubo_problem(const Qubo& qubo) {
+  const Index n = qubo.matrix.rows();
+  Problem problem = qubo.spins ? Problem::spins(n) : Problem::bits(n);
+  const Vector linear = qubo.spins ? Vector(qubo.matrix.diagonal()) : Vector::Zero(n);
+  Expression cost = quadratic_form(qubo.matrix) + Constant{qubo.offset - linear.sum()};
+  if (!linear.isZero(0)) cost = std::move(cost) + Linear{linear};
+  return qubo.maximize ? problem.maximize(std::move(cost)) : problem.minimize(std::move(cost));
+}
+
+int solve_qubo_file(Invocation& run, const File& file) {
+  const Qubo qubo =
+      read_qubo(file, {static_cast<Pairs>(run.arguments.choice("pairs", {"auto", "once", "twice"})),
+                       run.arguments.integer("instance", 1, 100'000).value_or(0)});
+  if (!run.arguments.has("format"))
+    run.note(fmt::format("{}: read as {}", file.name(),
+                         qubo.spins ? "an Ising model, whose label 0 is spin -1" : "a QUBO"));
+  const Settings settings = read_settings(run);
+  const Result result = file.blame([&] { return Job(settings).solve(qubo_problem(qubo), settings.solver); });
+  write_labels(run.output, result.x, qubo.names);
+  return run.finish(result, fmt::format("{} of {} variables: {} {:.10g}", qubo.spins ? "Ising model" : "QUBO",
+                                        result.x.size(), qubo.spins ? "energy" : "y'Qy =", result.objective));
+}
+
 int solve_file(Invocation& run) {
   const File file = run.open(run.arguments.operands()[0]);
-  const Format format = choose_format(file, run.arguments.text("format"));
+  const Format format = choose_format(file, run.arguments.text("format"), Use::solving);
   run.report["format"] = to_string(format == Format::edges ? Format::maxcut : format);
+  if (format != Format::qubo && (run.arguments.has("pairs") || run.arguments.has("instance")))
+    file.fail("is not read as a QUBO, so --pairs and --instance do not apply; give --format qubo");
   if (format == Format::sdpa) return solve_sdpa(run, file);
+  if (format == Format::lp) return solve_lp(run, file);
   if (format == Format::points)
-    file.fail("is not a max-cut, QUBO or SDPA file; give --format, or use 'sdcut bisect' for points");
+    file.fail("is not a max-cut, QUBO, LP or SDPA file; give --format, or use 'sdcut bisect' for points");
 
-  run.plan({"labels.txt"});
-  const Graph graph = read_graph(file, format);
-  const bool qubo = format == Format::qubo;
-  if (!run.arguments.has("format"))
-    run.note(fmt::format("{}: read as {}", file.name(), qubo ? "a QUBO" : "a graph for max-cut"));
-  Settings settings{.solver = {.annealing = run.arguments.number("effort", 0, 1e6).value_or(1)}};
-  run.configure(settings);
-  const Result result =
-      file.blame([&] { return qubo ? solve_qubo(graph.weights, settings) : max_cut(graph, settings); });
-  run.output.write("labels.txt", label_lines(result.x));
-  return run.finish(
-      result, qubo ? fmt::format("QUBO of {} variables: y'Qy = {:.10g}", result.x.size(), result.objective)
-                   : fmt::format("max-cut of {} vertices: cut {:.10g}", result.x.size(), result.objective));
+  run.plan({"labels.txt", "labels.csv"});
+  if (format == Format::qubo) return solve_qubo_file(run, file);
+  const NamedGraph graph = read_graph(file, format);
+  if (!run.arguments.has("format")) run.note(file.name() + ": read as a graph for max-cut");
+  const Result result = file.blame([&] { return max_cut(graph, read_settings(run)); });
+  write_labels(run.output, result.x, graph.names);
+  return run.finish(result,
+                    fmt::format("max-cut of {} vertices: cut {:.10g}", result.x.size(), result.objective));
 }
 
 }  // namespace

@@ -56,6 +56,7 @@ class Certifier::Trial {
     // Covers rounding in the scaling of the data, in forming C(u) and its products, and in u'b.
     const double terms = 16 + static_cast<double>(model_.size);
     rounding_ = 4 * kEpsilon * terms * (trace_ * radius_ + u.cwiseAbs().dot(model_.targets.cwiseAbs()));
+    rounding_ += 4 * model_.null_error * trace_ * (radius_ + owner_.scale_);
     owner_.record(enclosed_minimum(model_, enclosure.lower) - offset_ - rounding_, Certificate::gershgorin);
 
     const Vector roots = weights.cwiseSqrt();

@@ -142,14 +142,21 @@ void canonicalize(std::vector<Entry>& entries) {
     if (entry.row > entry.column) std::swap(entry.row, entry.column);
   }
   const auto place = [](const Entry& entry) { return std::tie(entry.row, entry.column); };
-  std::stable_sort(entries.begin(), entries.end(),
-                   [&](const Entry& a, const Entry& b) { return place(a) < place(b); });
+  const auto earlier = [&](const Entry& a, const Entry& b) { return place(a) < place(b); };
+  if (!std::is_sorted(entries.begin(), entries.end(), earlier))
+    std::stable_sort(entries.begin(), entries.end(), earlier);
   std::size_t kept = 0;
+  double gross = 0;
   for (const Entry& entry : entries) {
     if (kept > 0 && place(entries[kept - 1]) == place(entry)) {
-      entries[kept - 1].value += entry.value;
+      double& sum = entries[kept - 1].value += entry.value;
+      gross += std::abs(entry.value);
+      if (sum != std::round(4 * sum) / 4 &&
+          std::abs(sum) <= 2 * std::numeric_limits<double>::epsilon() * gross)
+        sum = 0;
     } else {
       entries[kept++] = entry;
+      gross = std::abs(entry.value);
     }
   }
   entries.resize(kept);

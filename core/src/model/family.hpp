@@ -52,7 +52,8 @@ FamilyPointer square_family(const std::vector<Rule>& rules);
 /// I (x) (J - I) and (J - I) (x) I, and are handled a diagonal block at a time.
 FamilyPointer exclusion_family(const MatchingShape& shape, Index size);
 
-/// Sorts the entries, moves them to the upper triangle, adds up repeats and drops zeros.
+/// Sorts the entries, moves them to the upper triangle, adds up repeats and drops zeros, and sums that are
+/// only rounding.
 void canonicalize(std::vector<Entry>& entries);
 
 /// The symmetric matrix whose quadratic form is the sum of the entries.

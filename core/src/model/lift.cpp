@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "numeric/parallel.hpp"
+#include "model/values.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -182,26 +182,28 @@ void lift_objective(const Statement& statement, Model& model) {
   model.unit = (norm > 0 ? norm : 1) * (statement.maximize ? -1 : 1);
   model.constant = lifted.constant;
   assemble(lifted, sparse, 1 / model.unit, model);
-
-  // An error e in every entry moves x'Mx by at most e |x|_1^2.
-  const auto n = static_cast<double>(model.variables);
-  const double reach = model.domain == Domain::matching       ? std::pow(model.trace - 1, 2)
-                       : model.domain == Domain::semidefinite ? n * model.trace
-                                                              : n * n;
-  for (const Term* term : lifted.whole) {
-    if (const auto* sum = std::get_if<Kronecker>(term)) model.cost_error += sum->error * reach;
-  }
+  // Terms that cancel leave rounding errors which the cost's own norm does not show.
+  const ObjectiveScale scale(statement);
+  const double entries = model.domain == Domain::semidefinite ? model.trace : 1;
+  model.cost_error = scale.error + std::numeric_limits<double>::epsilon() * (16 + std::sqrt(model.size)) *
+                                       scale.magnitude * entries;
 }
 
 void lift_constraint(const Constraint& constraint, Model& model) {
   Lifted lifted = Lifter(model).lift(constraint.expression);
   Rule rule{.relation = constraint.relation, .value = constraint.value - lifted.constant};
   double magnitude = std::abs(constraint.value) + std::abs(lifted.constant);
+  for (const Term& term : constraint.expression.terms) {
+    if (const auto* constant = std::get_if<Constant>(&term)) magnitude += std::abs(constant->value);
+  }
+  const double rounding = 32 * std::numeric_limits<double>::epsilon() * magnitude;
 
   if (lifted.weights.size() == 1 && lifted.whole.empty() && lifted.sparse.empty() && lifted.entries.empty() &&
       lifted.weights[0] != 0 && !lifted.vectors.isZero(0)) {
     rule.square = lifted.vectors;
-    rule.value /= lifted.weights[0];
+    rule.value = std::abs(rule.value) <= rounding && rule.value / lifted.weights[0] < 0
+                     ? 0
+                     : rule.value / lifted.weights[0];
     if (lifted.weights[0] < 0 && rule.relation != Relation::equal) {
       rule.relation = rule.relation == Relation::at_most ? Relation::at_least : Relation::at_most;
     }
@@ -219,13 +221,13 @@ void lift_constraint(const Constraint& constraint, Model& model) {
     std::erase_if(rule.entries, [&](const Entry& entry) {
       if (entry.row != entry.column) return false;
       rule.value -= entry.value;
-      magnitude += std::abs(entry.value);
       return true;
     });
   }
   if (!rule.entries.empty()) {
     model.rules.push_back(std::move(rule));
-  } else if (!holds(0, rule.relation, rule.value, 1e-12 * magnitude)) {
+  } else if (model.unit_diagonal() ? !holds_at(constraint, Vector::Ones(model.variables))
+                                   : !holds(0, rule.relation, rule.value, rounding)) {
     model.contradiction = true;
   }
 }

@@ -9,6 +9,10 @@ namespace {
 
 using Role = Member::Role;
 
+constexpr double kMostNullWork = 2e8;  // The order of X times the squared number of null vectors.
+constexpr std::size_t kManySquares = 64;
+constexpr Index kShortSquare = 32;
+
 void add_member(Model& model, FamilyPointer family, Role role) {
   const Index offset = model.constraint_count();
   model.targets.conservativeResize(offset + family->count());
@@ -27,22 +31,65 @@ Block unit_columns(const std::vector<Rule>& rules, Index size) {
   return columns;
 }
 
+/// A sum of entries with the home variable is a'z, so the equality holds for its products with every variable
+/// too.
+std::optional<Rule> as_null_vector(const Rule& rule, const Model& model) {
+  const auto with_home = [&](const Entry& entry) { return entry.column == model.size - 1; };
+  if (!model.unit_diagonal() || !model.has_home || rule.relation != Relation::equal || rule.entries.empty() ||
+      !std::all_of(rule.entries.begin(), rule.entries.end(), with_home))
+    return std::nullopt;
+  Rule null{.square = Vector::Zero(model.size)};
+  for (const Entry& entry : rule.entries) null.square[entry.row] = entry.value;
+  null.square[model.size - 1] = -rule.value;
+  return null;
+}
+
+/// The square of a short vector, entry by entry. Many of those would fill a dense block with zeros.
+std::optional<Rule> as_entries(const Rule& rule, const Model& model) {
+  if ((rule.square.array() != 0).count() > kShortSquare) return std::nullopt;
+  Rule written{.relation = rule.relation, .value = rule.value};
+  for (const auto& [i, j, value] : outer_product(rule.square, 1)) {
+    if (i == j && model.unit_diagonal()) {
+      written.value -= value;
+    } else {
+      written.entries.push_back({i, j, i == j ? value : 2 * value});
+    }
+  }
+  return written.entries.empty() ? std::nullopt : std::optional(std::move(written));
+}
+
 /// Sorts the user's constraints into families.
 void add_rules(Model& model) {
   std::vector<Rule> entries;
   std::vector<Rule> nulls;
   std::vector<Rule> balls;
   std::vector<Rule> squares;
+  const double most_nulls =
+      std::clamp(std::sqrt(kMostNullWork / static_cast<double>(model.size)), 8.0, 400.0);
+  const auto equalities = std::count_if(model.rules.begin(), model.rules.end(),
+                                        [](const Rule& rule) { return rule.relation == Relation::equal; });
+  const bool few_equalities = static_cast<double>(equalities) <= most_nulls;
   for (const Rule& rule : model.rules) {
+    const bool crowded = rule.value == 0 && rule.relation == Relation::equal
+                             ? !few_equalities
+                             : model.rules.size() > kManySquares;
     if (rule.square.size() == 0) {
-      entries.push_back(rule);
-    } else if (rule.value == 0) {
-      nulls.push_back(rule);
+      std::optional<Rule> null = few_equalities ? as_null_vector(rule, model) : std::nullopt;
+      null ? nulls.push_back(std::move(*null)) : entries.push_back(rule);
+    } else if (std::optional<Rule> written = crowded ? as_entries(rule, model) : std::nullopt) {
+      entries.push_back(std::move(*written));
     } else {
-      (rule.relation == Relation::at_most ? balls : squares).push_back(rule);
+      (rule.value == 0 ? nulls : rule.relation == Relation::at_most ? balls : squares).push_back(rule);
     }
   }
-  model.null_basis = orthonormal_basis(unit_columns(nulls, model.size));
+  const Block null_vectors = unit_columns(nulls, model.size);
+  model.null_basis = orthonormal_basis(null_vectors);
+  if (nulls.size() > 1) {
+    // Vectors that nearly depend on each other magnify their rounding errors.
+    const double magnified = whitening(cross(null_vectors, null_vectors), 1e-12).norm();
+    model.null_error = 8 * std::numeric_limits<double>::epsilon() * magnified * std::sqrt(nulls.size());
+  }
+  for (Rule& null : nulls) model.null_vectors.push_back(std::move(null.square));
   model.contradiction = model.contradiction || model.null_basis.cols() >= model.size;
   model.ball_vectors = unit_columns(balls, model.size);
   if (!balls.empty()) add_member(model, square_family(balls), Role::balls);
@@ -74,6 +121,19 @@ bool has_linear_term(const Expression& expression) {
 }
 
 }  // namespace
+
+bool has_home(const Statement& statement) {
+  return statement.domain == Domain::bits || statement.domain == Domain::matching ||
+         has_linear_term(*statement.objective) ||
+         std::any_of(statement.constraints.begin(), statement.constraints.end(),
+                     [](const Constraint& constraint) { return has_linear_term(constraint.expression); });
+}
+
+double Model::user_bound(double bound) const {
+  const double rounding =
+      4 * std::numeric_limits<double>::epsilon() * (std::abs(unit * bound) + std::abs(constant));
+  return to_user(bound) - std::copysign(cost_error + rounding, unit);
+}
 
 const Member* Model::find(Member::Role role) const {
   for (const Member& member : members) {
@@ -113,12 +173,8 @@ Model build_model(const Statement& statement) {
   model.domain = statement.domain;
   model.matching = statement.matching;
   model.variables = statement.size;
-  model.integer_objective = statement.integer_objective;
-  model.has_home =
-      model.domain == Domain::bits || model.domain == Domain::matching ||
-      has_linear_term(*statement.objective) ||
-      std::any_of(statement.constraints.begin(), statement.constraints.end(),
-                  [](const Constraint& constraint) { return has_linear_term(constraint.expression); });
+  model.statement = &statement;
+  model.has_home = has_home(statement);
   model.size =
       model.variables + (model.matching.optional ? model.matching.sources : 0) + (model.has_home ? 1 : 0);
   model.trace = model.unit_diagonal()              ? static_cast<double>(model.size)

@@ -23,6 +23,7 @@ struct Member {
 };
 
 struct Model {
+  const Statement* statement = nullptr;
   Domain domain = Domain::spins;
   MatchingShape matching;
   Index variables = 0;  // The problem's own.
@@ -37,12 +38,14 @@ struct Model {
   double unit = 1;  // The problem's objective is unit * <A, X> + constant; unit < 0 maximises.
   double constant = 0;
   double cost_error = 0;  // How far the objective may be from the true one, in the problem's units.
-  bool integer_objective = false;
+  double step = 0;        // Any two of its values differ by a multiple of this; 0 if no such number is known.
 
   std::vector<Rule> rules;     // The user's constraints, lifted: what a rounded answer must meet.
   bool contradiction = false;  // Some constraint fails whatever X is.
-  Block null_basis;    // Q, orthonormal. Such constraints leave no interior, so they get no multiplier.
-  Block ball_vectors;  // The unit vectors q of the balls.
+  Block null_basis;  // Q, orthonormal. Such constraints leave no interior, so they get no multiplier.
+  std::vector<Vector> null_vectors;  // As they were stated.
+  double null_error = 0;             // How far rounding may have turned Q.
+  Block ball_vectors;                // The unit vectors q of the balls.
   std::vector<Member> members;
   Vector targets;            // b
   Vector lowest_multiplier;  // 0 for an inequality, and minus infinity for an equality.
@@ -53,6 +56,8 @@ struct Model {
   [[nodiscard]] const Member* find(Member::Role role) const;
 
   [[nodiscard]] double to_user(double value) const { return unit * value + constant; }
+  /// The same for a bound, which is rounded outward.
+  [[nodiscard]] double user_bound(double bound) const;
 
   /// <B_i, VV'> - b_i for every constraint.
   [[nodiscard]] Vector residuals(const Block& factor) const;

@@ -41,9 +41,10 @@ StandardForm standard_form(const Problem& problem) {
       throw std::invalid_argument("a constraint is too large to write out entry by entry");
   }
   for (const detail::Member& member : model.members) member.family->write(form.rows);
-  for (const detail::Rule& rule : model.rules) {
-    if (rule.square.size() > 0 && rule.value == 0)
-      form.rows.push_back({detail::outer_product(rule.square, 1), true, 0});
+  for (const Vector& vector : model.null_vectors) {
+    if ((vector.array() != 0).count() > kLargestWritten)
+      throw std::invalid_argument("a constraint is too large to write out entry by entry");
+    form.rows.push_back({detail::outer_product(vector, 1), true, 0});
   }
   if (model.domain == detail::Domain::semidefinite) {
     StandardForm::Row trace{{}, true, model.trace};

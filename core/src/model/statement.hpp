@@ -34,6 +34,9 @@ struct Overloaded : Cases... {
 template <class... Cases>
 Overloaded(Cases...) -> Overloaded<Cases...>;
 
+/// Whether the relaxation has a last row that stands for the constant 1, as linear terms need.
+bool has_home(const Statement& statement);
+
 /// The value of a term at x.
 double term_value(const Term& term, const Vector& x);
 

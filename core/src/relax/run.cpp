@@ -128,7 +128,7 @@ void Run::report(Stage stage) const {
   if (!options.progress) return;
   const double best =
       rounder.best().size() > 0 ? model.to_user(rounder.cost()) : std::numeric_limits<double>::quiet_NaN();
-  const double bound = model.to_user(certifier.bound() - model.cost_error / std::abs(model.unit));
+  const double bound = model.user_bound(certifier.bound());
   if (!options.progress({stage, iterations, watch.seconds(), model.to_user(relaxation), bound, best, dual})) {
     watch.interrupt();
   }

@@ -9,6 +9,8 @@ namespace {
 constexpr double kLeastGain = 1e-13;   // In units where the cost has norm 1.
 constexpr Index kPairCandidates = 24;  // Of each sign.
 constexpr Index kLargestPairRepair = 400;
+constexpr int kMostRepairs = 400;
+constexpr int kHurriedRepairs = 24;
 
 class LocalSearch {
  public:
@@ -17,9 +19,11 @@ class LocalSearch {
 
   [[nodiscard]] const Vector& z() const { return flips_.z(); }
 
-  bool repair() {
-    while (!rules_.feasible()) {
-      if (!repair_by_singles() && !repair_by_pair()) return false;
+  /// Rounding can make flips seem to help for ever, so the passes are counted.
+  bool repair(const Watch& watch) {
+    for (int pass = 0; !rules_.feasible(); ++pass) {
+      if (pass == kMostRepairs || (pass >= kHurriedRepairs && watch.expired(Stage::round))) return false;
+      if (!repair_by_singles() && !repair_by_pair(watch)) return false;
     }
     return true;
   }
@@ -82,13 +86,14 @@ class LocalSearch {
     return !offers.empty();
   }
 
-  bool repair_by_pair() {
+  bool repair_by_pair(const Watch& watch) {
     const double violation = rules_.violation();
     std::vector<Index> firsts = cheapest_flips();
     if (model_.variables <= kLargestPairRepair) {
       for (Index i = 0; i < model_.variables; ++i) firsts.push_back(i);
     }
     for (const Index a : firsts) {
+      if (watch.expired(Stage::round)) return false;
       rules_.flip(a);
       Index best = -1;
       for (Index b = 0; b < model_.variables; ++b) {
@@ -128,7 +133,7 @@ std::optional<Vector> repair_and_descend(const Model& model, const RuleIndex& ru
                                          bool improve, const Watch& watch) {
   constexpr int kMostPasses = 200;
   LocalSearch search(model, rules, z);
-  if (!search.repair()) return std::nullopt;
+  if (!search.repair(watch)) return std::nullopt;
   for (int pass = 0; improve && pass < kMostPasses; ++pass) {
     if (!search.descend_by_singles() && (rules.empty() || !search.descend_by_pairs())) break;
     if (watch.expired(Stage::round)) break;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "model/values.hpp"
 #include "numeric/parallel.hpp"
 #include "numeric/spectrum.hpp"
 #include "round/search.hpp"
@@ -27,7 +28,11 @@ struct Draw {
 }  // namespace
 
 Rounder::Rounder(const Model& model, const Options& options, const Watch& watch)
-    : model_(model), options_(options), watch_(watch), rules_(model), random_(options.seed, 2) {}
+    : model_(model),
+      options_(options),
+      watch_(watch),
+      rules_(enabled() ? RuleIndex(model) : RuleIndex()),
+      random_(options.seed, 2) {}
 
 bool Rounder::enabled() const {
   return options_.rounding != Rounding::none && model_.domain != Domain::semidefinite;
@@ -141,24 +146,15 @@ void Rounder::deepen(const Block& factor) {
   seconds_ += clock.seconds();
 }
 
-bool Rounder::in_domain(const Vector& x) const {
-  const double low = model_.domain == Domain::spins ? -1 : 0;
-  if (!(x.array() == low || x.array() == 1).all()) return false;
-  if (model_.domain != Domain::matching) return true;
-  const auto grid = x.reshaped(model_.matching.targets, model_.matching.sources);
-  return grid.rowwise().sum().maxCoeff() <= 1 && grid.colwise().sum().maxCoeff() <= 1 &&
-         (model_.matching.optional || grid.colwise().sum().minCoeff() == 1);
-}
-
 void Rounder::offer(const Vector& x) {
   if (x.size() != model_.variables) throw std::invalid_argument("sdcut::solve: a given x has the wrong size");
-  if (enabled() && in_domain(x)) keep(model_.lift(x));
+  if (enabled() && is_feasible(*model_.statement, x)) keep(model_.lift(x));
 }
 
 void Rounder::keep(const Vector& z) {
-  if (!RuleTracker(rules_, z).feasible()) return;
   const Block column = z;
-  if (const double cost = inner(column, model_.cost * column); cost < cost_) {
+  if (const double cost = inner(column, model_.cost * column);
+      cost < cost_ && is_feasible(*model_.statement, model_.lower(z))) {
     cost_ = cost;
     best_ = z;
   }

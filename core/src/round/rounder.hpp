@@ -33,7 +33,6 @@ class Rounder {
   void round_matching(const Block& factor, const Block& directions);
   [[nodiscard]] Block choose_directions(const Block& factor, int draws);
   [[nodiscard]] Vector cut(Vector scores) const;
-  [[nodiscard]] bool in_domain(const Vector& x) const;
   void keep(const Vector& z);
 
   const Model& model_;

@@ -2,14 +2,17 @@
 
 #include <limits>
 
+#include "model/values.hpp"
+
 namespace sdcut::detail {
 namespace {
 
-RuleIndex::Range range_of(Relation relation, double value, double total, double largest) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  const double allowance = 1e-12 * total;
-  return {relation == Relation::at_most ? -kInfinity : value - allowance,
-          relation == Relation::at_least ? kInfinity : value + allowance, 0.5 / largest};
+RuleIndex::Range range_of(Relation relation, double value, const Granule& granule, double largest) {
+  constexpr double kOpen = std::numeric_limits<double>::infinity();
+  const double allowance =
+      granule.exact() ? std::min(1e-13 * granule.total(), 1.0 / 16) : 1e-13 * granule.total();
+  return {relation == Relation::at_most ? -kOpen : value - allowance,
+          relation == Relation::at_least ? kOpen : value + allowance, 0.5 / largest};
 }
 
 double excess(const RuleIndex::Range& range, double value) {
@@ -20,20 +23,23 @@ double excess(const RuleIndex::Range& range, double value) {
 
 RuleIndex::RuleIndex(const Model& model) {
   if (!model.unit_diagonal()) return;
+  const auto is_square = [](const Rule& rule) { return rule.square.size() > 0; };
+  square_vectors.resize(model.size, std::count_if(model.rules.begin(), model.rules.end(), is_square));
   for (const Rule& rule : model.rules) {
-    if (rule.square.size() > 0) {
-      squares.push_back(range_of(rule.relation, std::sqrt(rule.value), rule.square.lpNorm<1>(),
-                                 rule.square.lpNorm<Eigen::Infinity>()));
-      square_vectors = side_by_side(square_vectors, rule.square);
+    Granule total;
+    if (is_square(rule)) {
+      for (const double value : rule.square) total.add(value);
+      square_vectors.col(std::ssize(squares)) = rule.square;
+      squares.push_back(
+          range_of(rule.relation, std::sqrt(rule.value), total, rule.square.lpNorm<Eigen::Infinity>()));
       continue;
     }
     touches.resize(model.size);
-    double total = 0;
     double largest = 0;
     for (const Entry& entry : rule.entries) {
       touches[entry.row].push_back({static_cast<int>(sums.size()), entry.column, entry.value});
       touches[entry.column].push_back({static_cast<int>(sums.size()), entry.row, entry.value});
-      total += std::abs(entry.value);
+      total.add(entry.value);
       largest = std::max(largest, std::abs(entry.value));
     }
     sums.push_back(range_of(rule.relation, rule.value, total, largest));

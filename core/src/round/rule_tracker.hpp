@@ -9,6 +9,7 @@ namespace sdcut::detail {
 
 /// The model's rules, indexed by variable. Each is a range for a sum of entries, or for |g'z|.
 struct RuleIndex {
+  RuleIndex() = default;
   explicit RuleIndex(const Model& model);
 
   struct Range {

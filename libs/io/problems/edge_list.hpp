@@ -2,9 +2,8 @@
 #pragma once
 
 #include <optional>
-#include <sdcut/application.hpp>
 
-#include "io/file.hpp"
+#include "io/problems/graphs.hpp"
 
 namespace sdcut::app {
 
@@ -16,11 +15,12 @@ struct EdgeColumns {
 /// The columns of a header with names such as source and target, in any order and among others.
 std::optional<EdgeColumns> find_edge_columns(const std::vector<std::string>& header);
 
-/// Whether the rows end in attributes, as NetworkX writes them: "0 1 {'weight': 3}".
-bool has_edge_attributes(const File& text);
+/// Whether decoded text can only be a list of edges: by SNAP's comments, by rows that end in attributes as
+/// NetworkX writes them, "0 1 {'weight': 3}", or by two columns of names that recur.
+bool is_marked_edge_list(const File& text);
 
-/// Triples, whose weights may be left out; or rows "i j [w]" alone, from 0 if a vertex 0 occurs. In that form
-/// an edge that is listed both ways counts once.
-Graph read_edge_list(const File& file);
+/// Triples, whose weights may be left out; or rows "i j [w]" alone, with names or with numbers, which start
+/// at 0 if a vertex 0 occurs. In that form an edge that is listed both ways counts once.
+NamedGraph read_edge_list(const File& file);
 
 }  // namespace sdcut::app

@@ -8,14 +8,17 @@
 #include <map>
 #include <set>
 
+#include "io/npy.hpp"
 #include "io/problems/edge_list.hpp"
-#include "io/text/records.hpp"
+#include "io/problems/lp.hpp"
+#include "io/problems/matrices.hpp"
+#include "io/problems/qubo.hpp"
 
 namespace sdcut::app {
 namespace {
 
-constexpr std::array<std::string_view, 7> kFormatNames = {"maxcut", "edges", "qubo",  "sdpa",
-                                                          "metis",  "mtx",   "points"};
+constexpr std::array<std::string_view, 10> kFormatNames = {"maxcut", "edges",  "qubo",   "sdpa",   "metis",
+                                                           "mtx",    "points", "dimacs", "matrix", "lp"};
 
 /// What the rows after the first look like.
 struct Survey {
@@ -45,7 +48,42 @@ struct Survey {
   std::set<double> seen;
 };
 
-Format guess_from_rows(const File& file) {
+/// A square table is a matrix if it is symmetric, or is all zeros and ones. Nothing if it is taken for
+/// points.
+std::optional<Format> guess_square(const File& file, Use use) {
+  const std::optional<ListedMatrix> table = read_square_table(file, use == Use::solving ? 4 : 3);
+  if (!table) return std::nullopt;
+  const SparseMatrix matrix = to_sparse(*table);
+  const bool symmetric = (matrix - SparseMatrix(matrix.transpose())).norm() <= 1e-6 * matrix.norm();
+  const bool binary = (matrix.coeffs() == 1).all();
+  const bool hollow = matrix.diagonal().isZero(0);
+  if (symmetric && binary && hollow && table->size > 3) {
+    file.note("read as the adjacency matrix of a graph; --format points reads its rows as points");
+    return Format::matrix;
+  }
+  if (use == Use::solving)
+    file.fail("is a square matrix; say with --format qubo or --format maxcut which problem it states");
+  const bool triangular =
+      table->size > 3 && std::all_of(table->entries.begin(), table->entries.end(),
+                                     [](const Entry& entry) { return entry.row <= entry.column; });
+  if (symmetric || triangular || (hollow && table->size > 3))
+    file.fail(
+        "could hold the weights of a graph, or points; say which with --format matrix or --format points");
+  return std::nullopt;
+}
+
+/// Values on a diagonal mean nothing to a cut, so a file that has some may well be a QUBO.
+Format guess_matrix_market(const File& file, Use use) {
+  if (use != Use::solving || lower_case(file.bytes().substr(0, 80)).find("pattern") != std::string::npos)
+    return Format::mtx;
+  if (!to_sparse(read_matrix_market(file)).diagonal().isZero(0))
+    file.fail(
+        "has values on its diagonal, so it could be a QUBO or a graph; say which with --format qubo or "
+        "--format mtx");
+  return Format::mtx;
+}
+
+Format guess_from_rows(const File& file, Use use) {
   Records row(decode_text(file));
   std::vector<std::string> header;
   while (row.next() && !row.is_number(0) &&
@@ -56,7 +94,15 @@ Format guess_from_rows(const File& file) {
   if (row.size() == 0) file.fail("has no rows of numbers");
   const Survey rest(row);
   const std::string pair = header.size() == 2 || header.size() == 3 ? header[0] + header[1] : "";
-  if ((pair == "uv" || pair == "ij") && rest.indices) return Format::edges;
+  if ((pair == "uv" || pair == "ij" || pair == "rowcol") && rest.indices) {
+    const std::set<std::string> coefficients = {"q", "qij", "q_ij", "bias", "coefficient", "coeff"};
+    if (header.size() == 3 && coefficients.contains(header[2])) return Format::qubo;
+    if (header.size() == 3 && use == Use::solving && (rest.loops || rest.first[0] == rest.first[1]))
+      file.fail(
+          "has rows with i = j, so it could be a QUBO or a graph; say which with --format qubo or --format "
+          "edges");
+    if (pair != "rowcol") return Format::edges;
+  }
   const std::vector<double>& first = rest.first;
   const bool whole =
       std::all_of(first.begin(), first.end(), [](double v) { return v >= 0 && v == std::floor(v); });
@@ -87,7 +133,7 @@ Format guess_from_rows(const File& file) {
 
 std::string_view to_string(Format format) { return kFormatNames.at(static_cast<std::size_t>(format)); }
 
-Format choose_format(const File& file, const std::string& name) {
+Format choose_format(const File& file, const std::string& name, Use use) {
   if (!name.empty()) {
     const auto* at = std::find(kFormatNames.begin(), kFormatNames.end(), lower_case(name));
     if (at == kFormatNames.end())
@@ -95,15 +141,21 @@ Format choose_format(const File& file, const std::string& name) {
     return static_cast<Format>(at - kFormatNames.begin());
   }
   const std::map<std::string, Format> by_extension = {
-      {".dat-s", Format::sdpa},    {".sdpa", Format::sdpa},   {".graph", Format::metis},
-      {".metis", Format::metis},   {".mtx", Format::mtx},     {".qubo", Format::qubo},
-      {".maxcut", Format::maxcut}, {".edges", Format::edges}, {".el", Format::edges},
-      {".edgelist", Format::edges}};
+      {".dat-s", Format::sdpa},  {".sdpa", Format::sdpa},     {".graph", Format::metis},
+      {".metis", Format::metis}, {".lp", Format::lp},         {".coo", Format::qubo},
+      {".qubo", Format::qubo},   {".maxcut", Format::maxcut}, {".edges", Format::edges},
+      {".el", Format::edges},    {".edgelist", Format::edges}};
   if (const auto known = by_extension.find(file.extension()); known != by_extension.end())
     return known->second;
+  if (is_npy(file)) return guess_square(file, use).value_or(Format::points);
   const File text = decode_text(file);
-  if (lower_case(text.bytes().substr(0, 20)).find("%matrixmarket") != std::string::npos) return Format::mtx;
-  return has_edge_attributes(text) ? Format::edges : guess_from_rows(text);
+  if (file.extension() == ".mtx" || is_matrix_market(text)) return guess_matrix_market(text, use);
+  if (is_lp(text)) return Format::lp;
+  if (is_dimacs(text)) return Format::dimacs;
+  if (is_marked_qubo(text)) return Format::qubo;
+  if (is_marked_edge_list(text)) return Format::edges;
+  const std::optional<Format> square = guess_square(text, use);
+  return square ? *square : guess_from_rows(text, use);
 }
 
 }  // namespace sdcut::app

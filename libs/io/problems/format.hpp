@@ -7,12 +7,15 @@
 
 namespace sdcut::app {
 
-enum class Format { maxcut, edges, qubo, sdpa, metis, mtx, points };
+enum class Format { maxcut, edges, qubo, sdpa, metis, mtx, points, dimacs, matrix, lp };
 
 std::string_view to_string(Format format);
 
+/// What the command can use. A matrix or a list with a diagonal is a graph to one, and in doubt to the other.
+enum class Use { any, solving };
+
 /// The format of this name, or else the one that the file's name and content show. Triples "i j w" are a QUBO
 /// if some have i = j, and edges otherwise. Throws if there is doubt.
-Format choose_format(const File& file, const std::string& name);
+Format choose_format(const File& file, const std::string& name, Use use = Use::any);
 
 }  // namespace sdcut::app

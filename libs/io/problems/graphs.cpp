@@ -5,65 +5,28 @@
 #include <algorithm>
 
 #include "graphs/matrices.hpp"
+#include "io/npy.hpp"
 #include "io/problems/edge_list.hpp"
-#include "io/text/records.hpp"
-#include "job/limits.hpp"
+#include "io/problems/matrices.hpp"
+#include "io/problems/qubo.hpp"
 
 namespace sdcut::app {
 namespace {
 
-struct Counts {
-  int vertices = 0;
-  std::int64_t edges = 0;
-  long line = 0;
-};
-
-/// Reads a header's counts, and refuses at once those that the file or the memory cannot hold.
-Counts read_counts(Records& row, std::size_t edge_cell) {
-  const auto vertices = static_cast<int>(row.integer(0, 1, kMostVertices, "the vertex count"));
-  const std::int64_t edges = row.integer(edge_cell, 0, kMostEdges, "the edge count");
-  if (3 * edges > std::ssize(row.lines().rest())) {
-    row.fail(
-        fmt::format("the header promises {} entries, more than the file holds; it may be cut off", edges));
-  }
-  row.lines().file().blame([&] {
-    require_memory(solver_bytes(vertices, static_cast<double>(edges)),
-                   fmt::format("a graph of {} vertices", vertices));
-  });
-  return {vertices, edges, row.lines().line_number()};
+double heavier(double a, double b) {
+  return std::abs(a) == std::abs(b) ? std::max(a, b) : std::abs(a) > std::abs(b) ? a : b;
 }
 
-int read_vertex(Records& row, std::size_t cell, int count) {
-  return static_cast<int>(row.integer(cell, 1, count, "vertex")) - 1;
-}
-
-std::vector<Entry> read_entries(Records& row, const Counts& counts, std::size_t least, std::size_t most) {
-  std::vector<Entry> entries;
-  entries.reserve(counts.edges);
-  while (row.next()) {
-    if (std::ssize(entries) == counts.edges)
-      row.fail(fmt::format("more than the {} entries that the header promises", counts.edges));
-    row.expect_size(least, most, most == 2 ? "'i j'" : "'i j weight'");
-    if (entries.empty()) least = most = row.size();
-    entries.push_back({read_vertex(row, 0, counts.vertices), read_vertex(row, 1, counts.vertices),
-                       row.size() > 2 ? row.finite(2) : 1});
-  }
-  if (std::ssize(entries) != counts.edges) {
-    row.lines().file().fail(
-        fmt::format("the header promises {} entries, but the file has {}", counts.edges, entries.size()),
-        counts.line);
-  }
-  return entries;
-}
-
-SparseMatrix directed_matrix(const std::vector<Entry>& entries, int size) {
+SparseMatrix directed_matrix(const std::vector<Entry>& entries, int size, Repeats repeats = Repeats::add) {
   std::vector<Eigen::Triplet<double>> triplets;
   triplets.reserve(entries.size());
   for (const Entry& entry : entries) {
     if (entry.row != entry.column) triplets.emplace_back(entry.row, entry.column, entry.value);
   }
   SparseMatrix matrix(size, size);
-  matrix.setFromTriplets(triplets.begin(), triplets.end());
+  matrix.setFromTriplets(triplets.begin(), triplets.end(), [repeats](double a, double b) {
+    return repeats == Repeats::add ? a + b : heavier(a, b);
+  });
   return matrix;
 }
 
@@ -84,18 +47,17 @@ void check_both_ways(const File& file, const SparseMatrix& weights, const std::v
 
 }  // namespace
 
-SparseMatrix undirected(const std::vector<Entry>& entries, int size) {
-  const SparseMatrix matrix = directed_matrix(entries, size);
-  return matrix.binaryExpr(SparseMatrix(matrix.transpose()), [](double a, double b) {
-    return std::abs(a) == std::abs(b) ? std::max(a, b) : std::abs(a) > std::abs(b) ? a : b;
-  });
+SparseMatrix undirected(const std::vector<Entry>& entries, int size, Repeats repeats) {
+  const SparseMatrix matrix = directed_matrix(entries, size, repeats);
+  return matrix.binaryExpr(SparseMatrix(matrix.transpose()),
+                           [](double a, double b) { return heavier(a, b); });
 }
 
 Graph read_metis(const File& file) {
   Records row(decode_text(file));
   row.skip_heading();
   row.expect_size(2, 4, "'vertices edges [format]'");
-  const Counts counts = read_counts(row, 1);
+  const Counts counts = read_counts(row, 0, 1);
   const std::int64_t format = row.size() > 2 ? row.integer(2, 0, 111, "the format") : 0;
   if (format % 10 > 1 || format / 10 % 10 > 1) row.fail("the format must be up to three digits, each 0 or 1");
   if (row.size() > 3 && row.integer(3, 0, 1000, "the number of vertex weights") > 1)
@@ -115,7 +77,8 @@ Graph read_metis(const File& file) {
     if (vertex_weights) weights.push_back(row.finite(first - 1));
     if (vertex_weights && weights.back() < 0) row.fail("a vertex weight is negative");
     for (std::size_t cell = first; cell < row.size(); cell += step) {
-      arcs.push_back({vertex, read_vertex(row, cell, counts.vertices), step == 2 ? row.finite(cell + 1) : 1});
+      arcs.push_back({vertex, static_cast<int>(row.integer(cell, 1, counts.vertices, "vertex")) - 1,
+                      step == 2 ? row.finite(cell + 1) : 1});
       if (arcs.back().column == vertex)
         row.fail(fmt::format("vertex {} lists itself (an empty line counts as a vertex)", vertex + 1));
     }
@@ -140,38 +103,37 @@ Graph read_metis(const File& file) {
   return graph;
 }
 
-Graph read_matrix_market(const File& file) {
-  const File text = decode_text(file);
-  Lines lines(text);
-  while (lines.next() && trim(lines.line()).empty()) {
-  }
-  const std::string banner = lower_case(lines.line());
-  const auto says = [&](const char* word) { return banner.find(word) != std::string::npos; };
-  if (!says("%matrixmarket")) lines.fail("a Matrix Market file starts with %%MatrixMarket");
-  if (!says("coordinate") || says("complex"))
-    lines.fail("only real, integer and pattern matrices in coordinate form are supported");
-
-  Records row(text);
-  row.skip_heading();
-  row.expect_size(3, 3, "'rows columns entries'");
-  if (row.number(0) != row.number(1)) row.fail("the matrix is not square, so it is no graph");
-  const Counts counts = read_counts(row, 2);
-  const std::size_t cells = says("pattern") ? 2 : 3;
-  return {undirected(read_entries(row, counts, cells, cells), counts.vertices)};
-}
-
 SparseMatrix read_triples(const File& file) {
   Records row(decode_text(file));
   row.skip_heading();
-  row.expect_size(2, 2, "a first row 'n m'");
-  const Counts counts = read_counts(row, 1);
-  return symmetric_weights(read_entries(row, counts, 2, 3), counts.vertices);
+  const ListedMatrix matrix = read_counted_triples(row);
+  const SparseMatrix weights = symmetric_weights(matrix.entries, matrix.size);
+  if (weights.nonZeros() > 0 && weights.nonZeros() <= std::ssize(matrix.entries) &&
+      (weights.diagonal().array() == 0).all())
+    file.note("lists its edges twice, and repeats add up, so every cut is doubled");
+  return weights;
 }
 
-Graph read_graph(const File& file, Format format) {
-  if (format == Format::metis) return read_metis(file);
-  if (format == Format::mtx) return read_matrix_market(file);
-  return format == Format::edges ? read_edge_list(file) : Graph{read_triples(file)};
+NamedGraph read_graph(const File& file, Format format) {
+  if (format == Format::lp) file.fail("is an LP file; use 'sdcut solve'");
+  if (format == Format::metis) return {read_metis(file)};
+  if (format == Format::qubo) return {{read_qubo(file).matrix}};
+  if (format != Format::matrix && !is_npy(file)) {
+    const File text = decode_text(file);
+    if (format == Format::mtx || is_matrix_market(text)) {
+      const ListedMatrix matrix = read_matrix_market(text);
+      return {{undirected(matrix.entries, matrix.size)}};
+    }
+    if (format == Format::dimacs || is_dimacs(text)) return {read_dimacs(text)};
+    if (format == Format::edges || is_marked_edge_list(text)) return read_edge_list(text);
+    if (!read_square_table(text, 4)) return {{read_triples(text)}};
+  }
+  const std::optional<ListedMatrix> matrix = read_square_table(file, 1);
+  if (!matrix) file.fail("is not a square table of numbers");
+  const SparseMatrix listed = to_sparse(*matrix);
+  if ((listed - SparseMatrix(listed.transpose())).norm() > 0)
+    file.note("the matrix is not symmetric, so each edge gets the heavier of its two directions");
+  return {{undirected(matrix->entries, matrix->size)}, matrix->names};
 }
 
 }  // namespace sdcut::app

@@ -1,4 +1,4 @@
-// Graphs and QUBO matrices in text.
+// Graphs in text.
 #pragma once
 
 #include <sdcut/application.hpp>
@@ -7,20 +7,27 @@
 
 namespace sdcut::app {
 
+struct NamedGraph : Graph {
+  std::vector<std::string> names{};  // Of the vertices, unless the file numbers them all.
+};
+
 /// Adjacency lists, with optional vertex and edge weights.
 Graph read_metis(const File& file);
 
-/// A square Matrix Market matrix. Each entry off the diagonal is an edge; where a general matrix has both
-/// (i, j) and (j, i), the larger in magnitude stands. Values keep their signs.
-Graph read_matrix_market(const File& file);
+/// Whether decoded text starts with a line such as "p edge n m".
+bool is_dimacs(const File& text);
+Graph read_dimacs(const File& file);
 
 /// "n m", then m rows "i j w" from 1, as a symmetric matrix with its diagonal. Repeated rows add up.
 SparseMatrix read_triples(const File& file);
 
-/// Each edge gets the heavier of its two directions.
-SparseMatrix undirected(const std::vector<Entry>& entries, int size);
+/// Whether an edge that is listed again in the same direction adds its weight.
+enum class Repeats { add, once };
+
+/// Each edge gets the heavier of its two directions, and keeps its sign. Loops are left out.
+SparseMatrix undirected(const std::vector<Entry>& entries, int size, Repeats repeats = Repeats::add);
 
 /// By the reader for the format. A QUBO keeps its diagonal.
-Graph read_graph(const File& file, Format format);
+NamedGraph read_graph(const File& file, Format format);
 
 }  // namespace sdcut::app

@@ -94,6 +94,14 @@ bool could_group_thousands(std::string_view cell) {
 
 }  // namespace
 
+std::vector<double> list_at(const Records& row, std::size_t cell) {
+  const double length = parse_number(row[cell]).value_or(0);
+  if (!(length > 0 && static_cast<double>(cell) + length < static_cast<double>(row.size()))) return {};
+  std::vector<double> list(static_cast<std::size_t>(length));
+  for (double& value : list) value = parse_number(row[++cell]).value_or(-1);
+  return list;
+}
+
 bool is_word(std::string_view cell) {
   if (cell.starts_with('"')) cell.remove_prefix(1);
   if (cell.empty() || is_digit(cell[0]) || cell[0] == '-' || cell[0] == '+' || cell[0] == '.' ||

@@ -63,6 +63,9 @@ class Records {
   bool comma_is_decimal_ = false;  // and whether some comma cannot have grouped thousands.
 };
 
+/// The numbers of a list that starts with its length at this cell; empty if there is no such list.
+std::vector<double> list_at(const Records& row, std::size_t cell);
+
 /// Whether a cell that is no number is a word, and not a damaged or missing number.
 bool is_word(std::string_view cell);
 

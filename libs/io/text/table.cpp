@@ -68,6 +68,18 @@ bool numbers_the_columns(const Records& row) {
   return seen >= kLeastEvidence && !row.parted_by_spaces();
 }
 
+/// The first column with one of the names; failing that, with one of them beside its unit.
+std::optional<std::size_t> find_name(const std::vector<std::string>& names,
+                                     std::initializer_list<std::string_view> wanted) {
+  for (const bool bare : {false, true}) {
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      if (std::find(wanted.begin(), wanted.end(), bare ? bare_name(names[i]) : names[i]) != wanted.end())
+        return i;
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Table::Table(const File& file) : records_(decode_text(file)), numeric_(usual_row(records_)) {
@@ -104,7 +116,8 @@ void Table::take_names_from_comment() {
   const std::optional<Records> comment = records_.comment_above();
   if (!comment || comment->size() != width() || comment->is_number(width() - 1)) return;
   names_ = comment->names();
-  if (!(find({"x"}) && find({"y"})) && !(counted_ && names_a_label(names_[0]))) names_.clear();
+  if (!(find({"x", "fieldx"}) && find({"y", "fieldy"})) && !(counted_ && names_a_label(names_[0])))
+    names_.clear();
 }
 
 /// A name such as #12 would silently cost its row.
@@ -133,9 +146,7 @@ bool Table::is_heading() const {
 }
 
 std::optional<std::size_t> Table::find(std::initializer_list<std::string_view> names) const {
-  const auto at = std::find_first_of(names_.begin(), names_.end(), names.begin(), names.end());
-  if (at == names_.end()) return std::nullopt;
-  return at - names_.begin();
+  return find_name(names_, names);
 }
 
 std::vector<std::size_t> Table::coordinate_columns() const {
@@ -150,31 +161,36 @@ std::vector<std::size_t> Table::coordinate_columns() const {
   return columns;
 }
 
-std::string Table::describe(const std::vector<std::size_t>& columns) const {
-  std::vector<std::string> used;
-  used.reserve(columns.size());
-  for (const std::size_t i : columns) used.push_back(names_.empty() ? std::to_string(i + 1) : names_[i]);
-  const std::string list = used.size() > 8 ? fmt::format("{} columns", used.size())
-                                           : fmt::format("columns {}", fmt::join(used, ", "));
-  return counted_ && columns[0] == 0 ? list + "; the first seems only to count the rows" : list;
+std::string bare_name(const std::string& header) {
+  std::string name = header.substr(0, header.find_first_of("([", 1));
+  std::erase_if(name, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0; });
+  return name;
 }
 
-std::vector<std::size_t> Table::choose(const std::string& list) const {
+std::string describe_columns(const std::vector<std::size_t>& columns, const std::vector<std::string>& names) {
+  std::vector<std::string> used;
+  used.reserve(columns.size());
+  for (const std::size_t i : columns) used.push_back(names.empty() ? std::to_string(i + 1) : names[i]);
+  return used.size() > 8 ? fmt::format("{} columns", used.size())
+                         : fmt::format("columns {}", fmt::join(used, ", "));
+}
+
+std::vector<std::size_t> choose_columns(const File& file, const std::string& list,
+                                        const std::vector<std::string>& names, std::size_t width) {
   std::vector<std::size_t> columns;
   std::istringstream items(list);
   for (std::string item; std::getline(items, item, ',');) {
     item = lower_case(trim(item));
-    if (const auto named = parse_number(item) ? std::nullopt : find({item})) {
+    if (const auto named = parse_number(item) ? std::nullopt : find_name(names, {item})) {
       columns.push_back(*named);
       continue;
     }
     const std::size_t dash = item.find('-');
     const double first = parse_number(item.substr(0, dash)).value_or(0);
     const double last = dash == std::string::npos ? first : parse_number(item.substr(dash + 1)).value_or(0);
-    if (!(first >= 1 && last >= first && last <= static_cast<double>(width())) ||
-        first != std::floor(first)) {
-      records_.lines().file().fail(fmt::format("has no column {}; its columns are 1 to {}{}{}", excerpt(item),
-                                               width(), names_.empty() ? "" : ": ", fmt::join(names_, ", ")));
+    if (!(first >= 1 && last >= first && last <= static_cast<double>(width)) || first != std::floor(first)) {
+      file.fail(fmt::format("has no column {}; its columns are 1 to {}{}{}", excerpt(item), width,
+                            names.empty() ? "" : ": ", fmt::join(names, ", ")));
     }
     for (auto i = static_cast<std::size_t>(first); i <= static_cast<std::size_t>(last); ++i)
       columns.push_back(i - 1);
@@ -184,7 +200,10 @@ std::vector<std::size_t> Table::choose(const std::string& list) const {
 }
 
 bool Table::next() {
-  const bool more = std::exchange(at_first_row_, false) || records_.next();
+  bool more = std::exchange(at_first_row_, false) || records_.next();
+  // A PTS file with several scans has a count above each.
+  for (; more && stated_count_ && records_.size() == 1 && records_.is_number(0); more = records_.next())
+    *stated_count_ += records_.number(0);
   check_comment();
   if (!more) return false;
   // Text at the end of a row may be missing. An empty cell is an error only where it is read.
@@ -207,7 +226,7 @@ Points Table::read(const std::vector<std::size_t>& columns, NotFinite not_finite
   }
   if (stated_count_ && *stated_count_ != static_cast<double>(rows)) {
     records_.lines().file().fail(
-        fmt::format("its first line promises {} rows, but it has {}", *stated_count_, rows));
+        fmt::format("its count promises {} rows, but it has {}", *stated_count_, rows));
   }
   return Eigen::Map<const Points>(values.data(), rows, std::ssize(columns));
 }

@@ -7,6 +7,8 @@
 #include <array>
 #include <cstdint>
 
+#include "io/foreign.hpp"
+
 namespace sdcut::app {
 namespace {
 
@@ -91,13 +93,11 @@ std::string with_plain_characters(std::string_view text) {
 }  // namespace
 
 File decode_text(const File& file) {
+  refuse_if_foreign(file);
   File text = from_wide(file);
   // Only the start is searched, so that a large plain file is never copied. Anything odd further on is
   // refused where it stands.
   const std::string_view sample = text.bytes().substr(0, kSample);
-  if (sample.starts_with("\x1F\x8B") || sample.starts_with("PK\x03\x04")) {
-    file.fail("is compressed, or a spreadsheet; unpack it, or save it as CSV");
-  }
   if (sample.find('\0') != std::string_view::npos) file.fail("is not a text file");
   const bool accents = std::any_of(sample.begin(), sample.end(), [](unsigned char c) { return c >= 0x80; });
   if (accents) text = from_narrow(text);

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <array>
 
+#include "io/foreign.hpp"
+#include "io/npy.hpp"
 #include "job/limits.hpp"
 #include "pixels/view.hpp"
 
@@ -15,17 +17,34 @@ namespace {
 using namespace std::string_view_literals;
 using Decoder = Decoded (*)(const File&);
 
+Decoded decode_array(const File& file) {
+  const NumpyArray array = read_npy(file);
+  const Index channels = array.shape.size() == 3 ? array.shape[2] : 1;
+  if (array.shape.size() < 2 || channels > 4)
+    file.fail("an image's array must be rows x columns, with at most four channels");
+  Decoded decoded{allocate_image(file, array.shape[1], array.shape[0], static_cast<int>(channels), 1)};
+  std::vector<float> samples(array.values.size());
+  std::transform(array.values.begin(), array.values.end(), samples.begin(),
+                 [](double value) { return static_cast<float>(std::clamp(value, -1e38, 1e38)); });
+  narrow_samples(file, samples, 1, decoded.image);
+  return decoded;
+}
+
 Decoder decoder_for(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xD8\xFF")) return decode_jpeg;
   if (bytes.starts_with("\x89PNG")) return decode_png;
-  if (bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv))
+  if (bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv) || bytes.starts_with("II+\0"sv) ||
+      bytes.starts_with("MM\0+"sv))
     return decode_tiff;
   if (bytes.size() >= 12 && bytes.starts_with("RIFF") && bytes.substr(8, 4) == "WEBP") return decode_webp;
   if (bytes.size() >= 18 && bytes.starts_with("BM") && bytes[17] == 0) return decode_bmp;
   if (bytes.size() >= 3 && bytes[0] == 'P' && bytes[1] >= '1' && bytes[1] <= '6' &&
       " \t\r\n"sv.find(bytes[2]) < 4)
     return decode_pnm;
-  return nullptr;
+  if (bytes.starts_with("\x93NUMPY")) return decode_array;
+  const std::string_view brand = bytes.size() >= 12 && bytes.substr(4, 4) == "ftyp" ? bytes.substr(8, 3) : "";
+  return brand == "hei" || brand == "hev" || brand == "mif" || brand == "msf" || brand == "avi" ? decode_heif
+                                                                                                : nullptr;
 }
 
 }  // namespace
@@ -33,8 +52,9 @@ Decoder decoder_for(std::string_view bytes) {
 bool is_image(const File& file) { return decoder_for(file.bytes()) != nullptr; }
 
 bool has_image_extension(const Path& path) {
-  constexpr std::array kExtensions = {".jpg",  ".jpeg", ".jpe", ".jfif", ".png", ".bmp", ".tif",
-                                      ".tiff", ".webp", ".ppm", ".pgm",  ".pbm", ".pnm"};
+  constexpr std::array kExtensions = {".jpg", ".jpeg", ".jpe",  ".jfif", ".png", ".bmp",
+                                      ".tif", ".tiff", ".webp", ".ppm",  ".pgm", ".pbm",
+                                      ".pnm", ".heic", ".heif", ".hif",  ".avif"};
   return std::find(kExtensions.begin(), kExtensions.end(), lower_case(path.extension().string())) !=
          kExtensions.end();
 }
@@ -42,13 +62,28 @@ bool has_image_extension(const Path& path) {
 Decoded read_image(const File& file) {
   if (file.bytes().empty()) file.fail("the file is empty");
   const Decoder decode = decoder_for(file.bytes());
-  if (decode == nullptr) file.fail("is not a JPEG, PNG, BMP, TIFF, WebP or PPM image");
+  // A camera's raw file starts like a TIFF, whose first page is only a thumbnail.
+  if (decode == nullptr || (decode == decode_tiff && is_foreign_picture(file.name())))
+    refuse_if_foreign(file);
+  if (decode == nullptr) file.fail("is not a JPEG, PNG, BMP, TIFF, WebP, PPM, HEIC or AVIF image");
   Decoded decoded = decode(file);
   decoded.image = turn_upright(std::move(decoded.image), decoded.orientation);
+  if (!decoded.indices.pixels.empty())
+    decoded.indices = turn_upright(std::move(decoded.indices), decoded.orientation);
   return decoded;
 }
 
-Image read_photo(const File& file) { return to_photo(read_image(file).image); }
+Photo read_photo(const File& file) {
+  Decoded decoded = read_image(file);
+  Image& image = decoded.image;
+  std::size_t clear = 0;
+  for (std::size_t i = 3; image.channels == 4 && i < image.pixels.size(); i += 4)
+    clear += static_cast<std::size_t>(image.pixels[i] < 255);
+  if (clear > 0)
+    file.note(fmt::format("its transparency, on {} pixels, is left out: they are shown on white", clear));
+  const bool applied = apply_profile(file, decoded.profile, image);
+  return {to_photo(std::move(image)), applied ? std::move(decoded.profile) : ""};
+}
 
 Image to_photo(Image image) {
   if (image.channels == 3) return image;

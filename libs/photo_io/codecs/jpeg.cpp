@@ -37,7 +37,13 @@ struct JpegReader {
     jpeg_create_decompress(&info);
     jpeg_mem_src(&info, reinterpret_cast<const unsigned char*>(file.bytes().data()), file.bytes().size());
     jpeg_save_markers(&info, JPEG_APP0 + 1, 0xFFFF);
+    jpeg_save_markers(&info, JPEG_APP0 + 2, 0xFFFF);
     jpeg_read_header(&info, TRUE);
+    JOCTET* profile = nullptr;
+    if (unsigned size = 0; jpeg_read_icc_profile(&info, &profile, &size) != 0) {
+      decoded.profile.assign(profile, profile + size);
+      std::free(profile);
+    }
     for (jpeg_saved_marker_ptr marker = info.marker_list; marker != nullptr; marker = marker->next) {
       const std::string_view block(reinterpret_cast<const char*>(marker->data), marker->data_length);
       if (block.starts_with("Exif")) decoded.orientation = exif_orientation(block);
@@ -59,13 +65,16 @@ struct JpegReader {
   Decoded decoded;
 };
 
-void inks_to_rgb(Image& image, bool inverted) {
+void inks_to_rgb(const File& file, Decoded& decoded, bool inverted) {
+  Image& image = decoded.image;
+  for (std::uint8_t& ink : image.pixels) ink = inverted ? 255 - ink : ink;
+  const std::string profile = std::exchange(decoded.profile, {});
+  if (profile.substr(0, 20).ends_with("CMYK") && apply_profile(file, profile, image)) return;
   const std::size_t count = image.pixels.size() / 4;
-  const int flip = inverted ? 0 : 255;
   for (std::size_t i = 0; i < count; ++i) {
-    const int paper = image.pixels[4 * i + 3] ^ flip;
+    const int paper = 255 - image.pixels[4 * i + 3];
     for (std::size_t c = 0; c < 3; ++c)
-      image.pixels[3 * i + c] = ((image.pixels[4 * i + c] ^ flip) * paper + 127) / 255;
+      image.pixels[3 * i + c] = ((255 - image.pixels[4 * i + c]) * paper + 127) / 255;
   }
   image.pixels.resize(3 * count);
   image.channels = 3;
@@ -81,7 +90,7 @@ Decoded decode_jpeg(const File& file) {
     file.fail(std::string("the JPEG is cut off or damaged: ") + message.data());
   }
   if (reader.decoded.image.channels == 4)
-    inks_to_rgb(reader.decoded.image, reader.info.saw_Adobe_marker != 0);
+    inks_to_rgb(file, reader.decoded, reader.info.saw_Adobe_marker != 0);
   reader.decoded.lossy = true;
   return std::move(reader.decoded);
 }

@@ -36,10 +36,8 @@ struct PngReader {
     if (setjmp(png_jmpbuf(png)) != 0) return false;
     png_set_read_fn(png, this, supply);
     png_read_info(png, info);
-    png_set_expand(png);
-    if ((png_get_color_type(png, info) & PNG_COLOR_MASK_ALPHA) != 0 ||
-        png_get_valid(png, info, PNG_INFO_tRNS) != 0)
-      png_set_gray_to_rgb(png);
+    indexed = png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE;
+    indexed ? png_set_packing(png) : png_set_expand(png);
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
     Image& image = decoded.image;
@@ -51,11 +49,39 @@ struct PngReader {
     for (int row = 0; row < passes * image.height; ++row)
       png_read_row(png, &image.pixels[row % image.height * row_bytes], nullptr);
     png_read_end(png, info);
+    return true;
+  }
+
+  /// Reads what the other chunks say.
+  void finish(const File& file) {
+    png_charp name = nullptr;
+    png_bytep profile = nullptr;
+    int compression = 0;
+    if (png_uint_32 size = 0; png_get_iCCP(png, info, &name, &compression, &profile, &size) != 0)
+      decoded.profile.assign(profile, profile + size);
+    if (file.bytes().substr(0, 4096).find("acTL") < file.bytes().substr(0, 4096).find("IDAT"))
+      file.note("is animated, and only its first frame is read");
     png_bytep exif = nullptr;
     if (png_uint_32 size = 0; png_get_eXIf_1(png, info, &size, &exif) != 0) {
       decoded.orientation = exif_orientation({reinterpret_cast<const char*>(exif), size});
     }
-    return true;
+    if (wide) {
+      std::vector<std::uint16_t> samples(decoded.image.pixels.size() / 2);
+      for (std::size_t i = 0; i < samples.size(); ++i)
+        samples[i] = decoded.image.pixels[2 * i] << 8 | decoded.image.pixels[2 * i + 1];
+      narrow_samples(file, samples, 65535, decoded.image);
+    }
+    spread_grey(decoded.image);
+    if (!indexed) return;
+    png_colorp colors = nullptr;
+    png_bytep alphas = nullptr;
+    int count = 0;
+    png_get_PLTE(png, info, &colors, &count);
+    for (int k = 0; k < count; ++k)
+      decoded.palette.push_back({colors[k].red, colors[k].green, colors[k].blue});
+    if (png_get_tRNS(png, info, &alphas, &count, nullptr) == 0) count = 0;
+    decoded.indices = std::move(decoded.image);
+    paint_palette(decoded, {reinterpret_cast<const char*>(alphas), static_cast<std::size_t>(count)});
   }
 
   std::string_view rest;
@@ -63,18 +89,8 @@ struct PngReader {
   png_structp png;
   png_infop info;
   Decoded decoded;
-  bool wide = false;
+  bool wide = false, indexed = false;
 };
-
-/// Keeps each sample's high byte; or its low one if all are small, as in an image of labels.
-void narrow_samples(std::vector<std::uint8_t>& bytes) {
-  const std::size_t count = bytes.size() / 2;
-  std::size_t kept = 1;
-  for (std::size_t i = 0; i < count && kept == 1; ++i) kept = bytes[2 * i] == 0 ? 1 : 0;
-  for (std::size_t i = 0; i < count; ++i) bytes[i] = bytes[2 * i + kept];
-  bytes.resize(count);
-  bytes.shrink_to_fit();
-}
 
 std::string big_endian(std::size_t value) {
   return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8),
@@ -91,12 +107,12 @@ void add_chunk(std::string& png, const char* type, std::string_view data) {
 Decoded decode_png(const File& file) {
   PngReader reader(file.bytes());
   if (!reader.read(file)) file.fail("the PNG is cut off or damaged: " + reader.failure);
-  if (reader.wide) narrow_samples(reader.decoded.image.pixels);
+  reader.finish(file);
   return std::move(reader.decoded);
 }
 
 // Written with libdeflate, which is several times as fast as the zlib under libpng.
-std::string encode_png(const Image& image) {
+std::string encode_png(const Image& image, const std::vector<Color>& palette) {
   const std::size_t row_bytes = static_cast<std::size_t>(image.width) * image.channels;
   std::vector<std::uint8_t> filtered((row_bytes + 1) * image.height);
   std::memcpy(&filtered[1], image.pixels.data(), row_bytes);
@@ -119,9 +135,13 @@ std::string encode_png(const Image& image) {
                                                PNG_COLOR_TYPE_RGBA};
   std::string png = "\x89PNG\r\n\x1A\n";
   png.reserve(packed.size() + 64);
-  add_chunk(png, "IHDR",
-            big_endian(image.width) + big_endian(image.height) +
-                std::string{8, kColorTypes.at(image.channels), 0, 0, 0});
+  add_chunk(
+      png, "IHDR",
+      big_endian(image.width) + big_endian(image.height) +
+          std::string{8, palette.empty() ? kColorTypes.at(image.channels) : char{PNG_COLOR_TYPE_PALETTE}, 0,
+                      0, 0});
+  if (!palette.empty())
+    add_chunk(png, "PLTE", {reinterpret_cast<const char*>(palette.data()), 3 * palette.size()});
   add_chunk(png, "IDAT", packed);
   add_chunk(png, "IEND", "");
   return png;

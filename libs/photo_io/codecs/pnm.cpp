@@ -34,6 +34,7 @@ Decoded decode_pnm(const File& file) {
   if (white < 1 || white > 65535) file.fail("the image's largest value must be from 1 to 65535");
   Image image = allocate_image(file, width, height, kind % 3 == 2 ? 3 : 1, bitmap ? 1.0 / 8 : 1);
 
+  std::vector<std::uint16_t> wide(white == 65535 ? image.pixels.size() : 0);
   ByteReader data(file, rest);
   data.take(1);
   const std::size_t samples = std::size_t{width} * image.channels;
@@ -47,11 +48,13 @@ Decoded decode_pnm(const File& file) {
                              : bitmap      ? load<std::uint8_t>(row + i / 8) >> (7 - i % 8) & 1
                              : white > 255 ? load<std::uint16_t>(row + 2 * i, std::endian::big)
                                            : load<std::uint8_t>(row + i);
+      if (!wide.empty()) wide[y * samples + i] = std::min(value, white);
       image.pixels[y * samples + i] = bitmap         ? (value == 0 ? 255 : 0)
                                       : white == 255 ? value
                                                      : (std::min(value, white) * 255 + white / 2) / white;
     }
   }
+  if (!wide.empty()) narrow_samples(file, wide, white, image);
   return {std::move(image)};
 }
 

@@ -23,6 +23,7 @@ Decoded decode_webp(const File& file) {
   for (std::size_t at = 12; at + 8 <= bytes.size();) {
     const std::size_t size = load<std::uint32_t>(&bytes[at + 4]);
     if (bytes.substr(at, 4) == "EXIF") decoded.orientation = exif_orientation(bytes.substr(at + 8, size));
+    if (bytes.substr(at, 4) == "ICCP") decoded.profile = bytes.substr(at + 8, size);
     at += 8 + size + size % 2;
   }
   return decoded;

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "io/clouds/clouds.hpp"
+#include "io/points/clouds.hpp"
 #include "libs/refusals.hpp"
 
 namespace sdcut::app {

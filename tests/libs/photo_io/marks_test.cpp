@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "libs/refusals.hpp"
-#include "photo_io/scribbles.hpp"
+#include "photo_io/marks.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "io/binary.hpp"
-#include "io/clouds/clouds.hpp"
+#include "io/points/clouds.hpp"
 #include "io/text/records.hpp"
 
 namespace sdcut::app {
@@ -76,6 +76,7 @@ class PlyReader {
       for (std::int64_t i = 0; i < element.count && !element.properties.empty(); ++i) {
         const bool wanted = &element == &*vertices;
         text_ ? read_text_item(element, wanted) : read_binary_item(element, bytes);
+        if (element.name == "face") cloud.add_face(list_);
         if (!wanted) continue;
         cloud.add(values_[0], values_[1], vertices->find(2) != nullptr ? values_[2] : 0);
         if (red != nullptr)
@@ -116,6 +117,8 @@ class PlyReader {
     if (!row_.next())
       row_.fail(fmt::format("the file is cut off: it has fewer than the {} {} rows that its header claims",
                             element.count, excerpt(element.name)));
+    if (element.name == "face")
+      list_ = element.properties[0].length_type ? list_at(row_, 0) : std::vector<double>();
     if (!wanted) return;
     std::size_t cell = 0;
     for (const PlyProperty& property : element.properties) {
@@ -127,12 +130,17 @@ class PlyReader {
   }
 
   void read_binary_item(const PlyElement& element, ByteReader& bytes) {
+    bool listed = false;
     for (const PlyProperty& property : element.properties) {
       const Scalar first = property.length_type.value_or(property.type);
       const double value = values_.at(property.slot) = first.load(bytes.take(first.size), big_endian_);
       if (!property.length_type) continue;
       if (!(value >= 0 && value < 1e12)) file_.fail("a list has an impossible length");
-      bytes.take(static_cast<std::uint64_t>(value) * property.type.size);
+      const char* items = bytes.take(static_cast<std::uint64_t>(value) * property.type.size);
+      if (element.name != "face" || std::exchange(listed, true)) continue;
+      list_.resize(static_cast<std::size_t>(value));
+      for (std::size_t k = 0; k < list_.size(); ++k)
+        list_[k] = property.type.load(items + k * property.type.size, big_endian_);
     }
   }
 
@@ -141,6 +149,7 @@ class PlyReader {
   std::vector<PlyElement> elements_;
   bool text_ = false, big_endian_ = false;
   std::array<double, kUnused + 1> values_{};
+  std::vector<double> list_;  // A face's corners.
 };
 
 }  // namespace

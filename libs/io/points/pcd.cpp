@@ -4,7 +4,7 @@
 #include <map>
 
 #include "io/binary.hpp"
-#include "io/clouds/clouds.hpp"
+#include "io/points/clouds.hpp"
 #include "io/text/records.hpp"
 #include "job/limits.hpp"
 

@@ -1,4 +1,4 @@
-// Point clouds, and the vertices of meshes.
+// Point clouds, and meshes.
 #pragma once
 
 #include <array>
@@ -12,18 +12,20 @@ using Color = std::array<std::uint8_t, 3>;
 
 struct Cloud {
   std::string format;
-  std::string columns;        // Which were read, if it is a table of three or more.
-  Points points;              // The finite ones, in two or three columns.
-  std::vector<Color> colors;  // One for each point, or none.
-  std::vector<int> rows;      // Each point's place in the file, from 0.
-  Index skipped = 0;          // Points that were not finite.
+  std::string columns;                    // Which were read, if it is a table of three or more.
+  Points points;                          // The finite ones, in two or three columns.
+  std::vector<Color> colors;              // One for each point, or none.
+  std::vector<int> rows;                  // Each point's place in the file, from 0.
+  Index skipped = 0;                      // Points that were not finite.
+  std::vector<std::array<int, 3>> faces;  // Of a mesh, as triangles of its points.
 };
 
 /// Whether the name or the content shows a format that can only be a cloud.
 bool is_cloud(const File& file);
 
-/// PLY, PCD, OBJ, OFF, STL, or a table such as XYZ, PTS or CSV.
-Cloud read_cloud(const File& file);
+/// PLY, PCD, OBJ, OFF, STL, LAS, LAZ, KITTI, or a table such as XYZ, PTS, CSV or a NumPy array, whose columns
+/// may be given.
+Cloud read_cloud(const File& file, const std::string& columns = "");
 
 /// A binary PLY with double coordinates, so that no precision is lost.
 std::string write_ply(const Points& points, const std::vector<Color>& colors);
@@ -34,6 +36,9 @@ class CloudBuilder {
  public:
   explicit CloudBuilder(const File& file) : file_(file) {}
 
+  void reserve(std::size_t count);
+  /// A polygon, by its corners' places in the file.
+  void add_face(const std::vector<double>& corners);
   void add(double x, double y, double z);
   /// The colour of the point just added, from 0 to 255.
   void paint(double red, double green, double blue);
@@ -47,18 +52,12 @@ class CloudBuilder {
   Index count_ = 0;
 };
 
-/// How a number is stored in a binary cloud.
-struct Scalar {
-  enum Kind { kSigned, kUnsigned, kReal } kind = kReal;
-  std::size_t size = 4;
-
-  [[nodiscard]] double load(const char* from, bool big_endian) const;
-};
-
 Cloud read_ply(const File& file);
 Cloud read_pcd(const File& file);
 Cloud read_obj(const File& file);
 Cloud read_off(const File& file);
 Cloud read_stl(const File& file);
+Cloud read_las(const File& file);
+Cloud read_kitti(const File& file);
 
 }  // namespace sdcut::app

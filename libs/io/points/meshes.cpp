@@ -1,8 +1,8 @@
-// The vertices of OBJ, OFF and STL meshes.
+// OBJ, OFF and STL meshes.
 #include <fmt/format.h>
 
 #include "io/binary.hpp"
-#include "io/clouds/clouds.hpp"
+#include "io/points/clouds.hpp"
 #include "io/text/records.hpp"
 #include "job/limits.hpp"
 
@@ -21,12 +21,26 @@ void add_color(Records& row, std::size_t first, CloudBuilder& cloud) {
   cloud.paint(scale * color[0], scale * color[1], scale * color[2]);
 }
 
+/// In an STL file, every three vertices are a face.
+void close_triangle(CloudBuilder& cloud) {
+  const auto count = static_cast<double>(cloud.count());
+  if (cloud.count() % 3 == 0) cloud.add_face({count - 3, count - 2, count - 1});
+}
+
 }  // namespace
 
 Cloud read_obj(const File& file) {
   Records row{Lines(decode_text(file))};
   CloudBuilder cloud(file);
   while (row.next()) {
+    if (row[0] == "f") {
+      std::vector<double> corners;
+      for (std::size_t k = 1; k < row.size(); ++k) {
+        const double corner = parse_number(row[k].substr(0, row[k].find('/'))).value_or(0);
+        corners.push_back(corner < 0 ? static_cast<double>(cloud.count()) + corner : corner - 1);
+      }
+      cloud.add_face(corners);
+    }
     if (row[0] != "v" && row[0] != "V") continue;
     add_vertex(row, 1, cloud);
     if (row.size() >= 7) add_color(row, 4, cloud);
@@ -57,6 +71,7 @@ Cloud read_off(const File& file) {
   }
   for (std::int64_t face = 0; face < faces; ++face) {
     if (!row.next()) row.fail(fmt::format("the file is cut off: it has {} of its {} faces", face, faces));
+    cloud.add_face(list_at(row, 0));
   }
   return cloud.finish("off");
 }
@@ -74,6 +89,7 @@ Cloud read_stl(const File& file) {
     for (std::size_t corner = 0; corner < 3 * triangles; ++corner) {
       const char* at = data + corner / 3 * kTriangle + 12 * (1 + corner % 3);
       cloud.add(load<float>(at), load<float>(at + 4), load<float>(at + 8));
+      close_triangle(cloud);
     }
     return cloud.finish("stl");
   }
@@ -81,7 +97,9 @@ Cloud read_stl(const File& file) {
   std::string keyword;
   while (row.next()) {
     keyword = lower_case(row[0]);
-    if (keyword == "vertex") add_vertex(row, 1, cloud);
+    if (keyword != "vertex") continue;
+    add_vertex(row, 1, cloud);
+    close_triangle(cloud);
   }
   if (!keyword.starts_with("end") || keyword == "endloop" || keyword == "endfacet")
     row.fail("the file is cut off: it does not end with 'endsolid'");

@@ -1,0 +1,79 @@
+// Branch and bound, best first. Threads take tasks as they come free, but results are merged in the order in
+// which the tasks were issued, and only a merge issues more. So the answer does not depend on the threads.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <map>
+#include <mutex>
+
+#include "branch/goal.hpp"
+#include "branch/space.hpp"
+
+namespace sdcut::detail {
+
+class Search {
+ public:
+  struct Limits {
+    /// Beyond this, new nodes are taken depth first, which adds no more than a path of them.
+    std::size_t bytes = std::size_t{400} << 20;
+    bool improve = true;  // Whether annealing shares the work.
+  };
+
+  Search(const Space& space, Goal goal, Node root, Answer start, std::uint64_t seed, Limits limits);
+
+  /// Goes on for about so much work. `report` is called now and then, on this thread, while the search stands
+  /// still.
+  void run(double work, const Stop& stop, const std::function<void()>& report);
+
+  [[nodiscard]] bool finished() const { return open_.empty() && dive_.empty() && tasks_.empty(); }
+  [[nodiscard]] const Answer& best() const { return best_; }
+  /// Nothing is better than this. It is infinite if nothing is feasible.
+  [[nodiscard]] double bound() const;
+  /// The weakest that closed a node, or that an open one rests on.
+  [[nodiscard]] Certificate certificate() const;
+  [[nodiscard]] std::int64_t nodes() const { return nodes_; }
+  /// The most that the open nodes have held.
+  [[nodiscard]] std::size_t peak_bytes() const { return peak_bytes_; }
+
+ private:
+  struct Task {
+    Node node{};
+    Aim aim{};
+    double improvement = 0;  // The work of an annealing; 0 for a node.
+    std::shared_ptr<const std::vector<Answer>> elite{};
+    std::optional<Visit> result{};
+  };
+
+  [[nodiscard]] double target() const { return best_.found() ? goal_.target(best_.value) : space_.ceiling(); }
+  [[nodiscard]] Visit perform(const Task& task, const Stop& stop) const;
+  void work_on_tasks(const Stop& stop, const std::function<void()>& report);
+  void issue();
+  std::optional<Node> take_node();
+  void merge(Task task);
+  void keep(Node node);
+  void admit(Answer answer, bool improved);
+
+  const Space& space_;
+  Goal goal_;
+  std::uint64_t seed_;
+  Limits limits_;
+  Answer best_;
+  std::shared_ptr<const std::vector<Answer>> elite_;  // The best first.
+
+  std::multimap<double, Node> open_;  // By bound.
+  std::vector<Node> dive_;            // They go before the others, the last first.
+  std::size_t bytes_ = 0, peak_bytes_ = 0;
+  double closed_bound_ = kInfinity;
+  Certificate closed_certificate_ = Certificate::enumeration;
+
+  std::mutex lock_;
+  std::condition_variable changed_;
+  std::deque<Task> tasks_;  // Issued and not yet merged.
+  std::size_t begun_ = 0;   // Of those.
+  bool failed_ = false;
+  std::int64_t issued_ = 0, nodes_ = 0, improvements_ = 0, failures_ = 0;
+  double node_work_ = 0, improvement_work_ = 0, work_left_ = 0;
+};
+
+}  // namespace sdcut::detail

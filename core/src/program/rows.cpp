@@ -1,0 +1,110 @@
+// What a program's rows allow and force.
+#include <algorithm>
+
+#include "model/family.hpp"
+#include "model/values.hpp"
+#include "program/program.hpp"
+
+namespace sdcut::detail {
+namespace {
+
+constexpr int kMostPropagationPasses = 50;
+
+/// Fixes the linear terms of which only one sign keeps the row possible. Nothing if it cannot hold.
+std::optional<bool> propagate_row(const Row& row, Vector& partial) {
+  double known = 0;
+  double open = 0;
+  for (const auto& [i, j, value] : row.terms) {
+    const double product = i == j ? partial[i] : partial[i] * partial[j];
+    known += value * product;
+    open += product == 0 ? std::abs(value) : 0;
+  }
+  const double room_above = row.high - (known - open);
+  const double room_below = known + open - row.low;
+  if (room_above < 0 || room_below < 0) return std::nullopt;
+  bool changed = false;
+  for (const auto& [i, j, value] : row.terms) {
+    if (i != j || partial[i] != 0 || 2 * std::abs(value) <= std::min(room_above, room_below)) continue;
+    partial[i] = (value > 0) == (room_above < room_below) ? -1 : 1;
+    changed = true;
+  }
+  return changed;
+}
+
+}  // namespace
+
+bool Row::is_linear() const {
+  return std::all_of(terms.begin(), terms.end(), [](const Entry& term) { return term.row == term.column; });
+}
+
+double Row::reach() const {
+  double sum = 0;
+  for (const Entry& term : terms) sum += std::abs(term.value);
+  return sum;
+}
+
+double Row::value(const Vector& spins) const {
+  double sum = 0;
+  for (const auto& [i, j, value] : terms) sum += value * spins[i] * (i == j ? 1 : spins[j]);
+  return sum;
+}
+
+bool Row::is_exclusive() const {
+  const double weight = terms[0].value;
+  return terms.size() > 1 && weight > 0 && high < weight * (3 - static_cast<double>(terms.size())) &&
+         std::all_of(terms.begin(), terms.end(),
+                     [&](const Entry& term) { return term.row == term.column && term.value == weight; });
+}
+
+void add_row(Program& program, Row row) {
+  canonicalize(row.terms);
+  const double reach = row.reach();
+  if (row.low <= -reach && row.high >= reach) return;
+  row.low = std::max(row.low, -reach * (row.exact ? 1 : 1 + 1e-13));
+  row.high = std::min(row.high, reach * (row.exact ? 1 : 1 + 1e-13));
+  Granule granule;
+  for (const Entry& term : row.terms) granule.add(term.value);
+  if (const double gap = 2 * granule.size(); gap > 0 && row.low <= row.high) {
+    // The values are reach, less multiples of the gap.
+    row.low = reach - gap * std::floor((reach - row.low) / gap);
+    row.high = reach - gap * std::ceil((reach - row.high) / gap);
+  }
+  if (row.low > row.high) {
+    program.contradiction = true;
+    return;
+  }
+  if (row.terms[0].value < 0) {
+    for (Entry& term : row.terms) term.value = -term.value;
+    row.low = -std::exchange(row.high, -row.low);
+  }
+  // The two ends of a range come as two constraints.
+  const auto same = [](const Entry& a, const Entry& b) {
+    return a.row == b.row && a.column == b.column && a.value == b.value;
+  };
+  if (!program.rows.empty() &&
+      std::equal(row.terms.begin(), row.terms.end(), program.rows.back().terms.begin(),
+                 program.rows.back().terms.end(), same)) {
+    Row& last = program.rows.back();
+    last.low = std::max(last.low, row.low);
+    last.high = std::min(last.high, row.high);
+    last.exact = last.exact && row.exact;
+    program.contradiction = program.contradiction || last.low > last.high;
+    return;
+  }
+  program.rows.push_back(std::move(row));
+}
+
+bool propagate(const Program& program, Vector& partial) {
+  bool changed = true;
+  for (int pass = 0; pass < kMostPropagationPasses && changed; ++pass) {
+    changed = false;
+    for (const Row& row : program.rows) {
+      const std::optional<bool> outcome = propagate_row(row, partial);
+      if (!outcome) return false;
+      changed = changed || *outcome;
+    }
+  }
+  return !program.contradiction;
+}
+
+}  // namespace sdcut::detail

@@ -1,0 +1,111 @@
+// LAS and LAZ surveys, and KITTI's sweeps.
+#include <fmt/format.h>
+
+#include "io/binary.hpp"
+#include "io/points/clouds.hpp"
+#include "io/points/laz.hpp"
+#include "job/limits.hpp"
+
+namespace sdcut::app {
+namespace {
+
+// For each point format: the least length of a record, and where its colour is, if it has one.
+constexpr std::array<std::size_t, 11> kRecordLengths = {20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67};
+constexpr std::array<std::size_t, 11> kColorPlaces = {0, 0, 20, 28, 0, 28, 0, 30, 30, 0, 30};
+constexpr std::size_t kOldHeader = 227;
+constexpr std::size_t kNewHeader = 375;
+
+struct LasHeader {
+  explicit LasHeader(const File& file) {
+    const char* head = ByteReader(file, file.bytes()).take(kOldHeader);
+    if (!file.bytes().starts_with("LASF")) file.fail("is not a LAS file: it does not start with 'LASF'");
+    if (head[24] != 1 || head[25] < 0 || head[25] > 4)
+      file.fail(fmt::format("is LAS {}.{}, and 1.0 to 1.4 are read", int{head[24]}, int{head[25]}));
+    start = load<std::uint32_t>(head + 96);
+    compressed = (head[104] & 0xC0) != 0;
+    format = head[104] & 0x3F;
+    length = load<std::uint16_t>(head + 105);
+    count = load<std::uint32_t>(head + 107);
+    if (head[25] == 4 && load<std::uint16_t>(head + 94) >= kNewHeader)
+      count = std::max(count, load<std::uint64_t>(ByteReader(file, file.bytes()).take(kNewHeader) + 247));
+    if (format >= kRecordLengths.size() || length < kRecordLengths.at(format) || start < kOldHeader)
+      file.fail("the LAS header is damaged: its point format, record length or offset is impossible");
+    if (count > kMostPoints)
+      file.fail(fmt::format("has more than {} points, which is the limit", kMostPoints));
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      scales.at(axis) = load<double>(head + 131 + 8 * axis);
+      offsets.at(axis) = load<double>(head + 155 + 8 * axis);
+      if (scales.at(axis) == 0 || !std::isfinite(scales.at(axis) + offsets.at(axis)))
+        file.fail("the LAS header is damaged: a scale is 0, or not finite");
+    }
+  }
+
+  std::uint64_t start, length, count;
+  std::size_t format;
+  bool compressed;
+  std::array<double, 3> scales{}, offsets{};
+};
+
+}  // namespace
+
+Cloud read_las(const File& file) {
+  const LasHeader header(file);
+  const std::size_t color_place = kColorPlaces.at(header.format);
+  CloudBuilder cloud(file);
+  std::vector<std::array<std::uint16_t, 3>> colors;
+  const auto add = [&](const LasPoint& point) {
+    const auto coordinate = [&](std::size_t axis) {
+      return point.steps.at(axis) * header.scales.at(axis) + header.offsets.at(axis);
+    };
+    cloud.add(coordinate(0), coordinate(1), coordinate(2));
+    if (color_place > 0) colors.push_back(point.color);
+  };
+  if (header.compressed) {
+    read_laz_points(file, header.count, add);
+  } else {
+    const char* data =
+        ByteReader(file, file.bytes()).take(header.start + header.count * header.length) + header.start;
+    cloud.reserve(header.count);
+    for (std::uint64_t i = 0; i < header.count; ++i, data += header.length)
+      add({load<std::array<std::int32_t, 3>>(data, std::endian::native),
+           load<std::array<std::uint16_t, 3>>(data + color_place, std::endian::native)});
+  }
+  Cloud result = cloud.finish(header.compressed ? "laz" : "las");
+  // Colours should take 16 bits, and often take 8.
+  std::uint16_t brightest = 0;
+  for (const auto& color : colors) brightest = std::max({brightest, color[0], color[1], color[2]});
+  const auto byte = [&](std::uint16_t value) {
+    return static_cast<std::uint8_t>(brightest > 255 ? value >> 8 : value);
+  };
+  for (std::size_t i = 0; i < result.rows.size() && brightest > 0; ++i) {
+    const auto& [red, green, blue] = colors[result.rows[i]];
+    result.colors.push_back({byte(red), byte(green), byte(blue)});
+  }
+  return result;
+}
+
+// The file has no header, so the fourth value has to show that the records are four floats long: a
+// reflectance is never negative, and the coordinates that it would otherwise mix with often are.
+Cloud read_kitti(const File& file) {
+  const auto fits = [&](std::size_t width) {
+    if (file.bytes().size() % (4 * width) != 0) return false;
+    for (std::size_t at = 0; at < file.bytes().size(); at += 4 * width) {
+      if (const auto reflectance = load<float>(&file.bytes()[at + 12]);
+          reflectance < 0 || reflectance > 65535)
+        return false;
+    }
+    return true;
+  };
+  const std::size_t width = fits(4) ? 4 : 5;
+  if (width == 5 && !fits(5))
+    file.fail(
+        "is not a KITTI sweep, which has four floats for each point: x, y, z and reflectance; it may be cut "
+        "off");
+  if (width == 5) file.note("read with five floats for each point, as nuScenes has");
+  CloudBuilder cloud(file);
+  for (const char* at = file.bytes().begin(); at != file.bytes().end(); at += 4 * width)
+    cloud.add(load<float>(at), load<float>(at + 4), load<float>(at + 8));
+  return cloud.finish("kitti");
+}
+
+}  // namespace sdcut::app
