@@ -49,18 +49,23 @@ BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
 
   BalancePlan plan{
       {target - 2 * options.imbalance * (total - side_one), target + 2 * options.imbalance * side_one},
-      closest_filling(weights, target)};
+      closest_filling(weights, target),
+      {}};
+  plan.asked = plan.balance.widened(1e-12 * total);
   const double reached = weights.dot(plan.example);
   double miss = std::abs(reached - target);
   // With many different weights, an exact split is a lottery that costs a good cut.
   const bool whole = (weights.array() == weights.array().round()).all();
   const double typical = median({weights.begin(), weights.end()});
-  if (weights.minCoeff() < weights.maxCoeff() && weights.size() > 30 && !(whole && typical <= 20))
+  if (weights.minCoeff() < weights.maxCoeff() && weights.size() > 30 && !(whole && typical <= 20) &&
+      options.imbalance == 0)
     miss = std::max(miss, typical);
   Balance& balance = plan.balance;
-  balance = {std::min({balance.low, target - miss, reached}),
-             std::max({balance.high, target + miss, reached})};
-  if (whole) {  // Then w'x has the parity of the total.
+  if (options.imbalance == 0 || plan.asked.excess(reached) > 0)
+    balance = {std::min({balance.low, target - miss, reached}),
+               std::max({balance.high, target + miss, reached})};
+  if (!whole) balance = balance.widened(2e-13 * total);  // For the rounding in sums of the weights.
+  if (whole) {                                           // Then w'x has the parity of the total.
     balance = {2 * std::ceil((balance.low + total) / 2 - 1e-9) - total,
                2 * std::floor((balance.high + total) / 2 + 1e-9) - total};
   }

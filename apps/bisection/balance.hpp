@@ -20,6 +20,7 @@ struct Balance {
 struct BalancePlan {
   Balance balance;
   Vector example;  // An x within it.
+  Balance asked;
 };
 
 /// The sizes that were asked for, loosened just enough that these weights can meet them.

@@ -22,15 +22,15 @@ class Mover {
         stamps_(level.size()),
         heaviest_(level.weights.maxCoeff()) {
     for (int vertex = 0; vertex < level.size(); ++vertex) {
-      double across = 0;
+      double pull = 0;
       double all = 0;
-      for (int k = level.starts[vertex]; k < level.starts[vertex + 1]; ++k) {
+      for (int k = level.starts[vertex], end = level.starts[vertex + 1]; k < end; ++k) {
         all += level.arcs[k].weight;
-        across += sides[level.arcs[k].to] != sides[vertex] ? level.arcs[k].weight : 0;
+        pull += sides[level.arcs[k].to] * level.arcs[k].weight;
       }
-      gains_[vertex] = 2 * across - all;
+      gains_[vertex] = -pull * sides[vertex];
       inner_gains_[vertex] = -all;
-      cut_ += across / 2;
+      cut_ += (gains_[vertex] + all) / 4;
       difference_ += sides[vertex] * level.weights[vertex];
     }
   }
@@ -93,7 +93,7 @@ class Mover {
     offered_all_ = false;
     std::vector<int> boundary;
     for (int vertex = 0; vertex < level_.size(); ++vertex) {
-      if (gains_[vertex] >= 0 || std::abs(gains_[vertex] / inner_gains_[vertex] - 1) > 1e-9)
+      if (gains_[vertex] >= 0 || std::abs(gains_[vertex] - inner_gains_[vertex]) > -1e-9 * gains_[vertex])
         boundary.push_back(vertex);
     }
     for (const int k : random.permutation(boundary.size())) offer(boundary[k]);

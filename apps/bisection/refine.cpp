@@ -1,6 +1,5 @@
 #include "bisection/refine.hpp"
 
-#include "bisection/level.hpp"
 #include "job/job.hpp"
 #include "numeric/blocks.hpp"
 
@@ -9,15 +8,38 @@ namespace {
 
 using detail::Random;
 
-constexpr double kUsualWork = 5e7;  // Arcs and vertices visited at the finest level, over all trials.
+#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+TUNE(kUsualWork, 3e7);  // Arcs and vertices visited at the finest level, over all trials.
 constexpr double kMostTrials = 320;
 constexpr double kMostMoves = 8e7;  // Weighed over all trials. A graph with no small cut reaches this first.
+constexpr double kSharedShrinking = 6;
+constexpr double kLeastShared = 1000;  // Vertices.
 constexpr std::size_t kPopulation = 12;
 constexpr int kBrood = 8;  // Children bred at a time. It is fixed, so that threads do not change the answer.
 
 struct Cut {
   Quality quality{std::numeric_limits<double>::infinity(), 0};
   Sides sides{};
+};
+
+/// The first, costly coarsenings, which the fresh cuts of a brood share.
+struct Ladder {
+  Ladder(const Level& graph, double shrinking, Random& random) : graph(graph) {
+    for (const Level* fine = &graph; fine->size() > std::max(kLeastShared, graph.size() / shrinking);
+         fine = &levels.back()) {
+      std::vector<int> own;
+      Level coarse = coarsen(*fine, Sides(fine->size()), 2 * graph.weights.sum() / kLeastShared, random, own);
+      if (coarse.size() > 0.9 * fine->size()) break;
+      levels.push_back(std::move(coarse));
+      parents.push_back(std::move(own));
+    }
+  }
+
+  [[nodiscard]] const Level& at(int depth) const { return depth == 0 ? graph : levels[depth - 1]; }
+
+  const Level& graph;
+  std::vector<Level> levels;
+  std::vector<std::vector<int>> parents;
 };
 
 /// One pass down the levels and back up.
@@ -32,6 +54,7 @@ struct Trial {
   double moves = 0;
 
   /// Only vertices of one kind are merged. The coarsest cut follows `scores`: their signs, if `inherited`.
+  /// Without scores it grows from a random vertex.
   Cut run(const Level& level, const Sides& kinds, const Vector& scores, bool inherited, int depth = 0) {
     Cut cut{.sides = Sides(level.size())};
     std::vector<int> parents;
@@ -40,9 +63,9 @@ struct Trial {
                              : Level();
     if (coarse.size() > 0 && coarse.size() < 0.95 * level.size()) {
       Sides coarse_kinds(coarse.size());
-      Vector coarse_scores = Vector::Zero(coarse.size());
-      Vector members = Vector::Zero(coarse.size());
-      for (int vertex = 0; vertex < level.size(); ++vertex) {
+      Vector coarse_scores = Vector::Zero(scores.size() > 0 ? coarse.size() : 0);
+      Vector members = coarse_scores;
+      for (int vertex = 0; vertex < scores.size(); ++vertex) {
         coarse_kinds[parents[vertex]] = kinds[vertex];
         coarse_scores[parents[vertex]] += scores[vertex];
         ++members[parents[vertex]];
@@ -50,9 +73,29 @@ struct Trial {
       const Cut below = run(coarse, coarse_kinds, coarse_scores.cwiseQuotient(members), inherited, depth + 1);
       for (int vertex = 0; vertex < level.size(); ++vertex) cut.sides[vertex] = below.sides[parents[vertex]];
     } else {
-      const Vector x = inherited ? scores : cut_at_balance(scores, level.weights, balance);
+      const Vector x =
+          inherited
+              ? scores
+              : cut_at_balance(scores.size() > 0 ? scores : sweep_order(level, random.below(level.size())),
+                               level.weights, balance);
       for (int vertex = 0; vertex < level.size(); ++vertex) cut.sides[vertex] = x[vertex] > 0 ? 1 : -1;
     }
+    return refine(level, std::move(cut), depth);
+  }
+
+  Cut climb(const Ladder& ladder) {
+    auto depth = static_cast<int>(ladder.levels.size());
+    Cut cut = run(ladder.at(depth), Sides(ladder.at(depth).size()), {}, false, depth);
+    while (depth-- > 0) {
+      Sides finer(ladder.at(depth).size());
+      for (std::size_t vertex = 0; vertex < finer.size(); ++vertex)
+        finer[vertex] = cut.sides[ladder.parents[depth][vertex]];
+      cut = refine(ladder.at(depth), {.sides = std::move(finer)}, depth);
+    }
+    return cut;
+  }
+
+  Cut refine(const Level& level, Cut cut, int depth) {
     if (stop()) return {.sides = std::move(cut.sides)};
     const double smaller_side = total_weight - std::abs(balance.middle());
     const double slack =
@@ -91,32 +134,52 @@ void admit(std::vector<Cut>& population, std::vector<Cut> newcomers) {
 
 }  // namespace
 
-Vector refine_cut(const SparseMatrix& edges, const Vector& weights, const Balance& balance,
-                  const Matrix& factor, const BisectOptions& options, const std::function<bool()>& stop) {
-  if (stop()) return {};
-  const Level level = Level::of(edges, weights);
-  const double trial_work = static_cast<double>(level.arcs.size()) + 6.0 * level.size();
-  const auto trials =
-      static_cast<int>(options.effort * std::clamp(kUsualWork / trial_work, 1.0 * kBrood, kMostTrials));
+Vector sweep_order(const Level& graph, int root) {
+  Vector places = Vector::Constant(graph.size(), -1);
+  std::vector<int> order;
+  for (int next = -1; next < graph.size(); root = ++next) {
+    if (places[root] >= 0) continue;
+    places[root] = static_cast<double>(order.size());
+    order.push_back(root);
+    for (std::size_t at = order.size() - 1; at < order.size(); ++at) {
+      for (int k = graph.starts[order[at]]; k < graph.starts[order[at] + 1]; ++k) {
+        if (places[graph.arcs[k].to] >= 0) continue;
+        places[graph.arcs[k].to] = static_cast<double>(order.size());
+        order.push_back(graph.arcs[k].to);
+      }
+    }
+  }
+  return places;
+}
+
+Vector refine_cut(const Level& graph, const Balance& balance, const Matrix& factor, double effort,
+                  std::uint64_t seed, const std::function<bool()>& stop) {
+  const double trial_work = static_cast<double>(graph.arcs.size()) + 6.0 * graph.size();
+  const double trials =
+      std::max(1.0 * kBrood, effort * std::clamp(kUsualWork / trial_work, 2.0 * kBrood, kMostTrials));
+  const bool attracts = std::all_of(graph.arcs.begin(), graph.arcs.end(),
+                                    [](const Level::Arc& arc) { return arc.weight >= 0; });
   std::vector<Cut> population;
   Eigen::Array<double, kBrood, 1> moves = Eigen::Array<double, kBrood, 1>::Zero();
   for (int first = 0; first < trials && !stop(); first += kBrood) {
-    const double spent =
-        std::max(static_cast<double>(first) / trials, moves.sum() / (options.effort * kMostMoves));
+    const double spent = first == 0 ? 0 : std::max(first / trials, moves.sum() / (effort * kMostMoves));
     if (spent >= 1) break;
+    Random random(seed, 500 + first);
+    const Ladder ladder(graph, 3 * spent < 1 && factor.size() == 0 ? kSharedShrinking : 1, random);
     std::vector<Cut> brood(kBrood);
     const auto breed = [&](Index k) {
       if (k > 0 && stop()) return;
-      Trial trial{balance, stop, Random(options.solver.seed, 1000 + first + k), weights.sum()};
-      const bool fresh = 3 * spent < 1 || k == 0;
-      brood[k] = fresh ? trial.run(level, Sides(level.size()),
-                                   factor * detail::gaussian_block(factor.cols(), 1, trial.random), false)
-                       : child_of(population, level, trial);
+      Trial trial{balance, stop, Random(seed, 1000 + first + k), graph.weights.sum()};
+      brood[k] = 3 * spent >= 1 && k > 0 ? child_of(population, graph, trial)
+                 : factor.size() > 0
+                     ? trial.run(graph, Sides(graph.size()),
+                                 factor * detail::gaussian_block(factor.cols(), 1, trial.random), false)
+                     : trial.climb(ladder);
       moves[k] += trial.moves;
     };
     parallel_for(kBrood, breed, Pieces::uneven);
     admit(population, std::move(brood));
-    if (population[0].quality == Quality{} && (edges.coeffs() >= 0).all()) break;  // Nothing is cut.
+    if (population[0].quality == Quality{} && attracts) break;  // Nothing is cut.
   }
   return population.empty() ? Vector() : to_vector(population[0].sides);
 }

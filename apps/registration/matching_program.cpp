@@ -50,9 +50,7 @@ Problem MatchingProgram::problem() const {
   }
   Expression objective = std::move(pairs);
   if (attraction.size() > 0) {
-    // A match is in 2K pairs, so this makes its features count for half as much as its distances.
-    const double weight = static_cast<double>(sources) * (1 - threshold);
-    objective = std::move(objective) + Linear{weight * attraction.reshaped<Eigen::RowMajor>()};
+    objective = std::move(objective) + Linear{attraction_weight() * attraction.reshaped<Eigen::RowMajor>()};
   }
   Problem problem =
       Problem::matching(sources, targets, threshold > 0 ? Unmatched::allowed : Unmatched::forbidden);

@@ -2,6 +2,7 @@
 // close to the target's distance (j, l).
 #pragma once
 
+#include <optional>
 #include <sdcut/problem.hpp>
 
 namespace sdcut::app {
@@ -18,6 +19,18 @@ struct MatchingProgram {
   Matrix attraction{};  // K x L, from 0 to 1, or empty: the paper's h.
 
   [[nodiscard]] Problem problem() const;
+
+  struct Guess {
+    std::vector<Index> targets;  // Of each source.
+    double bound;                // No matching earns more.
+  };
+  /// From each point's distances alone. Nothing if it is stopped.
+  [[nodiscard]] std::optional<Guess> guess(const std::function<bool()>& stop) const;
+
+  /// A match is in 2K pairs, so this makes its features count for half as much as its distances.
+  [[nodiscard]] double attraction_weight() const {
+    return static_cast<double>(source_distances.rows()) * (1 - threshold);
+  }
   /// What a matching would earn if every pair agreed exactly.
   [[nodiscard]] double perfect_value() const;
 };

@@ -4,6 +4,7 @@
 
 #include "geometry/neighbours.hpp"
 #include "job/limits.hpp"
+#include "numeric/assignment.hpp"
 #include "registration/matching_program.hpp"
 
 namespace sdcut::app {
@@ -116,7 +117,10 @@ class SetMatcher {
       solver.start.x = Vector::Zero(pair_.source.rows() * targets);
       for (const auto& [i, j] : start) solver.start.x[i * targets + j] = 1;
     }
-    Result solved = job_.solve(program.problem(), solver);
+    const Problem problem = program.problem();
+    if (solver.method == Method::automatic && !solver.sigma && most_steps == 0)
+      start_from_guess(program, problem, solver);
+    Result solved = job_.solve(problem, solver);
     // A run that ends early may not yet have beaten the plainest bound.
     solved.bound = std::min(solved.bound, program.perfect_value());
     solved.gap = relative_gap(solved.objective, solved.bound);
@@ -129,6 +133,24 @@ class SetMatcher {
     }
     result.pose = fit_robustly(pair_.source, result.found.matches);
     return result;
+  }
+
+  /// Takes the bound from the distances. The start becomes the nearest partners under the pose of its
+  /// matching, if those are better.
+  void start_from_guess(const MatchingProgram& program, const Problem& problem, Options& solver) const {
+    const auto guess = program.guess([&] { return job_.hurried(); });
+    if (!guess) return;
+    solver.known_bound = guess->bound;
+    Matches matches;
+    for (int i = 0; i < shape_.rows(); ++i) matches.emplace_back(i, guess->targets[i]);
+    const Points moved = fit_robustly(shape_, matches) * shape_;
+    const detail::Block costs = squared_distances(moved, pair_.target).cwiseMin(std::pow(program.width, 2));
+    const std::vector<Index> partners = detail::cheapest_assignment(costs).columns;
+    Vector x = Vector::Zero(problem.size());
+    for (Index i = 0; i < shape_.rows(); ++i) x[i * costs.cols() + partners[i]] = 1;
+    if (solver.start.x.size() == 0 ||
+        (x != solver.start.x && problem.evaluate(x) > problem.evaluate(solver.start.x)))
+      solver.start.x = x;
   }
 
   /// Leaves out the matches that are far worse than the typical one.

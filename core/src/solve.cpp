@@ -22,6 +22,7 @@ void check(const Options& options) {
   expect(options.rank >= 0 && options.draws >= 0 && options.threads >= 0,
          "rank, draws and threads must not be negative");
   expect(options.annealing >= 0 && std::isfinite(options.annealing), "annealing must not be negative");
+  expect(std::isfinite(options.known_bound.value_or(0)), "a known bound must be finite");
   expect(options.optimality_gap >= 0, "optimality_gap must not be negative");
 }
 

@@ -278,13 +278,15 @@ void Solver::search_components() {
 
 Result Solver::solve() && {
   if (options_.start.x.size() > 0) offer(to_spins(statement_, options_.start.x));
+  if (options_.known_bound) raise_bound(sign_ * *options_.known_bound - goal_.offset, Certificate::flow);
   if (scale_.never_gains) raise_bound(0, Certificate::gershgorin);
   const bool free =
       program_ && program_->rows.empty() && !program_->contradiction && statement_.constraints.empty();
   if (Vector partial = Vector::Zero(statement_.size); program_ && !propagate(*program_, partial))
     raise_bound(best_.value, Certificate::enumeration);
   if (automatic_ && free) reduce_program();
-  const bool solved = bound_ == kInfinity || (reduction_ && reduction_->program.size() == 0);
+  const bool solved = bound_ == kInfinity || (automatic_ && options_.known_bound && settled()) ||
+                      (reduction_ && reduction_->program.size() == 0);
   if (solved || (automatic_ && program_ && !free && price())) {
     report(Stage::relax, bound_, best_.value, 0);
   } else {

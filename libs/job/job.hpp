@@ -23,6 +23,12 @@ class Job {
     return interrupted() || clock_.seconds() > settings_.solver.time_limit;
   }
 
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
+  /// Never quite zero, which the solver would refuse.
+  [[nodiscard]] double time_left() const {
+    return std::max(settings_.solver.time_limit - seconds(), kLeastTime);
+  }
+
   /// Solves within the time that is left.
   [[nodiscard]] Result solve(const Problem& problem, Options options) const {
     if (settings_.observe) settings_.observe(problem);
@@ -31,7 +37,7 @@ class Job {
 
   /// For a program that is one of many, on any thread.
   [[nodiscard]] Result solve_unobserved(const Problem& problem, Options options) const {
-    options.time_limit = std::max(options.time_limit - clock_.seconds(), 1e-3);
+    options.time_limit = std::max(options.time_limit - clock_.seconds(), kLeastTime);
     options.threads = 0;
     return sdcut::solve(problem, options);
   }
@@ -43,6 +49,8 @@ class Job {
   }
 
  private:
+  static constexpr double kLeastTime = 1e-3;
+
   [[nodiscard]] bool interrupted() const {
     return settings_.solver.interrupt != nullptr && settings_.solver.interrupt->load();
   }

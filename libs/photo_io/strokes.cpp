@@ -183,8 +183,7 @@ std::optional<Scribbles> read_faint_strokes(const Sheet& sheet, Image marks) {
   const auto blues = std::count(marks.pixels.begin(), marks.pixels.end(), 2);
   const auto greens = std::count(marks.pixels.begin(), marks.pixels.end(), 3);
   if (10 * std::min(blues, greens) > std::max(blues, greens)) return std::nullopt;
-  for (std::uint8_t& mark : marks.pixels)
-    mark = mark < kBackground ? mark : mark == (blues > greens ? 2 : 3) ? kBackground : kUnmarked;
+  for (std::uint8_t& mark : marks.pixels) mark = mark < 2 ? mark : mark == (blues > greens ? 2 : 3) ? 2 : 0;
   return Scribbles{std::move(marks),
                    fmt::format("red (foreground) and {} (background) strokes of {:.0f}% opacity on {}",
                                blues > greens ? "blue" : "green", 100 * opacity, kGrounds.at(sheet.kind))};

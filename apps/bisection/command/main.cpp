@@ -31,7 +31,7 @@ Command bisect_command() {
                 {"imbalance", "E", "let a side exceed its share by this fraction, such as 0.03"},
                 {"columns", "LIST", "the coordinates' columns, by name or from 1: x,y or 2,3 or 1-4"},
                 {"neighbours", "K", "neighbours of each point in the graph (default 10)"},
-                {"effort", "E", "refine E times as long as usual (default 1)"},
+                {"effort", "E", "refine and route E times as long as usual (default 1); 0 is a quick mode"},
                 {"baseline", "NAME", "what --method spectral runs: ratiocut (default) or ncut"},
                 {"compare", "", "also draw the points, NCut, RatioCut and SDCut, in compare.png"}}};
 }
@@ -74,10 +74,18 @@ Points flatten(const Points& points) {
   return flat;
 }
 
+std::string verdict(const Summary& summary) {
+  return summary.status == Status::optimal ? ", proved optimal"
+                                           : fmt::format(", gap {:.1f}%", 100 * summary.gap);
+}
+
 /// Without sides, the points are grey.
-void draw_sides(Plot& plot, const std::string& name, const Points& flat, const Vector& sides) {
+void draw_sides(Plot& plot, const std::string& name, const Points& flat, const Vector& sides,
+                const std::string& remark = "") {
   const Index positive = (sides.array() > 0).count();
-  plot.begin(sides.size() == 0 ? name : fmt::format("{}: {} and {}", name, sides.size() - positive, positive),
+  plot.begin(sides.size() == 0
+                 ? name
+                 : fmt::format("{}: {} and {}{}", name, sides.size() - positive, positive, remark),
              flat);
   for (Index i = 0; i < flat.rows(); ++i) {
     plot.dot(flat.row(i), plot.dot_radius(flat.rows()),
@@ -87,7 +95,8 @@ void draw_sides(Plot& plot, const std::string& name, const Points& flat, const V
   }
 }
 
-Image draw_comparison(const Points& flat, const Graph& graph, const Vector& sides, const Options& solver) {
+Image draw_comparison(const Points& flat, const Graph& graph, const Vector& sides, const Summary& summary,
+                      const Options& solver) {
   Plot plot(4, 1, 400);
   draw_sides(plot, "Data", flat, {});
   for (const auto& [name, cut] :
@@ -96,7 +105,7 @@ Image draw_comparison(const Points& flat, const Graph& graph, const Vector& side
     draw_sides(plot, name, flat,
                signs.dot(2 * sides - Vector::Ones(sides.size())) < 0 ? Vector(-signs) : signs);
   }
-  draw_sides(plot, "SDCut", flat, sides);
+  draw_sides(plot, "SDCut", flat, sides, verdict(summary));
   return plot.image();
 }
 
@@ -129,17 +138,23 @@ int bisect_file(Invocation& run) {
   write_labels(run.output, sides, graph.names);
   if (format == Format::points) {
     Plot plot(1, 1, 800);
-    draw_sides(plot, points.cols() > 2 ? "Sides, on the two principal axes" : "Sides", flatten(points),
-               sides);
+    draw_sides(plot, points.cols() > 2 ? "Sides, on the two principal axes" : "Sides", flatten(points), sides,
+               verdict(result.summary));
     run.output.write("overlay.png", encode_png(plot.image()));
   }
   if (compare)
-    run.output.write("compare.png",
-                     encode_png(draw_comparison(flatten(points), graph, sides, options.solver)));
-  run.report = {{"format", to_string(format)}, {"sides", result.weights}};
-  return run.finish(result.summary,
-                    fmt::format("sides of {:.10g} and {:.10g}, cut {:.10g}", result.weights[0],
-                                result.weights[1], result.summary.objective));
+    run.output.write("compare.png", encode_png(draw_comparison(flatten(points), graph, sides, result.summary,
+                                                               options.solver)));
+  run.report = {{"format", to_string(format)}, {"sides", result.weights}, {"balanced", result.balanced}};
+  const std::string split = fmt::format("sides of {:.10g} and {:.10g}, cut {:.10g}", result.weights[0],
+                                        result.weights[1], result.summary.objective);
+  const bool broken = !result.balanced && run.arguments.has("imbalance");
+  return run.finish(
+      result.summary,
+      broken ? fmt::format("no split was found whose weights meet --imbalance {}; the nearest is written: {}",
+                           options.imbalance, split)
+             : split,
+      !broken);
 }
 
 }  // namespace

@@ -104,6 +104,9 @@ struct Options {
   /// Tightens the bound and branches, until the status is optimal or infeasible, or the run is stopped. It
   /// means nothing for a semidefinite problem, or without rounding.
   bool exact = false;
+  /// A bound that the caller has proved by a flow of its own, and answers for. Steps that cannot improve on
+  /// it are left out.
+  std::optional<double> known_bound{};
 };
 
 /// The regularised problem in the paper's units: the cost scaled to Frobenius norm 1, and minimised.

@@ -129,10 +129,11 @@ double detail::term_value(const Term& term, const Vector& x) {
       [&](const LowRank& low) { return low.weights.dot((low.vectors.transpose() * x).cwiseAbs2()); },
       [&](const Square& square) { return std::pow(square.vector.dot(x), 2); },
       [&](const Kronecker& sum) {
-        const Matrix y = x.reshaped(sum.right[0].rows(), sum.left[0].rows());
+        // A matching's x is nearly all zeros.
+        const SparseMatrix y = Matrix(x.reshaped(sum.right[0].rows(), sum.left[0].rows())).sparseView();
         double total = 0;
         for (std::size_t t = 0; t < sum.left.size(); ++t)
-          total += (sum.right[t] * y).cwiseProduct(y * sum.left[t]).sum();
+          total += Matrix(sum.right[t] * y).cwiseProduct(Matrix(y * sum.left[t])).sum();
         return total;
       },
       [&](const Operator& user) { return x.dot(user.apply(x).col(0)); },

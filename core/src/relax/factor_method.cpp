@@ -68,6 +68,7 @@ class FactorMethod {
         }
         moving = descent.step();
       }
+      if (run_.is_outdone(lagrangian_.cost()) && is_surely_outdone(descent)) return {Ending::outdone};
       const double residual = descent.residual();
       const bool stuck = !moving || residual <= run_.scale * lagrangian_.stiffness() *
                                                     (precise_ ? kDoubleFloor : kSingleFloor);
@@ -103,6 +104,13 @@ class FactorMethod {
     run_.factor = descent.point().template cast<double>();
     normalize_factor(model_, run_.factor);
     run_.multipliers = lagrangian_.multipliers();
+  }
+
+  template <class T>
+  bool is_surely_outdone(const Descent<T>& descent) {
+    publish(descent);
+    const Assessment assessment = run_.assess();
+    return run_.nearly_feasible(assessment) && run_.is_outdone(assessment.upper);
   }
 
   /// At a point that is stationary enough: tests the certificate, and if it fails, finds out what is lacking.

@@ -106,7 +106,8 @@ Result solve_model(const Problem& problem, const Model& model, const Options& op
   }
   const Assessment assessment = run.assess();
   run.relaxation = assessment.cost;
-  if (ending != Ending::converged || options.sigma || options.method == Method::spectral) {
+  const bool complete = ending == Ending::converged || ending == Ending::outdone;
+  if (!complete || options.sigma || options.method == Method::spectral) {
     run.report(Stage::certify);
     run.certifier.settle(run.multipliers, run.factor, 0.25 * run.allowance(assessment.cost));
     if (run.certifier.bound() > run.certifier.ceiling()) return result;
@@ -127,8 +128,7 @@ Result solve_model(const Problem& problem, const Model& model, const Options& op
     result.objective = result.relaxation;
   }
   result.gap = relative_gap(result.objective, result.bound);
-  result.status =
-      watch.stopped().value_or(ending == Ending::converged ? Status::converged : Status::iteration_limit);
+  result.status = watch.stopped().value_or(complete ? Status::converged : Status::iteration_limit);
   result.seconds = {0, run.certifier.seconds(), run.rounder.seconds()};
   return result;
 }

@@ -115,6 +115,11 @@ void Run::round_early() {
   next_rounding_ = 2 * iterations + 5;
 }
 
+bool Run::is_outdone(double value) const {
+  return options.method == Method::automatic && !options.sigma && options.known_bound &&
+         value <= (*options.known_bound - model.constant) / model.unit;
+}
+
 bool Run::prove_infeasible() { return prove(certifier.ceiling() + 1e-6 * scale * model.trace); }
 
 bool Run::next_iteration() {

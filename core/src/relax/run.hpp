@@ -16,7 +16,7 @@ struct Assessment {
   double norm = 0;       // ||X||
 };
 
-enum class Ending { converged, stopped, stalled, infeasible };
+enum class Ending { converged, stopped, stalled, infeasible, outdone };
 
 class Run {
  public:
@@ -36,6 +36,9 @@ class Run {
   /// Now and then, rounds a matching. Its relaxation is often exact, and then the answer closes the gap long
   /// before X is feasible.
   void round_early();
+
+  /// Whether a value of the relaxation is no better a bound than the one that the caller has.
+  [[nodiscard]] bool is_outdone(double value) const;
 
   /// Tries to prove that there is no feasible X.
   bool prove_infeasible();

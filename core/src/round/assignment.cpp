@@ -1,53 +1,13 @@
 // Rounding and local search for matchings.
 #include <array>
-#include <limits>
 
+#include "numeric/assignment.hpp"
 #include "round/search.hpp"
 
 namespace sdcut::detail {
 namespace {
 
 constexpr double kLeastImprovement = 1e-13;
-
-/// The column for each row that gives the least total cost, by shortest augmenting paths. Rows <= columns.
-std::vector<Index> cheapest_columns(const Block& costs) {
-  const Index columns = costs.cols();
-  Vector row_price = Vector::Zero(costs.rows());
-  Vector column_price = Vector::Zero(columns);
-  std::vector<Index> owner(columns, -1);
-  std::vector<Index> choice(costs.rows(), -1);
-  for (Index start = 0; start < costs.rows(); ++start) {
-    Vector distance = Vector::Constant(columns, std::numeric_limits<double>::infinity());
-    std::vector<Index> reached_from(columns, start);
-    std::vector<bool> settled(columns);
-    Index end = -1;
-    double length = 0;
-    for (Index row = start; row >= 0; row = owner[end]) {
-      end = -1;
-      for (Index j = 0; j < columns; ++j) {
-        if (settled[j]) continue;
-        if (const double via = length + costs(row, j) - row_price[row] - column_price[j]; via < distance[j]) {
-          distance[j] = via;
-          reached_from[j] = row;
-        }
-        if (end < 0 || distance[j] < distance[end]) end = j;
-      }
-      settled[end] = true;
-      length = distance[end];
-    }
-    row_price[start] += length;
-    for (Index j = 0; j < columns; ++j) {
-      if (!settled[j] || j == end) continue;
-      row_price[owner[j]] += length - distance[j];
-      column_price[j] -= length - distance[j];
-    }
-    while (end >= 0) {
-      owner[end] = reached_from[end];
-      std::swap(choice[owner[end]], end);
-    }
-  }
-  return choice;
-}
 
 /// A matching with the field Az. Target number `targets` stands for "unmatched".
 class Exchanges {
@@ -122,7 +82,7 @@ Vector best_assignment(const Model& model, const Vector& scores) {
   Block costs(sources, targets + (optional ? sources : 0));
   costs.leftCols(targets) = -scores.head(model.variables).reshaped<Eigen::RowMajor>(sources, targets);
   if (optional) costs.rightCols(sources).colwise() = -scores.segment(model.variables, sources);
-  const std::vector<Index> choice = cheapest_columns(costs);
+  const std::vector<Index> choice = cheapest_assignment(costs).columns;
   Vector x = Vector::Zero(model.variables);
   for (Index i = 0; i < sources; ++i) {
     if (choice[i] < targets) x[i * targets + choice[i]] = 1;

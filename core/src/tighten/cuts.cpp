@@ -9,9 +9,9 @@ namespace sdcut::detail {
 namespace {
 
 // For each variable, in one round.
-TUNE(kNewTriangles, 4);
+TUNE(kNewTriangles, 8);
 TUNE(kLargerTries, 3);
-TUNE(kLeastViolation, 0.02);
+TUNE(kLeastViolation, 0.04);
 TUNE(kLargest, 7);
 constexpr int kMostExchanges = 3;
 

@@ -44,6 +44,12 @@ Row range_product(const Row& row) {
   return product;
 }
 
+Row equality_squared(const Row& row) {
+  Row square = range_product({row.terms, -std::abs(row.high), std::abs(row.high)});
+  square.low = square.high - 2e-12 * std::pow(row.reach(), 2);
+  return square;
+}
+
 void add_null_vector(const MatrixRow& row, std::vector<Vector>& basis, Index order) {
   Vector vector = Vector::Zero(order);
   vector[0] = std::isinf(row.low) ? -row.high : std::isinf(row.high) ? -row.low : -(row.low + row.high) / 2;
@@ -102,6 +108,11 @@ Lifting::Lifting(const Program& program, bool in_bits)
     }
     if (linear && row.is_equality()) {
       add_null_vector(lift_row(row, bits, 0), basis, order());
+      // The null vector implies these two, but only through Y_00 = 1, which the other entries far outweigh.
+      if (!exclusive && row.low != -row.high) {
+        rows.push_back(lift_row(row, bits, 2 * row.id));
+        rows.push_back(lift_row(equality_squared(row), bits, 2 * row.id + 1));
+      }
     } else if (!exclusive) {
       rows.push_back(lift_row(row, bits, 2 * row.id));
       if (linear && std::max(-row.low, row.high) < row.reach())

@@ -10,9 +10,12 @@ namespace {
 
 TUNE(kOverstep, 1.6);
 // Of rho, over the ratio of G's norm to X's.
-TUNE(kSpinPenalty, 1);
+TUNE(kSpinPenalty, 0.6);
 TUNE(kBitPenalty, 1);
 TUNE(kPasses, 1);
+TUNE(kSoftening, 1.3);
+TUNE(kStiffening, 1.3);
+TUNE(kSoftest, 1e-2);
 constexpr double kMostPenaltyChange = 1.5;
 
 /// target = 2 point - matrix - pull.
@@ -201,9 +204,11 @@ void Splitting<T>::step() {
 }
 
 template <class T>
-void Splitting<T>::adapt(bool larger_cuts, Random& random) {
-  const double wanted =
-      (lifting_.bits ? kBitPenalty : kSpinPenalty) * std::sqrt(slack_norm_ / std::max(point_norm_, 1e-30));
+void Splitting<T>::adapt(bool enough, bool larger_cuts, Random& random) {
+  // Once the dual's value is enough, only its feasibility is lacking, and a softer rho favours that.
+  softening_ = enough ? std::max(softening_ / kSoftening, kSoftest) : std::min(softening_ * kStiffening, 1.0);
+  const double wanted = softening_ * (lifting_.bits ? kBitPenalty : kSpinPenalty) *
+                        std::sqrt(slack_norm_ / std::max(point_norm_, 1e-30));
   // Where the cost is constant, G shrinks for ever.
   const double least = 1e-3 * lifting_.cost.norm() / lifting_.most_trace / penalty_ + 1e-20 / penalty_;
   const double change =

@@ -28,8 +28,9 @@ class Splitting {
 
   void step();
 
-  /// Sets rho by the sizes of X and G, and renews the cuts.
-  void adapt(bool larger_cuts, Random& random);
+  /// Sets rho by the sizes of X and G, and renews the cuts. `enough` says that the dual's value has passed
+  /// its target.
+  void adapt(bool enough, bool larger_cuts, Random& random);
 
   /// The dual's value if G had no negative eigenvalue. It moves smoothly, and is no bound.
   [[nodiscard]] double dual_value() const;
@@ -57,6 +58,7 @@ class Splitting {
   CutPool pool_;
   std::vector<double> multipliers_, row_norms_;
   double penalty_;
+  double softening_ = 1;
   double offset_ = 0;  // The multipliers times the limits.
   double lowest_ = 0;  // G's lowest eigenvalue.
   double work_ = 0;

@@ -119,7 +119,7 @@ NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingMemo
       result.bound = std::max(result.bound, splitting.certify() - task.program.error);
       if (result.bound >= task.target) break;
     }
-    if (!ends) splitting.adapt(!memory.cold || memory.rounds >= kPlainRounds, random);
+    if (!ends) splitting.adapt(missing < 0, !memory.cold || memory.rounds >= kPlainRounds, random);
   }
   if (kVerbose > 0)
     std::printf("n %ld rounds %d precise %d missing %.5g proved %.5g cuts %zu rank %ld\n", lifting.order(),

@@ -15,8 +15,8 @@ struct BisectOptions : Settings {
 
   std::array<double, 2> sizes = {1, 1};  ///< The sides' proportion, by vertex weight.
   double imbalance = 0;                  ///< Each side may exceed its share by this fraction.
-  double effort = 1;                     ///< The work spent on refinement, as a multiple of the usual.
-  int neighbours = 10;                   ///< Of each point, in the default graph of points.
+  double effort = 1;    ///< The work spent on refinement, as a multiple of the usual; 0 is quick.
+  int neighbours = 10;  ///< Of each point, in the default graph of points.
   SpectralCut baseline = SpectralCut::ratio;
 };
 
@@ -24,6 +24,8 @@ struct Bisection {
   std::vector<int> labels;          ///< 0 or 1 for each vertex.
   std::array<double, 2> weights{};  ///< Of the two sides.
   Summary summary;                  ///< The objective is the weight of the cut.
+  bool balanced =
+      true;  ///< False if no split that was found meets the sizes and the imbalance; this is the nearest.
 };
 
 Bisection bisect(const Graph& graph, const BisectOptions& options = {});
