@@ -43,9 +43,10 @@ def sets(bench: Bench) -> None:
     def rows() -> Rows:
         bunny = RANDOM.permutation(read(next(bench.data.glob("bunny/*.ply"))))
         for name, target, count in (("2-D", RANDOM.random((30, 2)), 15), ("3-D", RANDOM.random((30, 3)), 15),
-                                    ("bunny", bunny[:50], 50), ("bunny", bunny[:100], 100)):
+                                    ("bunny", bunny[:50], 50), ("bunny", bunny[:100], 100), ("bunny", bunny[:200], 200)):
             source = target[:count] + RANDOM.normal(0, 0.001 * np.ptp(target), (count, target.shape[1]))
-            (share, run), (spectral, _) = (share_matched(bench, source, target, "--model", "paper", "--method", m) for m in METHODS)
+            (share, run), (spectral, _) = (share_matched(bench, source, target, "--mode", "sets", "--model", "paper", "--method", m)
+                                           for m in METHODS)
             yield [f"{name} {count} x {len(target)}", f"{share:.0%}", f"{run.report['gap']:.2%}", run.report["status"], run.seconds,
                    f"{run.megabytes:.0f}", f"{spectral:.0%}"]
     table("The paper's matchings", "case|matched|gap|status|s|MB|matched by spectral", rows())
@@ -77,13 +78,16 @@ def pose_error(pose: Array, source: Array, expected: Array) -> float:
     return float(np.sqrt(np.square(source @ pose[:3, :3].T + pose[:3, 3] - expected).sum(1).mean()))
 
 
+def posed_scans(bench: Bench) -> list[Array]:
+    lines = [line.split() for line in (bench.data / "scans/bun.conf").read_text().splitlines() if line.startswith("bmesh")]
+    return [Rotation.from_quat(np.array(line[5:], float)).inv().apply(read(bench.data / "scans" / line[1])) + np.array(line[2:5], float)
+            for line in lines if (bench.data / "scans" / line[1]).exists()]
+
+
 def scans(bench: Bench) -> None:
     open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
-    lines = [line.split() for line in (bench.data / "scans/bun.conf").read_text().splitlines() if line.startswith("bmesh")]
-    posed = [Rotation.from_quat(np.array(line[5:], float)).inv().apply(read(bench.data / "scans" / line[1])) + np.array(line[2:5], float)
-             for line in lines if (bench.data / "scans" / line[1]).exists()]
     results: dict[str, list[tuple[float, ...]]] = {name: [] for name in (*METHODS, "Open3D")}
-    for first, second in itertools.combinations(posed, 2):
+    for first, second in itertools.combinations(posed_scans(bench), 2):
         overlap = min(float(np.mean(cKDTree(b).query(a[::20])[0] < 0.002)) for a, b in ((first, second), (second, first)))
         source = turned(first)
         for method in METHODS:
@@ -103,16 +107,45 @@ def scans(bench: Bench) -> None:
     table("Bunny scans, right within 2 mm RMS", "method|overlap 30% and up|10-30%|under 10%|wrong but aligned|median s", rows())
 
 
-def others(bench: Bench) -> None:
-    source, target, truth = (np.loadtxt(bench.data / "indoor" / name) for name in ("src.xyz", "ref.xyz", "gt_src_to_ref.txt"))
-    run = register(bench, source, target)
-    error = pose_error(np.loadtxt(bench.out / "transform.txt"), source, source @ truth[:3, :3].T + truth[:3, 3])
-    print(f"\nIndoor: aligned {run.report['aligned']}, {100 * error:.1f} cm RMS from the published pose, {run.seconds:.2f} s")
-    scans = (read(bench.data / "scans" / name) for name in ("bun000.ply", "bun045.ply"))
-    source, target = (RANDOM.choice(points, 1_000_000) + RANDOM.normal(0, 2e-4, (1_000_000, 3)) for points in scans)
-    run = register(bench, turned(source), target)
-    print(f"\nA million points each, as text: aligned {run.report['aligned']}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+def pairs(bench: Bench) -> None:
+    """Pairs of every kind with no option, and clouds that have nothing in common."""
+    root, tally = bench.data / "pairs", {kind: np.zeros(5) for kind in ("3-D", "laser")}
+    for case in bench.cases("pairs/reference.tsv"):
+        source, target = (next(case["path"].glob(side + ".*")) for side in ("source", "target"))
+        run = bench.sdcut("register", source, target)
+        found, truth = np.loadtxt(bench.out / "transform.txt"), np.loadtxt(case["path"] / "truth.txt")
+        back = (truth @ np.linalg.inv(found))[:-1]
+        points = read(bench.out / "aligned.ply")[:, :len(back)]
+        right = np.sqrt(np.square(points @ back[:, :-1].T + back[:, -1] - points).sum(1).mean()) <= float(case["tolerance"])
+        own = tally["laser" if case["kind"] == "laser" else "3-D"]
+        own[:3] += 1, right and run.report["aligned"], run.report["aligned"] and not right
+        own[4] = max(own[4], run.seconds)
+    for case in bench.cases("pairs/unrelated.tsv"):
+        report = bench.sdcut("register", case["path"], root / case["target"]).report
+        tally["laser" if len(np.loadtxt(bench.out / "transform.txt")) == 3 else "3-D"][3] += report["aligned"]
+    table("Scenes", "kind|pairs|right and aligned|wrong but aligned|unrelated but aligned|longest s", ([k, *v] for k, v in tally.items()))
+
+
+def whole(bench: Bench) -> None:
+    """The bunny's scans in random poses; then four random halves of each."""
+    posed = posed_scans(bench)
+    for truths in (posed, [RANDOM.permutation(scan)[::2] for scan in 4 * posed]):
+        inputs = truths[:1] + [turned(scan) for scan in truths[1:]]
+        for k, points in enumerate(inputs):
+            np.save(bench.scratch / f"{k}.npy", points)
+        run = bench.sdcut("register", *(f"{k}.npy" for k in range(len(inputs))))
+        worst = max(pose_error(np.loadtxt(bench.out / f"{k}.transform.txt"), *pair) for k, pair in enumerate(zip(inputs, truths)))
+        print(f"\n{len(inputs)} scans: aligned {run.report['aligned']}, the worst off by {1000 * worst:.2f} mm, "
+              f"{run.report['pairs_searched']} pairs searched, {run.seconds:.1f} s")
+
+
+def large(bench: Bench) -> None:
+    for name in ("bun000", "bun045"):
+        points = read(bench.data / "scans" / f"{name}.ply").astype("f4")
+        np.save(bench.scratch / name, np.resize(points, (10_000_000, 3)) + 2e-4 * RANDOM.standard_normal((10_000_000, 3), np.float32))
+    run = bench.sdcut("register", "bun000.npy", "bun045.npy")
+    print(f"\nTen million points each: aligned {run.report['aligned']}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
-    main(__doc__, sets, scans, others)
+    main(__doc__, sets, scans, pairs, whole, large)

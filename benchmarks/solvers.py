@@ -6,10 +6,9 @@ from typing import Iterator
 
 import numpy as np
 from common import Bench, main, random_graph, table, write_edges
-from scipy.spatial import cKDTree
+from scipy.spatial import Delaunay
 
 Rows = Iterator[list[object]]
-STAGES = ("read", "relax", "certify", "round")
 
 
 def write_bisection(path: Path, n: int) -> Path:
@@ -29,7 +28,7 @@ def sdp(bench: Bench) -> None:
 
     def rows() -> Rows:
         sdplib = [case["path"] for case in bench.cases("sdplib/reference.tsv")] if (bench.data / "sdplib").exists() else []
-        for path in [write_bisection(bench.scratch / f"dense-{n}.dat-s", n) for n in (1000, 2000)] + sdplib:
+        for path in [write_bisection(bench.scratch / f"dense-{n}.dat-s", n) for n in (1000,)] + sdplib:
             ours = bench.sdcut("solve", path, "--tolerance", 1e-3, repeats=5)
             peers = [bench.run("dsdp5", path, "-gaptol", 1e-3), bench.run("csdp", path),
                      bench.run("sdpa", "-ds", path, "-o", "sdpa.out", "-p", "param.sdpa")]
@@ -45,10 +44,10 @@ def maxcut(bench: Bench) -> None:
     def rows() -> Rows:
         for case in bench.cases("maxcut/reference.tsv"):
             run = bench.sdcut("solve", case["path"], "--format", "maxcut", repeats=3)
-            report = run.report
-            yield [case["path"].stem, f"{report['objective'] / float(case['best_known']):.2%}", f"{report['bound']:.1f}",
-                   report["certificate"], f"{report['stages']['relax'] + report['stages']['certify']:.2f}", f"{run.seconds:.2f}"]
-    table("G-set", "graph|cut, of best known|bound|certificate|relax and certify s|whole s", rows())
+            longer = bench.sdcut("solve", case["path"], "--format", "maxcut", "--exact", "--time-limit", 10)
+            yield [case["path"].stem, f"{run.seconds:.2f}",
+                   *(f"{own.report[key] / float(case['best_known']):.2%}" for own in (run, longer) for key in ("objective", "bound"))]
+    table("G-set, as shares of the best known cut", "graph|s|cut|bound|cut in 10 s|bound in 10 s", rows())
     runs = [(bench.sdcut("solve", case["path"], "--format", "qubo"), case) for case in bench.cases("qubo/reference.tsv")]
     found = sum(run.report["objective"] == float(case["optimum"]) for run, case in runs)
     print(f"\nBeasley: {found} of {len(runs)} optima, each within {max(run.seconds for run, _ in runs):.2f} s")
@@ -58,31 +57,27 @@ def bisect(bench: Bench) -> None:
     def rows() -> Rows:
         for case in bench.cases("graphs/reference.tsv"):
             path = shutil.copy(case["path"], bench.scratch)
-            ours = bench.sdcut("bisect", path)
+            ours = [bench.sdcut("bisect", path, *flags) for flags in (("--effort", 0), (), ("--exact", "--time-limit", 20))]
             metis = [bench.run("gpmetis", "-ptype=rb", "-ufactor=1", f"-ncuts={tries}", path, 2) for tries in (1, 20)]
-            yield [case["path"].stem, case["best_known"], f"{ours.report['objective']:.0f} in {ours.seconds:.2f} s",
-                   f"{ours.report['bound']:.1f}",
+            yield [case["path"].stem, case["best_known"], *(f"{run.report['objective']:.0f} in {run.seconds:.2f} s" for run in ours[:2]),
+                   *(f"{run.report['bound'] / float(case['best_known']):.0%}" for run in ours[1:]),
                    *(re.findall(r"Edgecut: (\d+)", run.text)[0] + f" in {run.seconds:.2f} s" for run in metis)]
-    table("Walshaw graphs", "graph|best known|SDCut|bound|METIS|METIS, 20 tries", rows())
+    table("Walshaw graphs", "graph|best known|--effort 0|default|its bound|bound in 20 s|METIS|METIS, 20 tries", rows())
 
 
 def scale(bench: Bench) -> None:
+    """Bisects a triangulation of random points, and cuts a random graph of mean degree 5."""
     def rows() -> Rows:
         random = np.random.default_rng(0)
-        points = random.random((200_000, 2))
-        near = np.c_[np.repeat(np.arange(len(points)), 8), cKDTree(points).query(points, 9)[1][:, 1:].ravel()]
-        graphs = {"random": random.integers(0, 20_000, (100_000, 2)), "random ": random.integers(0, 200_000, (1_000_000, 2)),
-                  "geometric": near}
-        for name, pairs in graphs.items():
-            edges = np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]), axis=0) + 1
-            path = write_edges(bench.scratch / "large.txt", edges.max(), edges[:, 0], edges[:, 1], np.ones(len(edges)))
-            for command in ("solve", "bisect"):
+        for n in (100_000, 1_000_000):
+            triangles = Delaunay(random.random((n, 2))).simplices
+            for command, pairs in (("bisect", triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), ("solve", random.integers(0, n, (5 * n // 2, 2)))):
+                first, second = np.divmod(np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]) @ (n, 1)), n)
+                path = write_edges(bench.scratch / "large.txt", n, first + 1, second + 1, np.ones(len(first)))
                 run = bench.sdcut(command, path, "--format", "edges")
-                report = run.report
-                yield [f"{name.strip()}, {edges.max():,} / {len(edges):,}", command, report["status"],
-                       f"{1e3 * report['stages']['relax'] / report['iterations']:.1f}",
-                       *(f"{report['stages'][stage]:.1f}" for stage in STAGES), f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
-    table("Large graphs", f"vertices / edges|command|status|ms a step|{'|'.join(STAGES)}|whole s|MB", rows())
+                yield [command, f"{n:,}", run.report["status"], *(f"{run.report[key]:,.0f}" for key in ("objective", "bound")),
+                       f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
+    table("Large graphs", "command|vertices|status|cut|bound|s|MB", rows())
 
 
 if __name__ == "__main__":

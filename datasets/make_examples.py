@@ -78,11 +78,11 @@ def save_points(name: str, points: Array) -> None:
 
 def bisect(random: np.random.Generator) -> None:
     """The two cases of the paper's first figure."""
-    dense = random.normal([0, 0], 0.35, (150, 2))
-    sparse = random.uniform([1.3, -3.5], [6, 3.5], (150, 2))
-    save_points("bisect/unequal-densities.csv", np.vstack([dense, sparse]))
-    left, right = random.normal([-1.1, 0], [0.36, 0.5], (150, 2)), random.normal([1.1, 0], [0.36, 0.5], (149, 2))
-    save_points("bisect/outlier.csv", np.vstack([left, right, np.array([[4.4, 1.9]])]))
+    dense = random.normal([0, 0], 0.3, (150, 2))
+    looser, sparse = random.uniform([1.3, -1], [2.6, 1], (110, 2)), random.uniform([4.1, -1.5], [5.6, 1.5], (40, 2))
+    save_points("bisect/unequal-densities.csv", np.vstack([dense, looser, sparse]))
+    left, right = random.normal([-1.1, 0], [0.3, 0.45], (150, 2)), random.normal([1.1, 0], [0.3, 0.45], (144, 2))
+    save_points("bisect/outlier.csv", np.vstack([left, right, random.normal([5.2, 1.9], 0.15, (6, 2))]))
 
 
 if __name__ == "__main__":

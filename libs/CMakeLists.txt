@@ -1,3 +1,7 @@
-foreach(library job graphs geometry pixels vision io photo_io draw cli photo_cli)
+set(libraries job graphs geometry pixels vision)
+if(SDCUT_COMMANDS)
+  list(APPEND libraries io photo_io draw cli photo_cli)
+endif()
+foreach(library ${libraries})
   add_subdirectory(${library})
 endforeach()

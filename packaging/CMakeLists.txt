@@ -11,6 +11,10 @@ endif()
 
 install(EXPORT sdcut-apps NAMESPACE sdcut:: DESTINATION ${package_folder})
 install(EXPORT sdcut-photos NAMESPACE sdcut:: DESTINATION ${package_folder})
+if(NOT SDCUT_COMMANDS)
+  return()
+endif()
+
 # It is written on installing, so that a build of the command alone can be installed.
 install(CODE "set(SDCUT \"$<TARGET_FILE:sdcut>\")\nset(VERSION ${PROJECT_VERSION})
   set(OUTPUT \"${CMAKE_CURRENT_BINARY_DIR}/sdcut.1\")")
@@ -29,8 +33,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS libheif1)  # It is loaded on demand.
-  # These are needed only to link against the libraries.
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libeigen3-dev)
+  # These are needed only to link against the libraries, and to open the browser.
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, xdg-utils")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libopencv-core-dev, libopencv-imgproc-dev, libvlfeat-dev")
   include(CPack)
 endif()

@@ -5,12 +5,15 @@ _sdcut() {
   case ${COMP_WORDS[COMP_CWORD - 1]} in
     --model) choices="default paper" ;;
     --method) choices="auto dual spectral lowrank" ;;
-    --format) choices="maxcut edges qubo sdpa metis mtx points" ;;
+    --format) choices="maxcut edges qubo lp sdpa metis dimacs mtx matrix points" ;;
+    --pairs) choices="once twice" ;;
+    --units) choices="pixels fractions percent" ;;
+    --up) choices="x y z" ;;
     --mode) choices="auto sets scans" ;;
     --baseline) choices="ratiocut ncut" ;;
   esac
   if ((COMP_CWORD == 1)); then
-    choices="segment cosegment register bisect solve info demo --help --version"
+    choices="segment draw cosegment register bisect solve info demo --help --version"
   elif [[ $word == -* ]]; then
     choices=$("${COMP_WORDS[0]}" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -En 's/^  (-. \[ )?(--[a-z-]+).*/\2/p')
   fi

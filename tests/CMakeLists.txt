@@ -12,7 +12,7 @@ endfunction()
 
 include(GoogleTest)
 sdcut_test_program(core sdcut::core sdcut::numeric)
-if(NOT SDCUT_APPS)
+if(NOT SDCUT_APPS OR NOT SDCUT_COMMANDS)
   return()
 endif()
 sdcut_test_program(libs sdcut::photo_io)
@@ -22,14 +22,21 @@ target_sources(apps_tests PRIVATE ${PROJECT_SOURCE_DIR}/apps/solve/command/sdpa_
 sdcut_show_headers(apps_tests PRIVATE apps/registration apps/solve)
 
 # The commands, as a user runs them. Debian's Python has the modules that these need.
-find_program(SDCUT_PYTHON python3 HINTS /usr/bin REQUIRED)
+find_program(Python_EXECUTABLE python3 HINTS /usr/bin REQUIRED)
+if(SDCUT_LASZIP_ROOT OR SDCUT_LASZIP_LIBRARY)
+  set(laszip yes)
+endif()
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
-  add_test(NAME cli.${name} COMMAND ${SDCUT_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
+  add_test(NAME cli.${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${script})
   set_tests_properties(cli.${name} PROPERTIES LABELS cli ENVIRONMENT
-    "SDCUT_BUILD=${PROJECT_BINARY_DIR};SDCUT_SOURCE=${PROJECT_SOURCE_DIR}")
+    "SDCUT_BUILD=${PROJECT_BINARY_DIR};SDCUT_SOURCE=${PROJECT_SOURCE_DIR};SDCUT_LASZIP=${laszip}")
 endforeach()
+if(SDCUT_BINDINGS)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES LABELS cli ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
 
 add_subdirectory(fuzz)
 
@@ -40,3 +47,4 @@ sdcut_set_flags(outside_example)
 set_target_properties(outside_example PROPERTIES UNITY_BUILD OFF EXCLUDE_FROM_ALL ON)
 target_link_libraries(outside_example PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
   sdcut::registration sdcut::segmentation)
+target_compile_options(outside_example PRIVATE -Wno-missing-field-initializers)

@@ -23,6 +23,7 @@ constexpr double kMeshShare =
 constexpr double kRoutingWork = 2.5e9;
 constexpr double kLeastSourceWork = 1.5e4;
 constexpr double kMostSourceWork = 2.5e5;
+constexpr double kWorkForEachCutVertex = 400;
 constexpr double kRoutingTurn = 1e9;
 constexpr int kExactTurns = 12;
 
@@ -158,11 +159,12 @@ class Bisector {
         (mesh || quick || cut < 2 * kMeshShare * edges_.sum() / 2)) {
       app::Routing routing(level, plan_.balance, solver_.seed);
       const auto size = static_cast<double>(level.size() + level.arcs.size() / 12);
-      route(routing,
-            quick
-                ? 1
-                : options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size),
-            cut);
+      const double work =
+          options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size);
+      // Each source loads its own edges heavily, so there must be many for every vertex that the cut is
+      // worth.
+      const bool pays = work / size > kWorkForEachCutVertex * cut * level.size() / edges_.sum();
+      route(routing, quick || !pays ? 1 : work, cut);
       // Nothing else would raise the bound of a large mesh as fast, so the flows keep most of a time limit.
       for (int turn = 0; solver_.exact && level.size() > kLargestSearched && !stop() &&
                          (turn < kExactTurns || std::isfinite(solver_.time_limit));

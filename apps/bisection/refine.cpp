@@ -8,8 +8,7 @@ namespace {
 
 using detail::Random;
 
-#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
-TUNE(kUsualWork, 3e7);  // Arcs and vertices visited at the finest level, over all trials.
+constexpr double kUsualWork = 3e7;  // Arcs and vertices visited at the finest level, over all trials.
 constexpr double kMostTrials = 320;
 constexpr double kMostMoves = 8e7;  // Weighed over all trials. A graph with no small cut reaches this first.
 constexpr double kSharedShrinking = 6;

@@ -5,26 +5,23 @@
 
 #include "job/job.hpp"
 #include "numeric/wide.hpp"
-#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace sdcut::app {
 namespace {
 
 constexpr int kLanes = 4;  // Sources that are routed side by side. It is fixed, so threads change nothing.
-TUNE(kSourcesEachRound, 4);
+constexpr double kSourcesEachRound = 4;
 constexpr int kClustersEachRound = 48;
 constexpr double kUnequal =
-    0.45;              // The lighter side's share, below which all pairs bound better than sources.
-TUNE(kForgetting, 2);  // Round k counts for about k to this power.
+    0.45;  // The lighter side's share, below which all pairs bound better than sources.
+constexpr double kForgetting = 2;  // Round k counts for about k to this power.
 // The width of the step from short to long edges, as a share of its level, is this over the root of the
 // sources.
-TUNE(kWidth, 2);
-TUNE(kWidthPower, 0.5);
+constexpr double kWidth = 2;
 // A vertex draws on each nearer neighbour whose path is longer than the best by less than this share of the
 // edge.
-TUNE(kDetour, 0.6);
-TUNE(kLeastLength, 1e-4);
-TUNE(kLog, 0);
+constexpr double kDetour = 0.8;
+constexpr double kLeastLength = 1e-4;
 constexpr double kFlowRounding = 1e-8;  // Of the demand. A path loses about 1e-16 at each vertex.
 
 /// About the logistic function.
@@ -37,8 +34,11 @@ inline float step_function(float x) {
 SDCUT_WIDE std::pair<double, double> fill_lengths(const double* loads, const float* capacities,
                                                   float* lengths, std::size_t count, float level,
                                                   float width) {
-  for (std::size_t e = 0; e < count; ++e)
-    lengths[e] = step_function((static_cast<float>(loads[e]) / capacities[e] - level) / (width * level));
+  for (std::size_t e = 0; e < count; ++e) {
+    const float load = static_cast<float>(loads[e]) / capacities[e];
+    lengths[e] = step_function((load - level) /
+                               (width * (load + level) / 2 * std::min(1.0F, 4 * load / level) + 1e-30F));
+  }
   double carried = 0;
   double slope = 0;
   for (std::size_t e = 0; e < count; ++e) {
@@ -200,7 +200,7 @@ void Routing::gather_at_sources(std::vector<Source>& sources, Workspace& space) 
 
 void Routing::set_lengths() {
   const double sources = rounds_ * (all_pairs_ ? kClustersEachRound / 3.0 : kSourcesEachRound);
-  const auto width = static_cast<float>(std::clamp(kWidth / std::pow(sources, kWidthPower), 0.004, 0.3));
+  const auto width = static_cast<float>(std::clamp(kWidth / std::sqrt(sources), 0.004, 0.3));
   std::vector<float> lengths(loads_.size());
   // The level is where the long edges carry just the demand.
   for (int step = 0; step < (rounds_ < 4 ? 30 : 3); ++step) {
@@ -250,14 +250,22 @@ void Routing::advance(double work, double enough, const std::function<bool()>& s
     std::atomic<bool> stopped = false;
     parallel_for(kLanes, [&](Index lane) {
       Workspace& space = spaces.at(lane);
-      for (std::size_t k = lane; k < sources.size() && !(stopped = stopped || stop()); k += kLanes) {
+      for (std::size_t k = lane; k < sources.size() && !stopped; k += kLanes) {
+        if (stop()) stopped = true;
         search({sources[k]}, space);
         space.amounts.resize(graph_.size());
         Eigen::Map<Vector>(space.amounts.data(), graph_.size()) = sources[k].amount * graph_.weights;
         send_back(space);
+        // The bound rests on every vertex being served, so that is checked, not assumed.
+        if (!(space.amounts[sources[k].vertex] >=
+              sources[k].amount * cumulative_.back() * (1 - kFlowRounding / 4)))
+          stopped = true;
       }
     });
-    if (stopped) break;
+    const auto add_amount = [](double sum, const Source& source) { return sum + source.amount; };
+    if (stopped ||
+        !(std::accumulate(sources.begin(), sources.end(), 0.0, add_amount) >= 1 - kFlowRounding / 4))
+      break;
     const double share = (1 + kForgetting) / (++rounds_ + kForgetting);
     for_ranges(std::ssize(loads_), 1 << 15, [&](Index begin, Index end) {
       for (Index e = begin; e < end; ++e) {
@@ -269,7 +277,6 @@ void Routing::advance(double work, double enough, const std::function<bool()>& s
     if (rounds_ > next_proof) {
       prove();
       next_proof = rounds_ + rounds_ / 8;
-      if (kLog > 0) std::printf("%d:%.1f ", rounds_, bound_);
     }
     work -= source_work * static_cast<double>(sources.size());
     set_lengths();

@@ -1,179 +1,210 @@
 #include "cosegmentation/group.hpp"
 
-#include <numeric>
-#include <opencv2/imgproc.hpp>
-
-#include "job/job.hpp"
-#include "vision/cues.hpp"
+#include "cosegmentation/saliency.hpp"
+#include "geometry/neighbours.hpp"
 
 namespace sdcut::app {
 namespace {
 
-constexpr std::size_t kPartners = 12;  // For each photo, so that the work grows linearly with the group.
-constexpr float kColorWeight = 0.08F;  // Of a clear difference in look, against the gradients'.
-constexpr float kPlaceWeight = 3.0F;
-constexpr float kMatchWidth = 0.15F;
-constexpr int kShiftBins = 33;  // Across shifts from -0.5 to 0.5.
+// Floors under logarithms and quotients.
+constexpr double kFaintMatch = 0.02, kLayoutFloor = 0.1, kLookFloor = 3e-4, kAreaFloor = 0.02;
+constexpr double kFewSamples = 0.2;  // Of the mean number in a region.
+constexpr double kMostDeviations = 5;
+constexpr int kClosestPartners = 3;
+constexpr std::array<Index, 6> kTransferCues = {0, 3, 5, 8, 11, 14};  // The clearest of each kind.
 
-/// The photos whose gradients are laid out most like this one's.
-std::vector<int> choose_partners(const std::vector<Member>& members, const Floats& layouts, Index own) {
-  std::vector<std::pair<float, int>> ranked;
-  for (int other = 0; other < std::ssize(members); ++other) {
-    const float priority = members[other].sides.isZero() ? 0 : -1e6F;
-    if (other != own)
-      ranked.emplace_back(priority + (layouts.row(other) - layouts.row(own)).squaredNorm(), other);
+double weighted_mean(const Array& values, const Array& weights) {
+  return (values * weights).sum() / (weights.sum() + 1e-12);
+}
+
+/// Each column in deviations from its median.
+Floats deviations(Matrix values) {
+  for (auto column : values.colwise()) {
+    column.array() -= median({column.begin(), column.end()});
+    const Vector sizes = column.cwiseAbs();
+    column /= median({sizes.begin(), sizes.end()}) + 0.5 * sizes.mean() + 1e-12;
   }
-  std::sort(ranked.begin(), ranked.end());
-  std::vector<int> partners;
-  for (std::size_t k = 0; k < std::min(kPartners, ranked.size()); ++k) partners.push_back(ranked[k].second);
-  return partners;
-}
-
-int region_at(const Member& member, const Eigen::RowVector2d& place) {
-  const cv::Mat1i& labels = member.regions.labels;
-  const auto pixel = [](double share, int size) {
-    return std::clamp(static_cast<int>((share + 0.5) * size), 0, size - 1);
-  };
-  return labels(pixel(place[1], labels.rows), pixel(place[0], labels.cols));
-}
-
-Eigen::RowVectorXf layout_of(const Member& member) {
-  std::vector<int> grid;
-  for (int y = -2; y <= 2; ++y)
-    for (int x = -2; x <= 2; ++x) grid.push_back(region_at(member, 0.16 * Eigen::RowVector2d(x, y)));
-  return Floats(member.context(grid, Eigen::all)).reshaped<Eigen::RowMajor>();
-}
-
-/// The shift that most of the likely object's best matches agree on.
-Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const Floats& distances,
-                                 const Array& from_object, const Array& to_object) {
-  cv::Mat1f votes(kShiftBins, kShiftBins, 0.0F);
-  votes(kShiftBins / 2, kShiftBins / 2) = 0.3F;
-  for (Index i = 0; i < distances.rows(); ++i) {
-    Index j = 0;
-    const float distance = distances.row(i).minCoeff(&j);
-    const Eigen::RowVector2d shift = to.places.row(j) - from.places.row(i);
-    if (shift.cwiseAbs().maxCoeff() >= 0.5) continue;
-    votes(cvRound((shift[1] + 0.5) * (kShiftBins - 1)), cvRound((shift[0] + 0.5) * (kShiftBins - 1))) +=
-        static_cast<float>(from_object[i] * to_object[j] * std::exp(-distance));
-  }
-  cv::GaussianBlur(votes, votes, {}, 1.5);
-  cv::Point peak;
-  cv::minMaxLoc(votes, nullptr, nullptr, nullptr, &peak);
-  return Eigen::RowVector2d(peak.x, peak.y).array() / (kShiftBins - 1) - 0.5;
-}
-
-Correspondence correspond(const Member& from, const Member& to, const Floats& from_features,
-                          const Floats& to_features, const Array& from_object, const Array& to_object) {
-  Floats distances = -2 * detail::times<float>(from_features, to_features.transpose());
-  distances.colwise() += from_features.rowwise().squaredNorm();
-  distances.rowwise() += to_features.rowwise().squaredNorm().transpose();
-  const Eigen::RowVector2d shift = vote_on_shift(from, to, distances, from_object, to_object);
-  const Eigen::RowVectorXf across = to.places.col(0).cast<float>();
-  const Eigen::RowVectorXf down = to.places.col(1).cast<float>();
-  Correspondence found{0, {}, Vector(distances.rows()), {}};
-  for (Index i = 0; i < distances.rows(); ++i) {
-    const Eigen::RowVector2d expected = from.places.row(i) + shift;
-    distances.row(i).array() += kPlaceWeight * ((across.array() - static_cast<float>(expected[0])).square() +
-                                                (down.array() - static_cast<float>(expected[1])).square());
-    Index j = 0;
-    found.likeness[i] = std::exp(-std::max(distances.row(i).minCoeff(&j), 0.0F) / kMatchWidth);
-    found.best.push_back(static_cast<int>(j));
-    found.over.push_back(region_at(to, expected));
-  }
-  return found;
+  return values.cwiseMax(-kMostDeviations).cwiseMin(kMostDeviations).cast<float>();
 }
 
 }  // namespace
 
-Group::Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds,
-             const Discriminant& discriminant, const Job& job)
-    : members_(members), discriminant_(discriminant), job_(job), matches_(members.size()) {
-  std::vector<Floats> features;
-  Floats layouts(members.size(), layout_of(members[0]).size());
-  for (const Member& member : members) {
-    layouts.row(std::ssize(features)) = layout_of(member);
-    looks_.push_back(appearance(member.regions, 0));
-    features.emplace_back(member.regions.count(), member.context.cols() + looks_.back().cols());
-    features.back() << member.context, kColorWeight * looks_.back().cast<float>();
-  }
-  const auto match_one = [&](Index m) {
-    for (const int other : choose_partners(members, layouts, m)) {
-      if (job.hurried()) return;
-      matches_[m].push_back(correspond(members[m], members[other], features[m], features[other],
-                                       probability(log_odds[m]), probability(log_odds[other])));
-      matches_[m].back().partner = other;
-    }
-  };
-  parallel_for(std::ssize(members), match_one, Pieces::uneven);
+/// What one photo teaches the others.
+struct Group::Lesson {
+  Array object;  // The probability of each region.
+  Array object_colors, background_colors;
+  Matrix patches;  // The area of the object and of the background in each.
+  Vector sift;     // Its part in the classifier.
+};
+
+Group::Group(const std::vector<Member>& members, const Discriminant& discriminant, const Job& job)
+    : members_(members),
+      discriminant_(discriminant),
+      job_(job),
+      matches_(match_photos(members, job)),
+      recurrence_(members.size()) {
+  for (const Member& member : members) starts_.push_back(starts_.back() + member.regions.count());
+  parallel_for(std::ssize(members), [&](Index m) {
+    if (!job.hurried()) recurrence_[m] = recurrence_cues(m);
+  });
 }
 
-Matrix Group::partner_cues(std::size_t member, const std::vector<Vector>& log_odds) const {
-  const Regions& regions = members_[member].regions;
-  const Array zero = Array::Zero(regions.count());
-  Array matched = zero;
-  Array likeness = zero;
-  Array plain = zero;
-  Array layout = zero;
-  Array unshifted = zero;
-  Array object_colors = Array::Zero(regions.histograms.rows());
-  Array background_colors = object_colors;
-  Matrix looks = Matrix::Zero(regions.count(), 2);
-  const auto partners = static_cast<double>(matches_[member].size());
-  for (const auto& [partner, best, alike, over] : matches_[member]) {
-    const Member& other = members_[partner];
-    const Array object = probability(2 * log_odds[partner]);
-    const Array label = 2 * object - 1;
-    matched += alike.array() * label(best);
-    likeness += alike.array();
-    plain += label(best) / partners;
-    layout += object(over) / partners;
-    for (Index i = 0; i < regions.count(); ++i)
-      unshifted[i] += object[region_at(other, members_[member].places.row(i))] / partners;
-    object_colors += color_density(other.regions, object, 2) / partners;
-    background_colors += color_density(other.regions, 1 - object, 2) / partners;
-    Matrix sides(object.size(), 2);
-    sides << object * other.regions.areas.array(), (1 - object) * other.regions.areas.array();
-    looks += kernel_sums(looks_[member], looks_[partner], sides) / partners;
+/// These rest on no belief: an object is found again in most photos, and seldom at their edges.
+Floats Group::recurrence_cues(std::size_t member) const {
+  const Scene& scene = members_[member].regions;
+  Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(scene.count(), 6);
+  for (const Correspondence& match : matches_[member]) {
+    const Member& other = members_[match.partner];
+    Matrix sets(other.regions.count(), 3);
+    sets << other.regions.areas, other.regions.frame / other.regions.frame.sum(),
+        centrality(other) / centrality(other).sum();
+    const Eigen::ArrayXXd looks = kernel_sums(kernel_matrix(scene.looks, other.regions.patch_looks),
+                                              other.regions.hierarchy.sums(Hierarchy::kPatches, sets));
+    sums.col(0) += log_above(match.likeness_anywhere, kFaintMatch);
+    sums.col(1) += log_above(match.likeness, kFaintMatch) - log_above(match.likeness_anywhere, kFaintMatch);
+    sums.col(2) += centrality(other)(match.anywhere);
+    sums.col(3) += log_above(looks.col(0), kLookFloor);
+    sums.rightCols(2) += looks.rightCols(2);
   }
-  const Array holds = Array::Constant(regions.count(), 0.1);
-  const Array own_background = color_density(regions, 1 - probability(2 * log_odds[member]), 2);
-  CueList cues;
-  cues.add(Array(matched / (likeness + 0.02 * partners)));
-  cues.add(diffuse(regions, plain, holds, 2));
-  cues.add(log_ratio(layout, 1 - layout, 0.1));
-  cues.add(diffuse(regions, log_ratio(layout, 1 - layout, 0.1), holds, 2));
-  cues.add(log_ratio(unshifted, 1 - unshifted, 0.1));
-  cues.add(color_odds(regions, object_colors, background_colors));
-  cues.add(color_odds(regions, object_colors, own_background));
-  cues.add(log_ratio(looks.col(0), looks.col(1), 3e-4));
+  sums /= static_cast<double>(matches_[member].size());
+  CueList cues(scene.count());
+  for (Index k = 0; k < 4; ++k)
+    cues.add(scene.hierarchy.mean(Hierarchy::kPatches, sums.col(k) - sums.col(k).mean()));
+  cues.add(scene.smooth(Reach::near, sums.col(2)));
+  cues.add(log_ratio(sums.col(5), sums.col(4), kLookFloor));
   return cues.matrix();
 }
 
-std::vector<Matrix> Group::cues(const std::vector<Vector>& log_odds) const {
-  std::vector<Index> starts = {0};
-  std::vector<Vector> lessons;  // What each photo teaches the classifier.
-  for (const Vector& odds : log_odds) {
-    lessons.emplace_back(discriminant_.fit.middleRows(starts.back(), odds.size()).transpose() *
-                         Vector(2 * probability(2 * odds) - 1));
-    starts.push_back(starts.back() + odds.size());
+std::vector<Group::Lesson> Group::lessons(const std::vector<Vector>& log_odds) const {
+  std::vector<Lesson> all(members_.size());
+  parallel_for(std::ssize(all), [&](Index m) {
+    const Scene& scene = members_[m].regions;
+    const Array object = probability(2 * log_odds[m]);
+    Matrix sides(object.size(), 2);
+    sides << object * scene.areas.array(), (1 - object) * scene.areas.array();
+    // An empty mask has no colours to teach.
+    all[m] = {object, std::min(1.0, sides.col(0).sum() / kAreaFloor) * color_density(scene, object, 2),
+              color_density(scene, 1 - object, 2), scene.hierarchy.sums(Hierarchy::kPatches, sides),
+              discriminant_.fit.middleRows(starts_[m], object.size()).transpose() * Vector(2 * object - 1)};
+  });
+  return all;
+}
+
+void Group::add_partner_cues(std::size_t member, const std::vector<Lesson>& lessons, CueList& cues) const {
+  const Scene& scene = members_[member].regions;
+  enum Sum {
+    matched,
+    likeness,
+    plain,
+    anywhere,
+    layout,
+    unshifted,
+    like_object,
+    like_background,
+    verdicts,
+    kinds
+  };
+  Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(scene.count(), kinds);
+  Array object_colors = Array::Zero(scene.histograms.rows());
+  Array background_colors = object_colors;
+  const auto partners = static_cast<double>(matches_[member].size());
+  for (const Correspondence& match : matches_[member]) {
+    const Lesson& lesson = lessons[match.partner];
+    const Array label = 2 * lesson.object - 1;
+    sums.col(matched) += match.likeness * label(match.best);
+    sums.col(likeness) += match.likeness;
+    sums.col(plain) += label(match.best);
+    sums.col(anywhere) += label(match.anywhere);
+    sums.col(layout) += lesson.object(match.over);
+    sums.col(unshifted) += lesson.object(match.unshifted);
+    const Eigen::ArrayXXd looks =
+        kernel_sums(kernel_matrix(scene.looks, members_[match.partner].regions.patch_looks), lesson.patches);
+    sums.middleCols(like_object, 2) += looks;
+    sums.col(verdicts) += (looks.col(0) - looks.col(1)) / (looks.col(0) + looks.col(1) + kLookFloor);
+    object_colors += lesson.object_colors / partners;
+    background_colors += lesson.background_colors / partners;
   }
-  const Vector all = std::accumulate(lessons.begin() + 1, lessons.end(), lessons[0],
-                                     [](const Vector& a, const Vector& b) -> Vector { return a + b; });
-  std::vector<Matrix> cues(members_.size());
+  sums /= partners;
+  const auto as_odds = [](const Array& chance) { return log_ratio(chance, 1 - chance, kLayoutFloor); };
+  cues.add(sums.col(matched) / (sums.col(likeness) + kFaintMatch));
+  cues.add(scene.smooth(Reach::near, sums.col(plain)));
+  cues.add(scene.hierarchy.mean(Hierarchy::kPatches, sums.col(plain)));
+  cues.add(scene.hierarchy.mean(Hierarchy::kPatches, sums.col(anywhere)));
+  cues.add(scene.smooth(Reach::near, sums.col(anywhere)));
+  cues.add(as_odds(sums.col(layout)));
+  cues.add(scene.smooth(Reach::near, as_odds(sums.col(layout))));
+  cues.add(as_odds(sums.col(unshifted)));
+  cues.add(color_odds(scene, object_colors, background_colors));
+  cues.add(color_odds(scene, object_colors, lessons[member].background_colors));
+  cues.add(sums.col(verdicts));
+  const Array looks = log_ratio(sums.col(like_object), sums.col(like_background), kLookFloor);
+  cues.add(looks);
+  cues.add(scene.smooth(Reach::near, looks));
+}
+
+std::vector<Floats> Group::cues(const std::vector<Vector>& log_odds) const {
+  const std::vector<Lesson> taught = lessons(log_odds);
+  Vector classifier = Vector::Zero(taught[0].sift.size());
+  for (const Lesson& lesson : taught) classifier += lesson.sift;
+  std::vector<Floats> all(members_.size());
   const auto one_photo = [&](Index m) {
     if (job_.hurried()) return;
-    const Index n = log_odds[m].size();
-    const Array shares = discriminant_.shares.segment(starts[m], n);
-    const Array verdict = (discriminant_.fit.middleRows(starts[m], n) * (all - lessons[m])).array() /
-                          (shares + 0.2 * shares.mean());
-    CueList list;
-    list.add(partner_cues(m, log_odds));
-    list.add(diffuse(members_[m].regions, verdict, Array::Constant(n, 0.3), 2));
-    cues[m] = list.matrix();
+    const Scene& scene = members_[m].regions;
+    CueList cues(scene.count());
+    add_partner_cues(m, taught, cues);
+    const Array shares = discriminant_.shares.segment(starts_[m], scene.count());
+    const Array verdict =
+        (discriminant_.fit.middleRows(starts_[m], scene.count()) * (classifier - taught[m].sift)).array() /
+        (shares + kFewSamples * shares.mean());
+    cues.add(verdict);
+    cues.add(scene.hierarchy.mean(Hierarchy::kPatches, verdict));
+    cues.add(scene.smooth(Reach::near, verdict));
+    cues.append(recurrence_[m]);
+    const auto partners = static_cast<double>(matches_[m].size());
+    double usual_area = 0;
+    for (const Correspondence& match : matches_[m])
+      usual_area += taught[match.partner].patches.col(0).sum() / partners;
+    cues.add_constant(std::log((taught[m].patches.col(0).sum() + kAreaFloor) / (usual_area + kAreaFloor)));
+    cues.add_constant(1 / std::sqrt(partners));
+    all[m] = cues.matrix();
   };
   parallel_for(std::ssize(members_), one_photo, Pieces::uneven);
-  return cues;
+  return all;
+}
+
+Floats Group::presence_cues(const std::vector<Vector>& log_odds, const std::vector<Floats>& cues) const {
+  const std::vector<Lesson> taught = lessons(log_odds);
+  std::vector<std::vector<double>> rows(members_.size());
+  parallel_for(std::ssize(rows), [&](Index m) {
+    const Lesson& own = taught[m];
+    std::vector<double>& row = rows[m];
+    for (const Index k : kTransferCues) {
+      const Array cue = cues[m].col(k).cast<double>();
+      row.insert(row.end(), {weighted_mean(cue, own.object), weighted_mean(cue, 1 - own.object)});
+    }
+    Matrix agreements(matches_[m].size(), 6);
+    for (Index k = 0; k < agreements.rows(); ++k) {
+      const Correspondence& match = matches_[m][k];
+      const Lesson& other = taught[match.partner];
+      agreements.row(k) << (own.object_colors * other.object_colors).sqrt().sum(),
+          (own.background_colors * other.background_colors).sqrt().sum(),
+          own.sift.normalized().dot(other.sift.normalized()),
+          weighted_mean(match.likeness * other.object(match.best), own.object),
+          weighted_mean(log_above(match.likeness_anywhere, kFaintMatch), own.object),
+          log_above(match.likeness, kFaintMatch).mean();
+    }
+    for (auto column : agreements.colwise()) {
+      std::sort(column.begin(), column.end());
+      row.insert(row.end(),
+                 {column.mean(), column.tail(std::min<Index>(kClosestPartners, column.size())).mean()});
+    }
+    row.insert(row.end(),
+               {std::log(own.patches.col(0).sum() + kAreaFloor), (own.object * (1 - own.object)).mean()});
+  });
+  Matrix values(rows.size(), rows[0].size());
+  for (Index m = 0; m < values.rows(); ++m)
+    values.row(m) = Eigen::Map<const Eigen::RowVectorXd>(rows[m].data(), values.cols());
+  return deviations(values);
 }
 
 }  // namespace sdcut::app

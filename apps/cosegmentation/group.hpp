@@ -2,40 +2,43 @@
 #pragma once
 
 #include "cosegmentation/discriminant.hpp"
+#include "cosegmentation/matching.hpp"
 
 namespace sdcut::app {
 
-/// One photo's regions, matched in another photo.
-struct Correspondence {
-  int partner = 0;
-  std::vector<int> best;  // The region most like each, near where the two photos' overall shift puts it,
-  Vector likeness;        // and how like it is, from 0 to 1.
-  std::vector<int> over;  // The region that the shift alone puts it on.
-};
-
 class Group {
  public:
-  /// The first log odds say which regions should decide each pair's shift. Photos with marks are everyone's
-  /// partners. Once the job is hurried, the matches and the cues are incomplete.
-  Group(const std::vector<Member>& members, const std::vector<Vector>& log_odds,
-        const Discriminant& discriminant, const Job& job);
+  // Where each kind of cue begins among the columns.
+  static constexpr Index kMatchCues = 0, kLayoutCues = 5, kLookCues = 8, kSiftCues = 13, kRecurrenceCues = 16,
+                         kCues = 24;
+
+  Group(const std::vector<Member>& members, const Discriminant& discriminant, const Job& job);
 
   /// For each photo, cues from the others' log odds: their labels at its matches, their layout, their colours
-  /// and textures, and the SIFT classifier that they train.
-  [[nodiscard]] std::vector<Matrix> cues(const std::vector<Vector>& log_odds) const;
+  /// and textures, the SIFT classifier that they train, and how widely each region recurs. Once the job is
+  /// hurried, the cues are incomplete.
+  [[nodiscard]] std::vector<Floats> cues(const std::vector<Vector>& log_odds) const;
+
+  /// A row for each photo: how well its object agrees with the others', as against how well theirs do.
+  [[nodiscard]] Floats presence_cues(const std::vector<Vector>& log_odds,
+                                     const std::vector<Floats>& cues) const;
 
   [[nodiscard]] const std::vector<Correspondence>& matches_of(std::size_t member) const {
     return matches_[member];
   }
 
  private:
-  [[nodiscard]] Matrix partner_cues(std::size_t member, const std::vector<Vector>& log_odds) const;
+  struct Lesson;
+  [[nodiscard]] std::vector<Lesson> lessons(const std::vector<Vector>& log_odds) const;
+  void add_partner_cues(std::size_t member, const std::vector<Lesson>& lessons, CueList& cues) const;
+  [[nodiscard]] Floats recurrence_cues(std::size_t member) const;
 
   const std::vector<Member>& members_;
   const Discriminant& discriminant_;
   const Job& job_;
-  std::vector<Points> looks_;
+  std::vector<Index> starts_ = {0};
   std::vector<std::vector<Correspondence>> matches_;
+  std::vector<Floats> recurrence_;
 };
 
 }  // namespace sdcut::app

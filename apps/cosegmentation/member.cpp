@@ -28,7 +28,7 @@ Regions member_regions(const Image& photo, const Image& marks, Model model, bool
           : std::max(2, cvRound(kSuperpixelSide * std::max(image.lab.cols, image.lab.rows) / kLongestSide));
   cv::Mat1i labels = model == Model::paper && !sketch ? vlfeat_superpixels(image.lab, side)
                                                       : quick_superpixels(image.lab, side);
-  if (!marks.pixels.empty()) split_at_anchors(labels, shrink_marks(marks, labels.size()));
+  if (!marks.pixels.empty()) labels = split_at_anchors(labels, shrink_marks(marks, labels.size()));
   return {std::move(image), labels};
 }
 

@@ -8,9 +8,17 @@
 
 namespace sdcut::app {
 
+inline constexpr double kLeastPresence = 0.2;  // Below this, a photo is taken to lack the object.
+
+inline constexpr int kLooksBeforeJudging =
+    2;  // With the group, before a photo can be found to lack the object.
+
 struct GroupAnswer {
   Result result;  // Its x has +1 for the object's regions.
   Vector scores;  // From 0 to 1.
+  // Of the standard model.
+  Vector odds{};
+  Array presence{};  // For each photo, the probability that it shows the object.
 };
 
 /// The discriminant of the standard model.

@@ -2,14 +2,25 @@
 #pragma once
 
 #include "cosegmentation/member.hpp"
+#include "vision/cues.hpp"
 
 namespace sdcut::app {
 
-/// Cues from the place of each region, and from how it differs from the image's edges and is cut off from
-/// them.
-Matrix saliency_cues(const Member& member);
+/// Cues from the place of each region, from how busy it is, and from how it differs from the image's edges
+/// and is cut off from them.
+Evidence saliency_evidence(const Member& member);
 
 /// The cues of a later look at the same photo, given the log odds so far.
-Matrix own_cues(const Member& member, const Vector& log_odds);
+Floats own_cues(const Member& member, const Evidence& saliency, const Vector& log_odds);
+
+/// How near each region is to the middle of its photo, from 0 to 1.
+Array centrality(const Member& member);
+
+// Written by tools/fit: for the first look, the later ones at a lone photo and at one of a group, and for
+// whether a photo shows the object.
+Weights saliency_weights();
+Weights alone_weights();
+Weights group_weights();
+Weights presence_weights();
 
 }  // namespace sdcut::app

@@ -1,76 +1,65 @@
-#include "cosegmentation/group.hpp"
-#include "cosegmentation/group_weights.hpp"
+#include "cosegmentation/joint_terms.hpp"
 #include "cosegmentation/models.hpp"
 #include "cosegmentation/saliency.hpp"
-#include "numeric/spectrum.hpp"
-#include "vision/labeling.hpp"
-#include "vision/strokes.hpp"
+#include "vision/evidence.hpp"
+#include "vision/narrowing.hpp"
 
 namespace sdcut::app {
 namespace {
 
 constexpr Index kLandmarks = 64;
 constexpr double kFreedom = 40;
-constexpr Index kJointRank = 24;  // Of the discriminative term in the program, whose every step pays for it.
-constexpr double kGroupSmoothness = 1.5;
-// The rest are in log odds.
-constexpr double kGroupBonus = 0.2;      // Offsets the boundary term, which favours a small object.
-constexpr double kLeastPeak = 2;         // For a photo's likeliest part, since every photo shows the object.
-constexpr double kDiscrimination = 0.2;  // What a region that the classifier gets quite wrong costs.
-constexpr double kMatchTie = 0.5;        // The same for differing from all its matches.
-constexpr double kSteering = 1;          // The weight of the marked photos' colours and textures.
+constexpr double kSteering = 1;  // The weight of the marked photos' colours and textures.
 
-/// What is believed of a photo before it has been looked at.
-Vector central_odds(const Member& member) { return 2 - 20 * member.places.rowwise().squaredNorm().array(); }
+constexpr double kUnlikeTeachers = 3e-3;  // The floor under the likeness to each marked photo.
+constexpr int kMostTeachers = 8;
+constexpr double kOwnSay =
+    0.6;  // Of a photo's first look, beside the marked photos; and of the group, beside a prior.
+constexpr std::size_t kLeastJudges = 6;  // In a smaller group, every photo is taken to show the object.
 
 /// The log odds of each photo's regions, refined look by look.
 class Beliefs {
  public:
   Beliefs(const std::vector<Member>& members, const Job& job)
-      : members_(members),
-        job_(job),
-        odds_(members.size()),
-        settled_(members.size()),
-        steering_(members.size()) {
-    for (std::size_t m = 0; m < members.size(); ++m)
-      odds_[m] = obey(central_odds(members[m]), members[m].sides);
-    for_members([&](Index m) {
-      const Member& member = members[m];
-      odds_[m] = obey(combine(saliency_cues(member), kSaliencyWeights), member.sides);
-      steering_[m] = Vector::Zero(odds_[m].size());
-      if (member.sides.maxCoeff() < 1) return;
-      // With foreground marks alone, the edge stands in for the background.
-      const Vector sides = member.sides.minCoeff() < 0
-                               ? member.sides
-                               : Vector((member.sides.array() > 0).select(1, -member.regions.frame));
-      if (sides.minCoeff() == 0) return;
-      odds_[m] = stroke_odds(member.regions, sides);
-      settled_[m] = 1;
-    });
-    if (std::find(settled_.begin(), settled_.end(), 1) != settled_.end())
+      : members_(members), job_(job), photos_(members.size()), presence(Array::Ones(std::ssize(members))) {
+    for (const Member& member : members) odds.push_back(obey(4 * centrality(member) - 2, member.sides));
+    for_members([&](Index m) { look_first(m); });
+    if (std::any_of(photos_.begin(), photos_.end(), [](const Photo& photo) { return photo.settled; }))
       for_members([&](Index m) { steer(m); });
   }
 
-  [[nodiscard]] const std::vector<Vector>& odds() const { return odds_; }
-
-  /// `shared` is empty, or has the group's cues for each photo.
-  void look_again(std::size_t look, const std::vector<Matrix>& shared) {
-    // One or two partners are little to go on, so the photo's own verdict keeps a say.
-    const double trust = std::min(1.0, 0.55 + 0.1 * static_cast<double>(members_.size()));
+  /// `shared` is empty, or has the group's cues for each photo. Returns the number of cues.
+  Index look_again(const Networks& networks, const std::vector<Floats>& shared) {
+    const Index own_count = own_cues(members_[0], photos_[0].saliency, odds[0]).cols();
     for_members([&](Index m) {
-      if (settled_[m] != 0) return;
-      CueList cues;
-      cues.add(own_cues(members_[m], odds_[m]));
-      Vector odds = combine(cues.matrix(), kAloneWeights.at(look));
-      if (!shared.empty()) {
-        cues.add(shared[m]);
-        odds += trust * (combine(cues.matrix(), kGroupWeights.at(look)) - odds);
-      }
-      odds_[m] = obey(odds + steering_[m], members_[m].sides);
+      if (photos_[m].settled || presence[m] < kLeastPresence) return;
+      CueList cues(odds[m].size());
+      cues.append(own_cues(members_[m], photos_[m].saliency, odds[m]));
+      if (!shared.empty()) cues.append(shared[m]);
+      odds[m] = obey(
+          (members_[m].prior.empty() ? 1 : kOwnSay) * networks.apply(cues.matrix()) + photos_[m].steering,
+          members_[m].sides);
     });
+    return own_count + (shared.empty() ? 0 : Group::kCues);
+  }
+
+  /// Empties the photos whose object is unlike the others', so that they teach only what the background is.
+  void judge_presence(const Group& group, const std::vector<Floats>& shared) {
+    const Array chances = probability(Networks(presence_weights()).apply(group.presence_cues(odds, shared)));
+    for (Index m = 0; m < chances.size(); ++m) {
+      if (photos_[m].settled || !members_[m].prior.empty()) continue;
+      presence[m] = chances[m];
+      if (presence[m] < kLeastPresence) odds[m].setConstant(-kCertain);
+    }
   }
 
  private:
+  struct Photo {
+    Evidence saliency;
+    Vector steering;       // From its prior, and from the marked photos.
+    bool settled = false;  // By its own marks.
+  };
+
   /// Leaves out the photos that a hurried job has not reached.
   void for_members(const std::function<void(Index)>& body) const {
     const auto unless_hurried = [&](Index m) {
@@ -79,48 +68,52 @@ class Beliefs {
     parallel_for(std::ssize(members_), unless_hurried, Pieces::uneven);
   }
 
+  void look_first(Index m) {
+    const Member& member = members_[m];
+    const Scene& scene = member.regions;
+    Photo& photo = photos_[m] = {saliency_evidence(member), Vector::Zero(scene.count())};
+    odds[m] = obey(Networks(saliency_weights()).apply(photo.saliency.cues), member.sides);
+    if (!member.prior.empty())
+      odds[m] = photo.steering =
+          look(scene, prior_evidence(scene, member.prior, member.sides), prior_weights());
+    // With foreground marks alone, the edge stands in for the background.
+    const Vector sides = member.sides.minCoeff() < 0
+                             ? member.sides
+                             : Vector((member.sides.array() > 0).select(1, -scene.frame));
+    photo.settled = member.box || (sides.maxCoeff() > 0 && sides.minCoeff() < 0);
+    if (!photo.settled) return;
+    odds[m] = photo.steering +
+              (member.box ? look(scene, box_evidence(scene, *member.box, member.sides), box_weights())
+                          : look(scene, stroke_evidence(scene, sides), stroke_weights()));
+  }
+
   /// What the user marked outweighs what merely stands out.
   void steer(Index m) {
-    if (settled_[m] != 0) return;
-    Matrix sums = Matrix::Zero(odds_[m].size(), 2);
-    double teachers = 0;
-    for (std::size_t other = 0; other < members_.size() && teachers < 8; ++other) {
-      if (settled_[other] == 0) continue;
-      const Array object = probability(2 * odds_[other]);
+    if (photos_[m].settled) return;
+    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(odds[m].size(), 2);
+    int teachers = 0;
+    for (std::size_t other = 0; other < members_.size() && teachers < kMostTeachers; ++other) {
+      if (!photos_[other].settled) continue;
+      const Scene& teacher = members_[other].regions;
+      const Array object = probability(2 * odds[other]);
       Matrix sides(object.size(), 2);
-      sides << object / object.sum(), (1 - object) / (1 - object).sum();
-      sums += kernel_sums(appearance(members_[m].regions, 0), appearance(members_[other].regions, 0), sides);
+      sides << object / object.sum(), (1 - object) / ((1 - object).sum() + 1e-9);
+      sums += kernel_sums(kernel_matrix(members_[m].regions.looks, teacher.looks), sides);
       ++teachers;
     }
-    steering_[m] = kSteering * log_ratio(sums.col(0), sums.col(1), 3e-3 * teachers);
-    odds_[m] = obey(0.6 * odds_[m] + steering_[m], members_[m].sides);
+    const Vector taught = kSteering * log_ratio(sums.col(0), sums.col(1), kUnlikeTeachers * teachers);
+    photos_[m].steering += taught;
+    odds[m] = obey(kOwnSay * odds[m] + taught, members_[m].sides);
   }
 
   const std::vector<Member>& members_;
   const Job& job_;
-  std::vector<Vector> odds_;
-  std::vector<char> settled_;  // By the photo's own strokes.
-  std::vector<Vector> steering_;
+  std::vector<Photo> photos_;
+
+ public:
+  std::vector<Vector> odds;
+  Array presence;
 };
-
-void tie_matches(const Group& group, const std::vector<int>& starts, Labeling& labeling) {
-  for (std::size_t m = 0; m < starts.size(); ++m) {
-    for (const Correspondence& match : group.matches_of(m)) {
-      const double weight = kMatchTie / static_cast<double>(group.matches_of(m).size());
-      for (int i = 0; i < match.likeness.size(); ++i) {
-        if (match.likeness[i] > 0.1)
-          labeling.ties.push_back(
-              {starts[m] + i, starts[match.partner] + match.best[i], weight * match.likeness[i]});
-      }
-    }
-  }
-}
-
-/// The F of the given width whose FF' is closest to that of `fit`.
-Matrix leading_part(const Matrix& fit, Index rank) {
-  const Matrix axes = detail::eigenpairs(fit.transpose() * fit).vectors;
-  return fit * axes.rightCols(std::min(rank, axes.cols()));
-}
 
 }  // namespace
 
@@ -137,33 +130,32 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
   std::optional<Group> group;
   if (members.size() > 1 && !job.hurried()) {
     announce(options, "matches between photos");
-    group.emplace(members, beliefs.odds(), discriminant, job);
+    group.emplace(members, discriminant, job);
     announce(options, "shared appearance");
   }
-  for (std::size_t look = 0; look < kGroupWeights.size() && !job.hurried(); ++look)
-    beliefs.look_again(look, group ? group->cues(beliefs.odds()) : std::vector<Matrix>());
+  int looks = 0;
+  for (Networks networks(group ? group_weights() : alone_weights()); !networks.empty() && !job.hurried();
+       ++looks) {
+    std::vector<Floats> shared = group ? group->cues(beliefs.odds) : std::vector<Floats>();
+    if (group && looks == kLooksBeforeJudging && members.size() >= kLeastJudges && !job.hurried()) {
+      beliefs.judge_presence(*group, shared);
+      if (beliefs.presence.minCoeff() < kLeastPresence) shared = group->cues(beliefs.odds);
+    }
+    if (!job.hurried()) networks.advance(beliefs.look_again(networks, shared));
+  }
 
   announce(options, "joint program");
-  Labeling labeling;
-  std::vector<int> starts;
-  std::vector<double> scores;
-  for (std::size_t m = 0; m < members.size(); ++m) {
-    const Vector& odds = beliefs.odds()[m];
-    const double lift = members[m].sides.minCoeff() < 0 ? 0 : std::max(0.0, kLeastPeak - odds.maxCoeff());
-    starts.push_back(labeling.add_image(members[m].regions, odds.array() + lift + kGroupBonus,
-                                        members[m].sides, kGroupSmoothness));
-    for (const double score : probability(odds)) scores.push_back(score);
-  }
-  if (group && !job.hurried()) tie_matches(*group, starts, labeling);
-  if (!job.hurried()) {
-    labeling.constant = kDiscrimination * static_cast<double>(scores.size()) / 4;
-    labeling.shared.vectors = leading_part(discriminant.fit, kJointRank);
-    labeling.shared.weights = Vector::Constant(labeling.shared.vectors.cols(), -labeling.constant);
-  }
+  Labeling labeling = boundary_terms(members, beliefs.odds, beliefs.presence);
+  if (group && !job.hurried()) tie_matches(*group, members, labeling);
+  if (!job.hurried()) add_sift_term(discriminant, labeling);
+  if (!job.hurried() && options.solver.method == Method::automatic) narrow(labeling, job, options.solver);
+  std::vector<double> all_odds;
+  for (const Vector& own : beliefs.odds) all_odds.insert(all_odds.end(), own.begin(), own.end());
+  const Vector odds = Eigen::Map<Vector>(all_odds.data(), std::ssize(all_odds));
   Options solver = options.solver;
   // With so many variables, annealing costs more than the relaxation and changes no mask visibly.
   solver.annealing = 0;
-  return {solve_labeling(labeling, job, solver), Eigen::Map<Vector>(scores.data(), std::ssize(scores))};
+  return {solve_labeling(labeling, job, solver), probability(odds), odds, beliefs.presence};
 }
 
 }  // namespace sdcut::app

@@ -24,11 +24,12 @@ constexpr const char* kHelp = R"(Usage: sdcut COMMAND ... [options]
 Solves the binary quadratic programs of computer vision, each with a bound on the best possible answer.
 
 Commands:
-  segment IMAGE SCRIBBLES -o DIR   cut an object out of a photo, from a few strokes or clicks
+  segment IMAGE SCRIBBLES -o DIR   cut an object out of a photo, from a few strokes or clicks, or a box
+  draw [PHOTO|FOLDER]              do that in the browser, where the mask follows each stroke
   cosegment FOLDER -o DIR          find the object that a group of photos has in common
-  register SOURCE TARGET -o DIR    match two point sets, or align two scans
+  register SOURCE TARGET -o DIR    match two point sets, or align two scans or more
   bisect POINTS|GRAPH -o DIR       split points or a graph into two sides of given sizes
-  solve FILE -o DIR                solve a max-cut, QUBO or SDPA file
+  solve FILE -o DIR                solve a max-cut, QUBO, LP or SDPA file
   info FILE                        say what a file is read as
   demo -o DIR                      run the four applications on the examples
 
@@ -96,7 +97,7 @@ int demo(const Words& words) {
        "coffee.overlay.png"},
       {{"cosegment", examples + "cosegment"}, "sheet.png"},
       {{"register", examples + "register/scan-a.ply", examples + "register/scan-b.ply"}, "overlay.png"},
-      {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--compare"},
+      {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--exact", "--compare"},
        "compare.png"}};
   std::string pictures = "The pictures:\n";
   for (auto [command, picture] : runs) {
@@ -130,7 +131,7 @@ int main(int count, char** arguments) {
          "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=134217728",
          0);
 
-  const Words commands = {"segment", "cosegment", "register", "bisect", "solve", "info", "demo"};
+  const Words commands = {"segment", "draw", "cosegment", "register", "bisect", "solve", "info", "demo"};
   if (words[0] == "demo") return demo(words);
   if (std::find(commands.begin(), commands.end(), words[0]) != commands.end()) return start(words, true);
   const std::string hint =

@@ -1,9 +1,11 @@
 #include "registration/consistency.hpp"
 
 #include <Eigen/Geometry>
+#include <bit>
 #include <numeric>
 
 #include "job/job.hpp"
+#include "numeric/wide.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -34,19 +36,20 @@ struct Ends {
   Eigen::Matrix<float, Eigen::Dynamic, 3, Eigen::RowMajor> normals;
 };
 
-int common_bits(const std::uint64_t* a, const std::uint64_t* b, std::size_t words) {
+SDCUT_WIDE int common_bits(const std::uint64_t* a, const std::uint64_t* b, std::size_t words) {
   int count = 0;
-  for (std::size_t w = 0; w < words; ++w) {
-    for (std::uint64_t both = a[w] & b[w]; both != 0; both &= both - 1) ++count;
-  }
+  for (std::size_t w = 0; w < words; ++w) count += std::popcount(a[w] & b[w]);
   return count;
 }
 
 }  // namespace
 
-Consistency::Consistency(const Samples& source, const Samples& target, const Matches& candidates,
-                         double voxel)
-    : words_(candidates.size() / 64 + 1),
+Consistency::Consistency(const Samples& source, const Samples& target, Matches given, double voxel,
+                         const Freedom& freedom)
+    : source(source),
+      target(target),
+      candidates(std::move(given)),
+      words_(candidates.size() / 64 + 1),
       bits_(words_ * candidates.size()),
       partners_(candidates.size()),
       strengths_(candidates.size()) {
@@ -70,6 +73,9 @@ Consistency::Consistency(const Samples& source, const Samples& target, const Mat
     }
     for (const int b : std::span(close).first(count)) {
       if (std::min(here[b], there[b]) < kLeastSeparation) continue;
+      if (freedom.level && std::abs(from.points(a, 2) - from.points(b, 2) - to.points(a, 2) +
+                                    to.points(b, 2)) > kDistanceSlack)
+        continue;
       if ((from.angles(a, b, here[b]) - to.angles(a, b, there[b])).abs().maxCoeff() < kAngleSlack)
         partners_[a].emplace_back(0, b);
     }
@@ -115,14 +121,38 @@ std::vector<int> Consistency::circle(int seed, std::size_t count) const {
   return members;
 }
 
+std::pair<std::vector<int>, int> Consistency::densest(Eigen::Array<bool, Eigen::Dynamic, 1> open,
+                                                      std::size_t count) const {
+  constexpr int kTakenOut = std::numeric_limits<int>::max();
+  Eigen::ArrayXi degrees = open.select(0, Eigen::ArrayXi::Constant(open.size(), kTakenOut));
+  for (Index a = 0; a < open.size(); ++a) {
+    if (open[a])
+      degrees[a] = static_cast<int>(std::count_if(partners_[a].begin(), partners_[a].end(),
+                                                  [&](auto partner) { return open[partner.second]; }));
+  }
+  int most = 0;
+  for (auto left = static_cast<std::size_t>(open.count()); left > count; --left) {
+    const Index a = std::find(degrees.begin(), degrees.end(), degrees.minCoeff()) - degrees.begin();
+    most = std::max(most, std::exchange(degrees[a], kTakenOut) + 1);
+    open[a] = false;
+    for (const auto& [shared, b] : partners_[a]) degrees[b] -= open[b] ? 1 : 0;
+  }
+  std::vector<int> members;
+  for (int a = 0; a < open.size(); ++a) {
+    if (open[a]) members.push_back(a);
+  }
+  return {members, most};
+}
+
 Problem Consistency::program(const std::vector<int>& members) const {
   const auto n = static_cast<Index>(members.size());
-  Matrix earnings(n, n);
+  Matrix earnings =
+      Matrix::Zero(std::max<Index>(n, 1), std::max<Index>(n, 1));  // A program needs a variable.
   for (Index a = 0; a < n; ++a) {
     for (Index b = 0; b < n; ++b)
       earnings(b, a) = a == b ? 0 : consistent(members[a], members[b]) ? 0.5 : -0.5;
   }
-  Problem problem = Problem::bits(n);
+  Problem problem = Problem::bits(earnings.rows());
   problem.maximize(Dense{std::move(earnings)}).declare_integer_objective();
   return problem;
 }

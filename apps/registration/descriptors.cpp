@@ -1,8 +1,9 @@
 #include "registration/descriptors.hpp"
 
-#include <Eigen/Geometry>
+#include <bit>
 
 #include "job/job.hpp"
+#include "numeric/wide.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -12,91 +13,148 @@ constexpr int kMostSupportPoints = 64;
 constexpr Index kBins = 12;  // For each of three angles, in an inner and an outer ring.
 constexpr Index kDescriptorLength = 6 * kBins;
 
-/// Shares one vote between the two nearest bins. Values run from -1 to 1; small angles get finer bins.
-void vote(float* bins, double value) {
-  const double warped = 2 * value / (1 + std::abs(value));
-  const double place = std::clamp((warped + 1) / 2, 0.0, 0.9999) * (kBins - 1);
-  const auto low = static_cast<int>(place);
-  bins[low] += static_cast<float>(1 - (place - low));
-  bins[low + 1] += static_cast<float>(place - low);
+constexpr float kInnerRing = 0.45F;  // Of the squared radius.
+constexpr float kRiseSlack = 0.25F;
+
+using Votes = Eigen::Array<float, kMostSupportPoints, 1>;
+
+/// Shares each vote between the two nearest bins. Values run from -1 to 1; small angles get finer bins.
+void vote(float* bins, const Votes& values, const Votes& squares, Index count) {
+  const Votes places = (values / (1 + values.abs()) + 0.5F).max(0).min(0.9999F) * (kBins - 1);
+  for (Index k = 0; k < count; ++k) {
+    const auto low = static_cast<int>(places[k]);
+    float* ring = bins + (squares[k] < kInnerRing ? 0 : 3 * kBins);
+    ring[low] += 1 - (places[k] - static_cast<float>(low));
+    ring[low + 1] += places[k] - static_cast<float>(low);
+  }
+}
+
+/// One sample's histograms. With Siding::by_bend, it first chooses its normal's side.
+void describe_sample(const Samples& samples, Index i, std::span<const Neighbours::Found> near, double radius,
+                     Siding siding, View& view) {
+  std::array<Votes, 3> along{Votes::Ones(), Votes::Zero(), Votes::Zero()};
+  std::array<Votes, 3> other = along;
+  Index count = 0;
+  for (const auto& [j, square] : near) {
+    for (int axis = 0; axis < 3 && square > 0; ++axis) {
+      along.at(axis)[count] =
+          static_cast<float>((samples.points(j, axis) - samples.points(i, axis)) / radius);
+      other.at(axis)[count] = static_cast<float>(samples.normals(j, axis));
+    }
+    count += square > 0 ? 1 : 0;
+  }
+  Eigen::Vector3f normal = samples.normals.row(i).cast<float>();
+  const auto dot = [](const auto& a, const auto& b) -> Votes {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  };
+  if (siding == Siding::by_bend ? dot(along, normal).head(count).sum() > 0 : siding == Siding::inward)
+    normal = -normal;
+  view.samples.normals.row(i) = normal.cast<double>();
+  const Votes squares = dot(along, along);
+  const Votes facing = dot(other, normal);
+  const Votes sides = siding == Siding::by_bend ? Votes(facing / (facing.abs() + 1e-9F))
+                                                : Votes::Constant(siding == Siding::inward ? -1 : 1);
+  const Votes rise = dot(along, normal);
+  const Votes scale = sides / (squares - rise.square()).max(1e-12F).sqrt();
+  const std::array<Votes, 3> across = {along[1] * normal[2] - along[2] * normal[1],
+                                       along[2] * normal[0] - along[0] * normal[2],
+                                       along[0] * normal[1] - along[1] * normal[0]};
+  float* bins = &view.descriptors(i, 0);
+  vote(bins, scale * dot(across, other), squares, count);
+  vote(bins + kBins, rise / squares.sqrt(), squares, count);
+  vote(bins + 2 * kBins, scale * (dot(along, other) - rise * facing), squares, count);
+  view.descriptors.row(i) /= static_cast<float>(count + 1);
+}
+
+/// Raises each target's best likeness, with the row that gave it, and returns the place of the row's own
+/// best.
+SDCUT_WIDE int note_bests(const float* __restrict likeness, int row, int count, float* __restrict bests,
+                          int* __restrict rows) {
+  int highest = 0;  // A likeness is not negative, so its bits have the same order.
+  for (int j = 0; j < count; ++j) {
+    const int better = -static_cast<int>(likeness[j] > bests[j]);
+    rows[j] = (row & better) | (rows[j] & ~better);
+    bests[j] = std::max(likeness[j], bests[j]);
+    highest = std::max(highest, std::bit_cast<int>(likeness[j]));
+  }
+  int place = 0;
+  for (int j = 0; j < count; ++j)
+    place = std::max(place, j & -static_cast<int>(std::bit_cast<int>(likeness[j]) == highest));
+  return place;
 }
 
 }  // namespace
 
-Descriptors describe(const Samples& samples, double voxel) {
+View describe(const Surface& surface, Siding siding) {
+  const Samples& samples = surface.coarse;
   const Index n = samples.points.rows();
-  const double radius = kSupport * voxel;
+  const double voxel = surface.voxel;
   const Neighbours tree(samples.points);
   std::vector<Neighbours::Found> near(n * kMostSupportPoints);
-  Descriptors own = Descriptors::Zero(n, kDescriptorLength);
-  for (Index i = 0; i < n; ++i) {
-    const Point normal = samples.normals.row(i);
-    const auto found =
-        tree.nearest(&samples.points(i, 0), {&near[i * kMostSupportPoints], kMostSupportPoints}, radius);
-    for (const auto& [j, square] : found) {
-      if (square == 0) continue;
-      const Point along = Point(samples.points.row(j) - samples.points.row(i)) / std::sqrt(square);
-      const Point other = samples.normals.row(j);
-      const Point across = along.cross(normal).normalized();
-      float* bins = &own(i, square < 0.45 * radius * radius ? 0 : 3 * kBins);
-      vote(bins, across.dot(other));
-      vote(bins + kBins, normal.dot(along));
-      vote(bins + 2 * kBins, normal.cross(across).dot(other));
+  View view{samples, Descriptors::Zero(n, kDescriptorLength)};
+  for_ranges(n, 256, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      const auto found = tree.within(&samples.points(i, 0),
+                                     {&near[i * kMostSupportPoints], kMostSupportPoints}, kSupport * voxel);
+      describe_sample(samples, i, found, kSupport * voxel, siding, view);
     }
-    own.row(i) /= static_cast<float>(found.size());
-  }
-  Descriptors pooled = own;
-  for (Index i = 0; i < n; ++i) {
-    Eigen::Matrix<float, 1, kDescriptorLength> sum = Eigen::Matrix<float, 1, kDescriptorLength>::Zero();
-    float total = 1e-9F;
-    for (const auto& [j, square] : std::span(near).subspan(i * kMostSupportPoints, kMostSupportPoints)) {
-      if (j < 0 || square == 0) continue;
-      const auto weight = static_cast<float>(voxel * voxel / (square + voxel * voxel));
-      sum += weight * own.row(j);
-      total += weight;
+  });
+  using Row = Eigen::Matrix<float, 1, kDescriptorLength>;
+  const Descriptors own = view.descriptors;
+  for_ranges(n, 256, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      Row sum = Row::Zero();
+      float total = 1e-9F;
+      for (const auto& [j, square] : std::span(near).subspan(i * kMostSupportPoints, kMostSupportPoints)) {
+        if (j < 0 || square == 0) continue;
+        const auto weight = static_cast<float>(voxel * voxel / (square + voxel * voxel));
+        sum += weight * Eigen::Map<const Row>(&own(j, 0));
+        total += weight;
+      }
+      view.descriptors.row(i) = (own.row(i) + sum / total).cwiseSqrt().normalized();
     }
-    pooled.row(i) = (own.row(i) + sum / total).cwiseSqrt().normalized();
-  }
-  return pooled;
+  });
+  return view;
 }
 
-Matches candidate_matches(const Descriptors& source, const Descriptors& target, std::size_t most) {
-  struct Best {
-    float likeness = -1;
-    int index = 0;
-  };
-  constexpr Index kTile = 48;
+Matches candidate_matches(const View& source, const View& target, bool level, std::size_t most) {
+  constexpr Index kTile = 24;
   constexpr Index kShares = 8;
-  const Descriptors across = target.transpose();
-  std::vector<Best> forward(source.rows());
-  std::vector<std::vector<Best>> backward(kShares, std::vector<Best>(target.rows()));
-  const Index grain = source.rows() / kShares + 1;
-  for_ranges(source.rows(), grain, [&](Index begin, Index end) {
-    std::vector<Best>& back = backward[begin / grain];
+  const Descriptors across = target.descriptors.transpose();
+  const auto targets = static_cast<int>(across.cols());
+  const Eigen::RowVectorXf rises = target.samples.normals.col(2).cwiseAbs().cast<float>();
+  std::vector<std::pair<float, int>> forward(source.descriptors.rows());
+  Eigen::MatrixXf bests = Eigen::MatrixXf::Constant(targets, kShares, -1);
+  Eigen::MatrixXi rows = Eigen::MatrixXi::Zero(targets, kShares);
+  const Index grain = std::ssize(forward) / kShares + 1;
+  for_ranges(std::ssize(forward), grain, [&](Index begin, Index end) {
     for (Index top = begin; top < end; top += kTile) {
-      const Descriptors tile =
-          detail::times<float>(source.middleRows(top, std::min(kTile, end - top)), across);
+      Descriptors tile =
+          detail::times<float>(source.descriptors.middleRows(top, std::min(kTile, end - top)), across);
       for (int row = 0; row < tile.rows(); ++row) {
-        Best best;
-        for (int j = 0; j < tile.cols(); ++j) {
-          const float likeness = tile(row, j);
-          if (likeness > best.likeness) best = {likeness, j};
-          if (likeness > back[j].likeness) back[j] = {likeness, static_cast<int>(top) + row};
-        }
-        forward[top + row] = best;
+        const auto i = static_cast<int>(top) + row;
+        if (level)
+          tile.row(row).array() *=
+              ((rises.array() - static_cast<float>(std::abs(source.samples.normals(i, 2)))).abs() <
+               kRiseSlack)
+                  .cast<float>();
+        const int j =
+            note_bests(&tile(row, 0), i, targets, &bests(0, begin / grain), &rows(0, begin / grain));
+        forward[i] = {tile(row, j), j};
       }
     }
   });
 
   std::vector<std::tuple<float, int, int>> ranked;
-  for (int j = 0; j < target.rows(); ++j) {
-    Best& best = backward[0][j];
-    for (const auto& share : backward) best = share[j].likeness > best.likeness ? share[j] : best;
-    if (forward[best.index].index != j) ranked.emplace_back(-best.likeness, best.index, j);
+  for (int j = 0; j < targets; ++j) {
+    Index share = 0;
+    const float likeness = bests.row(j).maxCoeff(&share);
+    const int i = rows(j, 0) = rows(j, share);
+    if (forward[i].second != j) ranked.emplace_back(-likeness, i, j);
   }
-  for (int i = 0; i < source.rows(); ++i) {
+  for (int i = 0; i < std::ssize(forward); ++i) {
     const auto [likeness, j] = forward[i];
-    ranked.emplace_back(-likeness - (backward[0][j].index == i ? 2.0F : 0.0F), i, j);
+    ranked.emplace_back(-likeness - (rows(j, 0) == i ? 2.0F : 0.0F), i, j);
   }
   std::sort(ranked.begin(), ranked.end());
   Matches matches;

@@ -8,11 +8,24 @@ namespace sdcut::app {
 
 using Descriptors = detail::Rows<float>;
 
-/// Fast point feature histograms (Rusu, Blodow and Beetz, 2009), as square roots, one row of length 1 a
-/// sample.
-Descriptors describe(const Samples& samples, double voxel);
+/// Which side of the surface a normal is on.
+enum class Siding {
+  by_bend,  // Away from the neighbours, at each sample by itself.
+  outward,  // As the surface has them,
+  inward,   // or all reversed.
+};
+
+/// A surface's coarse samples, with a descriptor each.
+struct View {
+  Samples samples;
+  Descriptors descriptors;
+};
+
+/// Fast point feature histograms (Rusu, Blodow and Beetz, 2009), as square roots, in rows of length 1.
+View describe(const Surface& surface, Siding siding);
 
 /// Each sample's nearest descriptor on the other side; mutual pairs first, then the nearest, up to `most`.
-Matches candidate_matches(const Descriptors& source, const Descriptors& target, std::size_t most);
+/// Between `level` scans, their normals must rise equally.
+Matches candidate_matches(const View& source, const View& target, bool level, std::size_t most);
 
 }  // namespace sdcut::app

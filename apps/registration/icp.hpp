@@ -1,27 +1,53 @@
-// Refining a pose, and judging it.
+// Refining a pose, and measuring how well it fits.
 #pragma once
 
 #include "registration/surface.hpp"
 
 namespace sdcut::app {
 
-/// Point-to-plane ICP on about `budget` of the samples, with its reach shrinking from two voxels to a half.
-Pose refine_pose(const Samples& source, const Surface& target, Pose pose, double voxel, Index budget,
-                 int iterations);
+using Twist = Eigen::Matrix<double, 7, 1>;  // A small turn, a shift and a growth. Lengths are in voxels.
+
+struct IcpPlan {
+  Index samples = 0;  // About so many are used.
+  int iterations = 0;
+  double first_reach = 2;  // In voxels. It shrinks to a half.
+};
+
+/// Point-to-plane ICP.
+Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const Freedom& freedom,
+                 const IcpPlan& plan);
+
+/// A source sample, moved, and the target's surface there.
+struct Meeting {
+  int partner = -1;     // None if the target is out of reach.
+  Point point, normal;  // The normal is the target's.
+  double height = 0, sideways = 0, facing = 0;
+};
+Meeting meet(const Surface& source, Index sample, const Surface& target, const Pose& pose, double reach);
+
+/// How a meeting's height changes with a twist, and how much it counts in a fit with this reach.
+std::pair<Twist, double> pull_of(const Meeting& meeting, double reach, double voxel);
+Pose twisted(const Pose& pose, const Twist& twist, double voxel);
 
 /// How two surfaces meet. Under a right pose, wherever they face each other they also touch. Under a wrong
 /// one they cross, or run side by side at a distance.
 struct Contact {
-  double touching = 0;  // The share of the source's samples that lie on the target.
-  double near = 0;      // The share that lie over the target within a few voxels, those included.
-  double rmse = 0;      // From the target's surface, among the first.
-  double grip = 0;      // How firmly those hold the loosest of the motions: 0 for a plane or a sphere.
+  double touching =
+      0;  // The share of the source's samples that lie on the target, within the two clouds' noise.
+  double agreement = 0;  // Their share among those that lie over the target within a few voxels.
+  double weakest =
+      0;  // The same among the surfaces that resist the least agreed motion. A floor resists few.
+  double rmse = 0;
+  double grip = 0;  // How firmly the touching samples hold the loosest motion: 0 for a plane or a sphere.
+  Motion loosest{};
+  double facing = 0;  // The share of the source's samples that lie over the target.
 
   /// Rises with the area in contact, and falls with the area that should touch but does not.
-  [[nodiscard]] double score() const { return near > 0 ? touching * std::pow(touching / near, 2) : 0; }
+  [[nodiscard]] double score() const { return touching * agreement * agreement * weakest; }
 };
 
-Contact measure_contact(const Samples& source, const Surface& target, const Pose& pose, double voxel,
-                        double tolerance, bool planar, Index budget);
+/// `leeway` widens the tolerance, for a pose that is not yet exact.
+Contact measure_contact(const Surface& source, const Surface& target, const Pose& pose,
+                        const Freedom& freedom, Index samples, double leeway = 1);
 
 }  // namespace sdcut::app

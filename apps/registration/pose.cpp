@@ -5,9 +5,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 #include <Eigen/SVD>
-#include <stdexcept>
 
-#include "geometry/axes.hpp"
 #include "geometry/neighbours.hpp"
 
 namespace sdcut::app {
@@ -16,6 +14,10 @@ Points Pose::operator*(const Points& points) const {
   Points moved(points.rows(), 3);
   for (Index i = 0; i < points.rows(); ++i) moved.row(i) = (*this)(points.row(i));
   return moved;
+}
+
+Pose Pose::operator*(const Pose& first) const {
+  return {rotation * first.rotation, (*this)(first.shift), scale * first.scale};
 }
 
 Pose Pose::inverse() const {
@@ -86,17 +88,39 @@ std::optional<Points> fit_affine(const CloudPair& pair, const Matches& matches) 
   return moved;
 }
 
-void check_cloud(const Points& points, const std::string& name) {
-  const auto refuse = [&](const std::string& cause) { throw std::invalid_argument(name + ": " + cause); };
-  if (points.cols() != 2 && points.cols() != 3) refuse("points must have two or three coordinates");
-  if (!points.allFinite()) refuse("a coordinate is not finite");
-  if (points.rows() < 3)
-    refuse(fmt::format("has {} point{}, and a pose needs at least 3", points.rows(),
-                       points.rows() == 1 ? "" : "s"));
-  const Points centred = points.rowwise() - points.colwise().mean();
-  const Vector spreads = (centred * principal_axes(points)).colwise().norm();
-  if (spreads[0] <= 1e-14 * points.norm()) refuse("all points coincide, so they fix no pose");
-  if (spreads[1] <= 1e-5 * spreads[0]) refuse("the points are collinear, so they fix no pose");
+double pose_distance(const Points& points, const Pose& a, const Pose& b) {
+  const Index step = points.rows() / 64 + 1;
+  double sum = 0;
+  double count = 0;
+  for (Index i = 0; i < points.rows(); i += step, ++count)
+    sum += (a(points.row(i)) - b(points.row(i))).squaredNorm();
+  return std::sqrt(sum / count);
+}
+
+std::vector<Index> Freedom::axes() const {
+  std::vector<Index> free = planar  ? std::vector<Index>{2, 3, 4}
+                            : level ? std::vector<Index>{2, 3, 4, 5}
+                                    : std::vector<Index>{0, 1, 2, 3, 4, 5};
+  if (scale) free.push_back(6);
+  return free;
+}
+
+std::string Motion::describe(bool planar) const {
+  if (turn && planar) return "turn";
+  const Vector shown = (direction.head(planar ? 2 : 3) * 100).array().round() / 100 + 0.0;
+  return fmt::format("{} ({:.2f})", turn ? "turn about" : "slide along", fmt::join(shown, ", "));
+}
+
+void Motion::report(PoseEvidence& evidence) const {
+  evidence.free_direction = direction;
+  evidence.free_turn = turn;
+}
+
+Motion motion_between(const Pose& a, const Pose& b) {
+  constexpr double kLeastTurn = 0.1;  // In radians.
+  const Eigen::AngleAxisd turn(b.rotation * a.rotation.transpose());
+  return turn.angle() > kLeastTurn ? Motion{true, turn.axis()}
+                                   : Motion{false, (b.shift - a.shift).normalized()};
 }
 
 }  // namespace sdcut::app

@@ -15,6 +15,7 @@ struct Pose {
 
   [[nodiscard]] Point operator()(const Point& point) const { return scale * (rotation * point) + shift; }
   [[nodiscard]] Points operator*(const Points& points) const;
+  [[nodiscard]] Pose operator*(const Pose& first) const;
   [[nodiscard]] Pose inverse() const;
 };
 
@@ -43,7 +44,27 @@ struct Alignment {
   Registration found;
 };
 
-/// Throws std::invalid_argument, naming the cloud, if it cannot fix a pose.
-void check_cloud(const Points& points, const std::string& name);
+/// How far apart two poses put the points, as a root mean square.
+double pose_distance(const Points& points, const Pose& a, const Pose& b);
+
+/// Which motions are allowed.
+struct Freedom {
+  bool planar = false;
+  bool level = false;  // It turns about z only.
+  bool scale = false;
+
+  /// Among three turns, three shifts and a growth.
+  [[nodiscard]] std::vector<Index> axes() const;
+};
+
+/// A slide along a direction, or a turn about it.
+struct Motion {
+  bool turn = false;
+  Point direction = Point::UnitX();
+
+  [[nodiscard]] std::string describe(bool planar) const;
+  void report(PoseEvidence& evidence) const;
+};
+Motion motion_between(const Pose& a, const Pose& b);
 
 }  // namespace sdcut::app

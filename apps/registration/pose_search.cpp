@@ -7,9 +7,9 @@ namespace {
 
 constexpr int kBases = 12;  // Enough that one of them is likely to be free of points without a partner.
 
-class PoseSearch {
+class BaseSearch {
  public:
-  PoseSearch(const CloudPair& pair, double tolerance, Fit fit)
+  BaseSearch(const CloudPair& pair, double tolerance, Fit fit)
       : pair_(pair),
         tree_(pair.target),
         tolerance_(tolerance),
@@ -84,7 +84,7 @@ class PoseSearch {
 }  // namespace
 
 PoseGuess search_pose(const CloudPair& pair, double tolerance, Fit fit, const Job& job) {
-  PoseSearch search(pair, tolerance, fit);
+  BaseSearch search(pair, tolerance, fit);
   detail::Random random(0);
   const auto nearly_all = 0.8 * static_cast<double>(pair.source.rows());
   for (int base = 0; base < kBases && search.best_score < nearly_all && !job.hurried(); ++base)

@@ -4,153 +4,20 @@
 
 #include <set>
 
-#include "registration/consistency.hpp"
-#include "registration/descriptors.hpp"
-#include "registration/icp.hpp"
+#include "registration/scale.hpp"
+#include "registration/search.hpp"
 
 namespace sdcut::app {
 namespace {
 
 constexpr Index kMostCoarsePoints = 100'000;
-constexpr std::size_t kCandidates = 3000;
-constexpr std::size_t kFirstProgram = 300;  // The strongest candidates, which usually hold the answer.
-constexpr std::size_t kCircle = 30;         // Candidates in each further program,
-constexpr std::size_t kSeeds = 120;         // of which there are at most this many.
-constexpr std::size_t kPolished = 6;        // The hypotheses that get a full ICP.
-
-constexpr Index kQuickSamples = 400;  // For the first ICP of every other one.
-
-// The verdict.
-constexpr double kTouchingOverRoughness = 2.5;
-constexpr double kTouching = 0.15;        // In voxels, unless the scans are rougher.
-constexpr double kLeastAgreement = 0.72;  // The share of the facing area that must touch.
-constexpr double kLeastOverlap = 0.08;
-constexpr double kLeastGrip = 0.035;   // Of the grip times the root of the overlap.
-constexpr double kSureOverlap = 0.25;  // With this much in good contact, no other hypothesis is tried.
-
-struct Hypothesis {
-  Pose pose{};
-  Contact contact{};
-  Matches matches{};  // Of coarse samples.
-  Summary summary{};
-  std::optional<Problem> problem{};
-};
-
-bool is_better(const Hypothesis& a, const Hypothesis& b) { return a.contact.score() > b.contact.score(); }
-
-std::string doubt_about(const Contact& contact) {
-  if (contact.touching < kLeastOverlap) return "the scans overlap too little, or not at all";
-  if (contact.touching < kLeastAgreement * contact.near) {
-    return fmt::format(
-        "at the best pose only {:.0f}% of the facing surfaces touch; the scans may not overlap",
-        100 * contact.touching / contact.near);
-  }
-  return contact.grip * std::sqrt(contact.touching) < kLeastGrip
-             ? "the shared surface is too plain to fix the pose: it could slide or turn"
-             : "";
-}
-
-class ScanAligner {
- public:
-  /// The source is the smaller surface.
-  ScanAligner(Surface& source, const Surface& target, double voxel, bool planar,
-              const RegisterOptions& options, const Job& job)
-      : source_(source),
-        target_(target),
-        voxel_(voxel),
-        planar_(planar),
-        options_(options),
-        job_(job),
-        tolerance_(std::clamp(kTouchingOverRoughness * std::max(source.roughness, target.roughness),
-                              kTouching * voxel, 0.5 * voxel)) {}
-
-  Hypothesis align() {
-    std::array<Descriptors, 2> descriptors;
-    parallel_for(2, [&](Index side) {
-      descriptors.at(side) = describe(side == 0 ? source_.coarse : target_.coarse, voxel_);
-    });
-    Hypothesis best = search(descriptors[0], descriptors[1]);
-    if (doubt_about(best.contact).empty() || job_.hurried()) return best;
-    // The two scans' normals may have come out on opposite sides.
-    source_.flip();
-    Hypothesis flipped = search(describe(source_.coarse, voxel_), descriptors[1]);
-    return doubt_about(flipped.contact).empty() ? flipped : best;
-  }
-
- private:
-  Hypothesis search(const Descriptors& source, const Descriptors& target) {
-    const Matches candidates = candidate_matches(source, target, kCandidates);
-    const Consistency consistency(source_.coarse, target_.coarse, candidates, voxel_);
-    std::vector<Hypothesis> found = {
-        propose(consistency, candidates, consistency.strongest(kFirstProgram), true)};
-    polish(found[0]);
-    if (found[0].contact.touching >= kSureOverlap && doubt_about(found[0].contact).empty()) return found[0];
-
-    // With little overlap the right matches are a small group among many; each seed's circle may hold it.
-    const std::vector<std::vector<int>> circles = spread_circles(consistency, candidates.size());
-    std::vector<Hypothesis> more(circles.size());
-    const auto try_circle = [&](Index k) {
-      if (job_.hurried()) return;
-      more[k] = propose(consistency, candidates, circles[k], false);
-      more[k].pose = refine_pose(source_.coarse, target_, more[k].pose, voxel_, kQuickSamples, 6);
-      more[k].contact = measure_contact(source_.coarse, target_, more[k].pose, voxel_, 1.5 * tolerance_,
-                                        planar_, kQuickSamples);
-    };
-    parallel_for(std::ssize(more), try_circle, Pieces::uneven);
-    std::erase_if(more, [](const Hypothesis& hypothesis) { return !hypothesis.problem; });
-    std::stable_sort(more.begin(), more.end(), is_better);
-    more.resize(std::min(more.size(), kPolished));
-    parallel_for(std::ssize(more), [&](Index k) { polish(more[k]); });
-    found.insert(found.end(), more.begin(), more.end());
-    return *std::min_element(found.begin(), found.end(), is_better);
-  }
-
-  /// The circles of the strongest candidates, passing over those that lie at the heart of an earlier circle.
-  static std::vector<std::vector<int>> spread_circles(const Consistency& consistency, std::size_t count) {
-    std::vector<std::vector<int>> circles;
-    std::vector<bool> covered(count);
-    for (const int seed : consistency.strongest(count)) {
-      if (covered[seed]) continue;
-      std::vector<int> circle = consistency.circle(seed, kCircle);
-      for (const int member : circle) covered[member] = true;
-      if (circle.size() >= 4) circles.push_back(std::move(circle));
-      if (circles.size() == kSeeds) break;
-    }
-    return circles;
-  }
-
-  [[nodiscard]] Hypothesis propose(const Consistency& consistency, const Matches& candidates,
-                                   const std::vector<int>& members, bool watched) const {
-    Options solver = options_.solver;
-    solver.local_search = solver.method != Method::spectral;
-    solver.annealing = 0;
-    solver.draws = 6;
-    solver.rank = solver.method == Method::automatic ? 8 : 0;
-    if (!watched) solver.progress = nullptr;
-    Hypothesis hypothesis{.problem = consistency.program(members)};
-    const Result result = job_.solve_unobserved(*hypothesis.problem, solver);
-    hypothesis.summary = result;
-    for (Index k = 0; k < result.x.size(); ++k) {
-      if (result.x[k] > 0) hypothesis.matches.push_back(candidates[members[k]]);
-    }
-    hypothesis.pose = fit_pose(source_.coarse.points, target_.coarse.points, hypothesis.matches, planar_);
-    return hypothesis;
-  }
-
-  void polish(Hypothesis& hypothesis) const {
-    hypothesis.pose = refine_pose(source_.fine, target_, hypothesis.pose, voxel_, 2500, 16);
-    hypothesis.contact =
-        measure_contact(source_.fine, target_, hypothesis.pose, voxel_, tolerance_, planar_, 5000);
-  }
-
-  Surface& source_;
-  const Surface& target_;
-  double voxel_;
-  bool planar_;
-  const RegisterOptions& options_;
-  const Job& job_;
-  double tolerance_;
-};
+constexpr double kSureOverlap = 0.25;     // With this much in good contact, a quick search is enough.
+constexpr double kPlainAgreement = 0.93;  // Below this, a mirror image is given a try.
+constexpr double kMirrorMargin = 1.15;
+constexpr double kGivenReach = 8;             // In voxels: how far off a given pose may be.
+constexpr double kOtherVoxel = 1.7;           // The ratio to the next voxels that are tried.
+constexpr Index kMostRetriedPoints = 12'000;  // In the larger surface, before its voxel is made finer.
+constexpr Index kResidualSamples = 6000;
 
 /// The program's matches that the final pose bears out, as rows of the scans, each row once.
 Matches confirmed_matches(const Hypothesis& best, const Samples& source, const Samples& target,
@@ -167,44 +34,163 @@ Matches confirmed_matches(const Hypothesis& best, const Samples& source, const S
   return rows;
 }
 
-}  // namespace
-
-Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, const Job& job) {
-  if (options.estimate_scale || options.source_features.size() > 0) {
-    throw std::invalid_argument(
-        "a scale and features are only for point sets, and these clouds are aligned as scans");
+/// One pair at one voxel. Within it, the source is the smaller surface.
+class ScanAligner {
+ public:
+  ScanAligner(const CloudPair& pair, double voxel, const Freedom& freedom, const RegisterOptions& options,
+              const Job& job)
+      : freedom_(freedom), options_(options), job_(job) {
+    parallel_for(2, [&](Index side) {
+      surfaces_.at(side) =
+          std::make_unique<Surface>(side == 0 ? pair.source : pair.target, voxel, pair.planar);
+    });
+    swapped_ = size(0) > size(1);
+    if (swapped_) std::swap(surfaces_[0], surfaces_[1]);
+    search_ = std::make_unique<PoseSearch>(*surfaces_[0], *surfaces_[1], freedom, options.solver, job);
   }
+
+  [[nodiscard]] Index size(int side) const { return surfaces_.at(side)->coarse.points.rows(); }
+  [[nodiscard]] bool usable() const { return size(0) >= 10 && size(1) <= kMostCoarsePoints; }
+  [[nodiscard]] double score() const { return search_->best().contact.score(); }
+  [[nodiscard]] bool settled() const {
+    return search_->doubt().empty() || search_->evidence().free_direction.size() > 0;
+  }
+
+  void refine(const Pose& pose) {
+    search_->consider(swapped_ ? pose.inverse() : pose, 0, kGivenReach);
+    search_->seek_support(describe(*surfaces_[0], Siding::by_bend), describe(*surfaces_[1], Siding::by_bend));
+  }
+
+  /// Takes up the best pose of the same pair at another voxel.
+  void reconsider(const ScanAligner& other) {
+    const Hypothesis& theirs = other.search_->best();
+    search_->consider(swapped_ == other.swapped_ ? theirs.pose : theirs.pose.inverse(), theirs.support, 2);
+  }
+
+  /// Normals that agree across each whole surface make the best descriptors, if the two scans' come out on
+  /// the same side. Those that follow the local bend need no such luck.
+  void search(bool by_pieces) {
+    const auto sure = [&] {
+      return job_.hurried() || (search_->doubt().empty() && search_->is_ahead() && search_->best().contact.touching >= kSureOverlap);
+    };
+    std::array<View, 2> local;
+    parallel_for(2, [&](Index side) { local.at(side) = describe(*surfaces_.at(side), Siding::by_bend); });
+    search_->attempt(local[0], local[1], Effort::quick);
+    if (!sure()) search_->attempt(local[0], local[1], Effort::thorough);
+    if (sure() || search_->doubt().empty() || !by_pieces || size(1) > 2 * kMostRetriedPoints) return;
+    std::array<View, 3> whole;
+    parallel_for(3, [&](Index k) {
+      whole.at(k) = describe(*surfaces_.at(k == 0 ? 1 : 0), k == 2 ? Siding::inward : Siding::outward);
+    });
+    for (int k = 1; k < 3 && !job_.hurried() && !search_->doubt().empty(); ++k)
+      search_->attempt(whole.at(k), whole[0], Effort::thorough);
+  }
+
+  /// A shape that is nearly symmetric fits its mirror image fairly well, but less well than that fits it.
+  [[nodiscard]] bool is_mirrored() const {
+    if (search_->best().contact.agreement >= kPlainAgreement || size(1) > kMostRetriedPoints ||
+        job_.hurried())
+      return false;
+    const Surface mirror(surfaces_[0]->fine.points * Point(-1, 1, 1).asDiagonal(), surfaces_[0]->voxel,
+                         freedom_.planar);
+    PoseSearch search(mirror, *surfaces_[1], freedom_, options_.solver, job_);
+    std::array<View, 2> views;
+    parallel_for(2, [&](Index side) {
+      views.at(side) = describe(side == 0 ? mirror : *surfaces_[1], Siding::by_bend);
+    });
+    search.attempt(views[0], views[1], Effort::quick);
+    return search.best().contact.score() > kMirrorMargin * score();
+  }
+
+  [[nodiscard]] Alignment result() const {
+    const Hypothesis& best = search_->best();
+    const double voxel = surfaces_[0]->voxel;
+    if (options_.observe && best.problem) options_.observe(*best.problem);
+    Alignment result{swapped_ ? best.pose.inverse() : best.pose, {}};
+    Registration& found = result.found;
+    found.matches = confirmed_matches(best, surfaces_[0]->coarse, surfaces_[1]->coarse, voxel);
+    for (auto& [i, j] : found.matches) {
+      if (swapped_) std::swap(i, j);
+    }
+    std::sort(found.matches.begin(), found.matches.end());
+    found.doubt = search_->doubt();
+    found.evidence = search_->evidence();
+    if (Vector& free = found.evidence.free_direction; swapped_ && free.size() > 0)
+      free = result.pose.rotation * free;
+    found.overlap = best.contact.touching;
+    found.rmse = best.contact.rmse;
+    found.length = voxel;
+    found.summary = best.summary;
+    const Index count = std::min(kResidualSamples, surfaces_[0]->fine.points.rows());
+    found.residuals.resize(count, 4);
+    parallel_for(count, [&](Index k) {
+      const Meeting meeting = meet(*surfaces_[0], k * surfaces_[0]->fine.points.rows() / count, *surfaces_[1],
+                                   best.pose, 2 * voxel);
+      found.residuals.row(k) << (swapped_ ? result.pose(meeting.point) : meeting.point).transpose(),
+          meeting.partner >= 0 && meeting.sideways < voxel ? std::abs(meeting.height) : NAN;
+    });
+    return result;
+  }
+
+ private:
+  Freedom freedom_;
+  const RegisterOptions& options_;
+  const Job& job_;
+  std::array<std::unique_ptr<Surface>, 2> surfaces_;
+  std::unique_ptr<PoseSearch> search_;
+  bool swapped_ = false;
+};
+
+Alignment align_at_scale(const CloudPair& pair, const std::optional<Pose>& start, const Freedom& freedom,
+                         const RegisterOptions& options, const Job& job) {
   const double voxel = options.voxel ? *options.voxel : choose_voxel(pair);
   if (!(voxel > 0 && std::isfinite(voxel))) throw std::invalid_argument("the voxel must be positive");
-  std::array<std::optional<Surface>, 2> surfaces;
-  parallel_for(2, [&](Index side) {
-    surfaces.at(side).emplace(side == 0 ? pair.source : pair.target, voxel, pair.planar);
-  });
-  const bool swapped = surfaces[0]->coarse.points.rows() > surfaces[1]->coarse.points.rows();
-  Surface& smaller = *surfaces.at(swapped ? 1 : 0);
-  const Surface& larger = *surfaces.at(swapped ? 0 : 1);
-  if (larger.coarse.points.rows() > kMostCoarsePoints || smaller.coarse.points.rows() < 10) {
+  auto best = std::make_unique<ScanAligner>(pair, voxel, freedom, options, job);
+  if (!best->usable()) {
     throw std::invalid_argument(
         fmt::format("a voxel of {:.4g} leaves {} and {} points; it must leave from 10 to {}. Are both scans "
                     "in the same units?",
-                    voxel, smaller.coarse.points.rows(), larger.coarse.points.rows(), kMostCoarsePoints));
+                    voxel, best->size(0), best->size(1), kMostCoarsePoints));
   }
+  if (start) {
+    best->refine(*start);
+    return best->result();
+  }
+  best->search(true);
+  // A small part needs a finer voxel than its scene suggests, and a noisy or sparse scan a coarser one.
+  const bool part = 4 * best->size(0) < best->size(1);
+  if (!options.voxel && !best->settled() && !job.hurried() &&
+      (!part || best->size(1) < 2 * kMostRetriedPoints)) {
+    auto other = std::make_unique<ScanAligner>(pair, part ? voxel / kOtherVoxel : voxel * kOtherVoxel,
+                                               freedom, options, job);
+    if (other->usable()) other->search(false);
+    if (other->usable() && other->settled()) {
+      // A coarser voxel forgives more, so its pose has to pass at the first one too.
+      if (part) best = std::move(other);
+      if (other) best->reconsider(*other);
+    }
+  }
+  Alignment result = best->result();
+  if (result.found.doubt.empty() && best->is_mirrored())
+    result.found.doubt = "the target is a mirror image of the source";
+  return result;
+}
 
-  const Hypothesis best = ScanAligner(smaller, larger, voxel, pair.planar, options, job).align();
-  if (options.observe) options.observe(*best.problem);
-  Alignment result{swapped ? best.pose.inverse() : best.pose, {}};
-  Registration& found = result.found;
-  found.matches = confirmed_matches(best, smaller.coarse, larger.coarse, voxel);
-  for (auto& [i, j] : found.matches) {
-    if (swapped) std::swap(i, j);
-  }
-  std::sort(found.matches.begin(), found.matches.end());
-  found.doubt = doubt_about(best.contact);
-  found.aligned = found.doubt.empty();
-  found.overlap = best.contact.touching;
-  found.rmse = best.contact.rmse;
-  found.length = voxel;
-  found.summary = best.summary;
+}  // namespace
+
+Alignment align_scans(const CloudPair& pair, const std::optional<Pose>& start, const RegisterOptions& options,
+                      const Job& job) {
+  if (options.source_features.size() > 0)
+    throw std::invalid_argument("features are only for point sets, and these clouds are aligned as scans");
+  const Freedom freedom{pair.planar, options.up.has_value(), options.estimate_scale};
+  const double scale = start ? start->scale : options.estimate_scale ? guess_scale(pair, job) : 1;
+  std::optional<Pose> rigid = start;
+  if (rigid) rigid->scale = 1;
+  Alignment result = scale == 1 ? align_at_scale(pair, rigid, freedom, options, job)
+                                : align_at_scale({scale * pair.source, pair.target, pair.planar}, rigid,
+                                                 freedom, options, job);
+  result.pose.scale *= scale;
+  result.found.aligned = result.found.doubt.empty();
   return result;
 }
 

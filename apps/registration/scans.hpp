@@ -2,10 +2,14 @@
 #pragma once
 
 #include "job/job.hpp"
-#include "registration/pose.hpp"
+#include "registration/sweep.hpp"
 
 namespace sdcut::app {
 
-Alignment align_scans(const CloudPair& pair, const RegisterOptions& options, const Job& job);
+/// With a start, each only refines that.
+Alignment align_scans(const CloudPair& pair, const std::optional<Pose>& start, const RegisterOptions& options,
+                      const Job& job);
+Alignment align_sweeps(const Sweep& source, const Sweep& target, const std::optional<Pose>& start,
+                       const RegisterOptions& options, const Job& job);
 
 }  // namespace sdcut::app

@@ -3,11 +3,16 @@
 #include <Eigen/Eigenvalues>
 #include <bit>
 
+#include "numeric/parallel.hpp"
+#include "numeric/random.hpp"
+
 namespace sdcut::app {
 namespace {
 
-constexpr double kSmallerCount = 2000;  // Coarse points in the smaller scan,
-constexpr double kLargerCount = 12000;  // unless the larger would then have more than this.
+constexpr double kSmallerCount = 1600;   // Coarse points in the smaller scan,
+constexpr double kLargerCount = 12000;   // unless the larger would then have more than this.
+constexpr double kSmallestCount = 300;   // A small part keeps this many,
+constexpr double kLargestCount = 50000;  // as long as its scene has no more than this.
 constexpr Index kSurveyPoints = 40000;
 constexpr int kNormalNeighbours = 14;
 
@@ -54,7 +59,9 @@ Samples thin(const Points& points, double voxel) {
 /// The voxel that leaves about `wanted` points, or a good share of all there are.
 double voxel_for(const Points& scan, double wanted, bool planar) {
   const Index step = scan.rows() / std::max<Index>(kSurveyPoints / 2, 8 * static_cast<Index>(wanted)) + 1;
-  const Points points = scan(Eigen::seq(0, scan.rows() - 1, step), Eigen::all);
+  detail::Random random(0);  // An even stride would keep only some of a LiDAR's beams.
+  Points points(scan.rows() / step, 3);
+  for (Index k = 0; k < points.rows(); ++k) points.row(k) = scan.row(k * step + random.below(step));
   double voxel = 4 * points.rowwise().norm().mean() / std::sqrt(wanted);
   wanted = std::min(wanted, 0.6 * voxel_numbers(points, voxel / 256).second);  // Repeated points count once.
   for (int round = 0; round < 12; ++round) {
@@ -109,22 +116,38 @@ void orient(Samples& samples, const std::vector<Neighbours::Found>& near) {
 
 }  // namespace
 
+double own_voxel(const Points& scan, bool planar) {
+  return voxel_for(scan, planar ? kSmallerCount / 2 : kSmallerCount, planar);
+}
+
 double choose_voxel(const CloudPair& pair) {
   const double wanted = pair.planar ? kSmallerCount / 2 : kSmallerCount;
-  const double source = voxel_for(pair.source, wanted, pair.planar);
-  const double target = voxel_for(pair.target, wanted, pair.planar);
+  std::array<double, 2> voxels{};
+  detail::parallel_for(2, [&](Index side) {
+    voxels.at(side) = own_voxel(side == 0 ? pair.source : pair.target, pair.planar);
+  });
+  const double source = voxels[0];
+  const double target = voxels[1];
   // A scan's own voxel is large if the scan is, or if its points are sparse; only the first allows a finer
   // one.
   const Index coarser_count = source > target ? pair.source.rows() : pair.target.rows();
-  const double most = std::clamp(0.6 * static_cast<double>(coarser_count), wanted, kLargerCount);
-  return std::max(std::min(source, target), std::max(source, target) * std::sqrt(wanted / most));
+  const auto finest = [&](double most) {
+    return std::max(source, target) *
+           std::sqrt(wanted / std::clamp(0.6 * static_cast<double>(coarser_count), wanted, most));
+  };
+  const double own = std::min(source, target);
+  return std::max(
+      {own, finest(kLargestCount), std::min(finest(kLargerCount), own * std::sqrt(wanted / kSmallestCount))});
 }
 
 Surface::Surface(const Points& scan, double voxel, bool planar)
-    : fine(thin(scan, voxel / 2)), coarse(thin(fine.points, voxel)), fine_tree(fine.points) {
+    : voxel(voxel),
+      fine(thin(scan, voxel / 2)),
+      coarse(thin(fine.points, voxel)),
+      fine_tree(fine.points),
+      bumps(fine.points.rows()) {
   const Index n = fine.points.rows();
   std::vector<Neighbours::Found> near(n * kNormalNeighbours);
-  std::vector<double> bumps(n);
   for (Index i = 0; i < n; ++i) {
     const auto found =
         fine_tree.nearest(&fine.points(i, 0), {&near[i * kNormalNeighbours], kNormalNeighbours}, 4 * voxel);
@@ -132,16 +155,17 @@ Surface::Surface(const Points& scan, double voxel, bool planar)
     Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
     for (const auto& neighbour : found) {
       const Point offset = (fine.points.row(neighbour.index) - fine.points.row(i)) / voxel;
-      mean += offset / found.size();
-      moments += offset * offset.transpose() / found.size();
+      mean += offset;
+      moments.noalias() += offset * offset.transpose();
     }
-    moments -= mean * mean.transpose();
+    const double share = 1 / static_cast<double>(found.size());
+    moments = share * (moments - share * mean * mean.transpose());
     if (planar) moments(2, 2) = 100;  // The normal of a curve lies in its plane.
     const auto axes = Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>().computeDirect(moments);
     fine.normals.row(i) = axes.eigenvectors().col(0);
     bumps[i] = voxel * std::sqrt(std::max(axes.eigenvalues()[0], 0.0));
   }
-  roughness = median(std::move(bumps));
+  roughness = median(bumps);
   orient(fine, near);
   for (Index i = 0; i < coarse.points.rows(); ++i) {
     const Point own = fine.normals.row(coarse.rows[i]);
@@ -153,11 +177,6 @@ Surface::Surface(const Points& scan, double voxel, bool planar)
     coarse.normals.row(i) = sum.normalized();
     coarse.rows[i] = fine.rows[coarse.rows[i]];
   }
-}
-
-void Surface::flip() {
-  fine.normals *= -1;
-  coarse.normals *= -1;
 }
 
 }  // namespace sdcut::app

@@ -9,6 +9,9 @@ namespace sdcut::app {
 /// The voxel that leaves the smaller scan a couple of thousand points; no finer than the points' own spacing.
 double choose_voxel(const CloudPair& pair);
 
+/// The same for one scan.
+double own_voxel(const Points& scan, bool planar);
+
 struct Samples {
   Points points;          // The mean of each occupied voxel.
   Points normals;         // On one side of the surface throughout, as far as it is connected.
@@ -18,13 +21,12 @@ struct Samples {
 struct Surface {
   Surface(const Points& scan, double voxel, bool planar);
 
-  /// Turns every normal round.
-  void flip();
-
+  double voxel;
   Samples fine;    // Half a voxel apart: for ICP and the verdict.
   Samples coarse;  // A voxel apart: for descriptors.
   Neighbours fine_tree;
-  double roughness = 0;  // The typical distance of a fine point from its neighbours' plane.
+  std::vector<double> bumps;  // How far each fine point's neighbours are from their plane,
+  double roughness = 0;       // and the typical such distance.
 };
 
 }  // namespace sdcut::app

@@ -1,26 +1,32 @@
 // The programs that label a photo's regions from the sides of its marked ones.
 #pragma once
 
-#include <sdcut/segmentation.hpp>
-
 #include "job/job.hpp"
-#include "vision/regions.hpp"
+#include "segmentation/hints.hpp"
 
 namespace sdcut::app {
 
-inline constexpr double kSegmentPixels = 190'000;  // The working size.
-
-/// Superpixels for the standard model, split so that none holds two different anchors.
-Regions standard_regions(WorkingImage image, const cv::Mat1i& anchors);
+inline constexpr double kSmoothness =
+    1.0;  // What parting two regions costs, as a multiple of their affinity.
 
 struct RegionAnswer {
   Result result;  // Its x has +1 for the object's regions, and is empty if there is no answer.
   Vector scores;  // From 0 to 1.
+  Vector odds{};  // Of the standard model.
 };
 
-/// Geodesic, appearance and boundary terms. `links` join regions: +1 for the same side, -1 for opposite ones.
-RegionAnswer standard_model(const Regions& regions, const Vector& sides, const std::vector<Entry>& links,
-                            const SegmentOptions& options, const Job& job);
+/// Log odds from the hints, and a boundary term.
+RegionAnswer standard_model(const Scene& scene, const Hints& hints, const SegmentOptions& options,
+                            const Job& job);
+
+enum class Strays { keep, drop };  // Pieces of the object that hold no foreground mark.
+
+/// Finds the best mask for the belief's log odds.
+void settle(const Scene& scene, Belief& belief, const Job& job, Strays strays);
+
+/// The standard model for many labels.
+Labelling label_photo(const Image& photo, const Canvas& canvas, const Image& marks,
+                      const SegmentOptions& options, const Job& job);
 
 /// The cut of a Gaussian affinity, under a loose balance and three constraints from the marks.
 RegionAnswer paper_model(const Regions& regions, const Vector& sides, const SegmentOptions& options,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
+#include <sstream>
 
 namespace sdcut::app {
 namespace {
@@ -17,7 +18,8 @@ void draw_label(const cv::Mat& canvas, std::string text, cv::Point corner, int w
   while (text.size() > 3 && cv::getTextSize(text, cv::FONT_HERSHEY_SIMPLEX, size, 1, nullptr).width > width) {
     text.replace(text.size() - 3, 3, "..");
   }
-  cv::putText(canvas, text, corner, cv::FONT_HERSHEY_SIMPLEX, size, cv::Scalar::all(30), 1, cv::LINE_AA);
+  cv::putText(canvas, text, corner, cv::FONT_HERSHEY_SIMPLEX, size, cv::Scalar::all(30),
+              std::max(1, cvRound(1.5 * size)), cv::LINE_AA);
 }
 
 Plot::Plot(int columns, int rows, int panel_size)
@@ -58,6 +60,39 @@ void Plot::dot(const Eigen::RowVector2d& at, double radius, const cv::Scalar& co
 
 void Plot::line(const Eigen::RowVector2d& from, const Eigen::RowVector2d& to, const cv::Scalar& color) {
   cv::line(panel_, place(from), place(to), color, 1, cv::LINE_AA, kFractionBits);
+}
+
+void Plot::scale_bar() {
+  const double wanted = size_ / (4 * scale_);
+  const double power = std::pow(10, std::floor(std::log10(wanted)));
+  const double length = power * (wanted >= 5 * power ? 5 : wanted >= 2 * power ? 2 : 1);
+  const int pixels = cvRound(length * scale_);
+  std::ostringstream text;
+  text << length;
+  cv::rectangle(panel_, cv::Rect(12, size_ - 14, pixels, 3), cv::Scalar::all(30), cv::FILLED);
+  draw_label(panel_, text.str(), {pixels + 18, size_ - 9}, size_ / 3, 0.42);
+}
+
+void Plot::color_bar(const std::function<cv::Scalar(double)>& color, const std::string& low,
+                     const std::string& high) {
+  const int width = size_ / 5;
+  const int left = size_ - width - 76;
+  for (int x = 0; x < width; ++x)
+    cv::line(panel_, {left + x, size_ - 18}, {left + x, size_ - 10}, color(x / (width - 1.0)));
+  draw_label(panel_, low, {left - 12, size_ - 9}, 40, 0.42);
+  draw_label(panel_, high, {left + width + 4, size_ - 9}, 70, 0.42);
+}
+
+void Plot::legend(const std::string& title, const std::vector<std::pair<cv::Scalar, std::string>>& rows) {
+  constexpr int kRow = 22;
+  begin(title, Points::Zero(1, 2));
+  const int each = size_ / kRow - 1;
+  const int columns = (static_cast<int>(rows.size()) + each - 1) / each;
+  for (int k = 0; k < std::ssize(rows); ++k) {
+    const cv::Point corner(14 + k / each * (size_ / columns), 10 + k % each * kRow);
+    cv::rectangle(panel_, cv::Rect(corner, cv::Size(14, 14)), rows[k].first, cv::FILLED);
+    draw_label(panel_, rows[k].second, corner + cv::Point(22, 12), size_ / columns - 44, 0.48);
+  }
 }
 
 }  // namespace sdcut::app

@@ -1,6 +1,7 @@
 // Pictures of points, in a grid of titled panels.
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "pixels/view.hpp"
@@ -26,6 +27,14 @@ class Plot {
   [[nodiscard]] double dot_radius(Index count) const;
   void dot(const Eigen::RowVector2d& at, double radius, const cv::Scalar& color);
   void line(const Eigen::RowVector2d& from, const Eigen::RowVector2d& to, const cv::Scalar& color);
+
+  /// In the panel's lower left corner, in the points' own units.
+  void scale_bar();
+  /// In its lower right corner: the colours of the shares from 0 to 1, with a word at each end.
+  void color_bar(const std::function<cv::Scalar(double)>& color, const std::string& low,
+                 const std::string& high);
+  /// Fills the next panel.
+  void legend(const std::string& title, const std::vector<std::pair<cv::Scalar, std::string>>& rows);
 
   [[nodiscard]] const Image& image() const { return image_; }
 

@@ -25,6 +25,18 @@ struct Collector {
   std::size_t count = 0;
 };
 
+/// All points within a radius.
+struct Gatherer {
+  [[nodiscard]] bool full() const { return true; }  // NOLINT(readability-convert-member-functions-to-static)
+  [[nodiscard]] double worstDist() const { return limit; }  // NOLINT(readability-identifier-naming)
+  bool addPoint(double square, unsigned index) {            // NOLINT(readability-identifier-naming)
+    found.push_back({static_cast<int>(index), square});
+    return true;
+  }
+  std::vector<Neighbours::Found> found;
+  double limit;
+};
+
 }  // namespace
 
 struct Neighbours::Tree {
@@ -69,6 +81,22 @@ std::span<Neighbours::Found> Neighbours::nearest(const double* query, std::span<
     tree_->general->findNeighbors(collector, query, {});
   }
   return found.first(collector.count);
+}
+
+std::span<Neighbours::Found> Neighbours::within(const double* query, std::span<Found> found,
+                                                double radius) const {
+  if (!tree_->spatial) return nearest(query, found, radius);
+  Gatherer gatherer{{}, radius * radius};
+  std::vector<Found>& all = gatherer.found;
+  all.reserve(2 * found.size());
+  tree_->spatial->findNeighbors(gatherer, query, {});
+  if (all.size() > found.size()) {
+    std::nth_element(all.begin(), all.begin() + std::ssize(found), all.end(),
+                     [](const Found& a, const Found& b) { return a.square < b.square; });
+    all.resize(found.size());
+  }
+  std::copy(all.begin(), all.end(), found.begin());
+  return found.first(all.size());
 }
 
 Neighbours::Found Neighbours::closest(const double* query, double radius) const {

@@ -24,6 +24,9 @@ class Neighbours {
   /// filled.
   std::span<Found> nearest(const double* query, std::span<Found> found, double radius = 1e150) const;
 
+  /// The same in any order, which is faster where most points within the radius fit.
+  std::span<Found> within(const double* query, std::span<Found> found, double radius) const;
+
   /// The nearest point within the radius; its index is -1 if there is none.
   [[nodiscard]] Found closest(const double* query, double radius = 1e150) const;
 

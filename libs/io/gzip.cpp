@@ -31,7 +31,7 @@ File unpack(const File& file) {
     status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && status != Z_STREAM_END) file.fail("the gzip file is cut off or damaged");
     rest.remove_prefix(offered - stream.avail_in);
-    bytes.resize(bytes.size() - stream.avail_out);
+    bytes.erase(bytes.size() - stream.avail_out);
     if (size == 0 && bytes.size() > kPiece / 2 && bytes.find_first_not_of('\0') == std::string::npos)
       file.fail("holds only zero bytes");
   }

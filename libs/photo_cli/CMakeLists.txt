@@ -1,2 +1,2 @@
 sdcut_shared_library(photo_cli)
-target_link_libraries(sdcut_photo_cli PUBLIC sdcut::cli sdcut::photo_io sdcut::draw)
+target_link_libraries(sdcut_photo_cli PUBLIC sdcut::cli sdcut::photo_io sdcut::draw PRIVATE sdcut::vision)

@@ -4,22 +4,24 @@
 
 #include <sstream>
 
-#include "draw/overlay.hpp"
 #include "io/text/text.hpp"
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"
+#include "vision/matte.hpp"
 
 namespace sdcut::app {
 
 std::vector<Flag> with_photo_flags(std::vector<Flag> own) {
-  own.insert(own.end(), {{"foreground", "COLOR", "the foreground strokes' colour: a name, #RRGGBB or R,G,B"},
-                         {"background", "COLOR", "the background strokes' colour"},
-                         {"units", "NAME", "of clicks: pixels, fractions or percent of the photo's size"},
-                         {"cutout", "", "also write NAME.cutout.png, with a transparent background"},
-                         {"scores", "", "also write NAME.scores.png, the evidence for the object"},
-                         {"truth", "FOLDER", "score the masks against these, in scores.csv"},
-                         {"truth-color", "COLOR",
-                          "the object's colour, or class number, in the truth; may be repeated", true}});
+  own.insert(own.end(),
+             {{"foreground", "COLOR", "the foreground strokes' colour: a name, #RRGGBB or R,G,B"},
+              {"background", "COLOR", "the background strokes' colour"},
+              {"units", "NAME", "of clicks: pixels, fractions or percent of the photo's size"},
+              {"cutout", "", "also write NAME.cutout.png, with a transparent background"},
+              {"matte", "", "also write NAME.alpha.png, with soft edges; the cutout then has them too"},
+              {"scores", "", "also write NAME.scores.png, the evidence for the object"},
+              {"truth", "FOLDER", "score the masks against these, in scores.csv"},
+              {"truth-color", "COLOR", "the object's colour, or class number, in the truth; may be repeated",
+               true}});
   return own;
 }
 
@@ -34,32 +36,54 @@ Pens read_pens(const Arguments& arguments) {
 }
 
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names) {
-  std::vector<std::string> files = {"scores.csv"};
+  std::vector<std::string> files = {"scores.csv", "label_scores.csv"};
   for (const std::string& name : names) {
-    for (const char* kind : {"mask", "overlay", "scores", "cutout", "superpixels"})
+    for (const char* kind : {"mask", "overlay", "scores", "cutout", "superpixels", "alpha", "labels"})
       files.push_back(fmt::format("{}.{}.png", name, kind));
   }
   return files;
 }
 
-Image write_mask_files(Invocation& run, const std::string& name, const Image& photo, const Image& marks,
-                       const Image& mask, const Image& scores) {
+Box parse_box(const std::string& value) {
+  const std::vector<double> numbers = split_numbers("box", value, 4, "LEFT,TOP,RIGHT,BOTTOM");
+  const auto whole = [&](std::size_t k) { return static_cast<int>(std::min(numbers[k], 1e9)); };
+  if (numbers[0] > numbers[2] || numbers[1] > numbers[3])
+    throw UserError("--box needs LEFT,TOP,RIGHT,BOTTOM in pixels, not a width and a height: " + value);
+  if (numbers[2] <= 1 && numbers[3] <= 1 && (numbers[2] != whole(2) || numbers[3] != whole(3)))
+    throw UserError("--box needs pixels, not fractions of the photo: " + value);
+  return {whole(0), whole(1), whole(2), whole(3)};
+}
+
+Image write_mask_files(Invocation& run, const std::string& name, const MaskPictures& pictures) {
   Image overlay;
+  const Image soft = run.arguments.has("matte") ? matte_of(pictures.photo, pictures.mask) : Image();
   parallel_for(2, [&](Index half) {
     if (half == 0) {
-      overlay = draw_overlay(photo, mask, marks);
+      overlay = draw_overlay(pictures.photo, pictures.mask, pictures.marks);
+      draw_hints(overlay, pictures.box, pictures.links);
       return run.output.write(name + ".overlay.png", encode_png(overlay));
     }
-    run.output.write(name + ".mask.png", encode_png(mask));
-    if (run.arguments.has("scores")) run.output.write(name + ".scores.png", encode_png(scores));
+    run.output.write(name + ".mask.png", encode_png(pictures.mask));
+    if (run.arguments.has("scores")) run.output.write(name + ".scores.png", encode_png(pictures.scores));
+    if (!soft.pixels.empty()) {
+      const Image alpha = blank_image(soft.width, soft.height, 1);
+      cv::extractChannel(view(soft), view(alpha), 3);
+      run.output.write(name + ".alpha.png", encode_png(alpha));
+    }
     if (run.arguments.has("cutout"))
-      run.output.write(name + ".cutout.png", encode_png(draw_cutout(photo, mask)));
+      run.output.write(name + ".cutout.png", soft.pixels.empty()
+                                                 ? encode_png(draw_cutout(pictures.photo, pictures.mask))
+                                                 : encode_png(soft));
   });
   return overlay;
 }
 
 Scoring::Scoring(Invocation& run, const Listing& listing)
-    : run_(run), listing_(listing), files_(listing.photos.size()), scores_(files_.size()) {
+    : run_(run),
+      listing_(listing),
+      files_(listing.photos.size()),
+      scores_(files_.size()),
+      label_rows_(files_.size()) {
   for (const std::string& value : run.arguments.all("truth-color")) {
     std::istringstream words(value);
     for (std::string word; words >> word;) colors_.push_back(parse_color(word));
@@ -89,7 +113,22 @@ void Scoring::score(std::size_t photo, const Image& mask, const Image& truth) {
               ": warning: none of the background is scored, so a mask that is too large loses nothing");
 }
 
+std::vector<double> Scoring::score(std::size_t photo, const Image& found, const std::vector<Label>& labels) {
+  const std::optional<Path>& file = files_[photo];
+  if (!file) return {};
+  const Score score =
+      score_labels(found, read_label_truth(File(*file), {found.width, found.height}, labels), labels.size());
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    label_rows_[photo] += fmt::format("{},{},{:.4f}\n", csv_cell(listing_.photos[photo].filename().string()),
+                                      csv_cell(labels[k].name), score.label_ious[k]);
+  }
+  scores_[photo] = score;
+  return score.label_ious;
+}
+
 std::string Scoring::finish() {
+  if (const std::string rows = fmt::format("{}", fmt::join(label_rows_, "")); !rows.empty())
+    run_.output.write("label_scores.csv", "image,label,iou\n" + rows);
   std::string table = "image,iou,accuracy\n";
   Score mean;
   const auto count =

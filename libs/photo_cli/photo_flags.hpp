@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/invocation.hpp"
+#include "draw/overlay.hpp"
 #include "photo_io/folders.hpp"
 #include "photo_io/marks.hpp"
 #include "photo_io/truth.hpp"
@@ -12,11 +13,19 @@ namespace sdcut::app {
 std::vector<Flag> with_photo_flags(std::vector<Flag> own);
 
 Pens read_pens(const Arguments& arguments);
+/// From "LEFT,TOP,RIGHT,BOTTOM".
+Box parse_box(const std::string& value);
 
-/// Writes NAME.mask.png and NAME.overlay.png, and NAME.scores.png and NAME.cutout.png if they were asked for.
-/// Returns the overlay.
-Image write_mask_files(Invocation& run, const std::string& name, const Image& photo, const Image& marks,
-                       const Image& mask, const Image& scores);
+/// What a mask was made from, and what came with it. Any but the photo and the mask may be empty.
+struct MaskPictures {
+  const Image &photo, &marks, &mask, &scores;
+  std::optional<Box> box{};
+  std::vector<LinkLine> links{};
+};
+
+/// Writes NAME.mask.png and NAME.overlay.png, and the scores, the alpha and the cutout if they were asked
+/// for. Returns the overlay.
+Image write_mask_files(Invocation& run, const std::string& name, const MaskPictures& pictures);
 /// Every file that a photo of this name may get.
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names);
 
@@ -29,6 +38,9 @@ class Scoring {
   [[nodiscard]] Image truth_for(std::size_t photo, cv::Size size) const;
   /// Any thread may score its own photo.
   void score(std::size_t photo, const Image& mask, const Image& truth);
+  /// The same for many labels, given by their places from 1. Returns each one's IoU, or nothing without
+  /// truth.
+  std::vector<double> score(std::size_t photo, const Image& found, const std::vector<Label>& labels);
 
   /// Writes scores.csv, adds the means to the report, and returns them as words to append to a headline.
   std::string finish();
@@ -39,6 +51,7 @@ class Scoring {
   std::vector<Color> colors_;
   std::vector<std::optional<Path>> files_;
   std::vector<std::optional<Score>> scores_;
+  std::vector<std::string> label_rows_;
 };
 
 }  // namespace sdcut::app

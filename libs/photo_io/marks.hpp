@@ -40,6 +40,9 @@ struct Scribbles {
 /// read as such even without `pens.labels`.
 Scribbles read_scribbles(const File& file, const Photo& photo, const Pens& pens);
 
+/// Another tool's mask, probability map or cutout, as a belief from 0 to 255 at the photo's size.
+Image read_prior(const File& file, int width, int height);
+
 /// A name such as "red", "#ff0000", "255,0,0", or one number for a grey.
 Color parse_color(const std::string& text);
 

@@ -1,44 +1,20 @@
 #include "vision/cues.hpp"
 
-#include <Eigen/SparseCholesky>
-#include <queue>
-
-#include "graphs/matrices.hpp"
-#include "job/job.hpp"
-#include "numeric/blocks.hpp"
-
 namespace sdcut::app {
 namespace {
 
-/// Dijkstra's search, where extend(length, border, to) is a path's length one region further.
-template <class Extend>
-Array shortest_paths(const Regions& regions, const Array& sources, double start, const Extend& extend) {
-  constexpr double kUnreached = 1e3;
-  Array lengths = Array::Constant(regions.count(), kUnreached);
-  using Step = std::pair<double, int>;
-  std::priority_queue<Step, std::vector<Step>, std::greater<>> queue;
-  for (int i = 0; i < regions.count(); ++i) {
-    if (sources[i] > 0) queue.emplace(lengths[i] = start, i);
-  }
-  while (!queue.empty()) {
-    const auto [length, i] = queue.top();
-    queue.pop();
-    if (length > lengths[i]) continue;
-    for (const int k : regions.borders_of[i]) {
-      const int other = regions.borders[k].a + regions.borders[k].b - i;
-      if (const double next = extend(length, k, other); next < lengths[other])
-        queue.emplace(lengths[other] = next, other);
-    }
-  }
-  return lengths;
-}
+// Each floor keeps a logarithm finite, and sets how much evidence it takes to move the cue.
+constexpr double kRareColor = 1e-4;
+constexpr double kFewAlike = 0.05;
+constexpr double kShortChange = 0.1, kShortEdgePath = 0.3;
 
-/// The highest value that the best path from the sources has to pass.
-Array barrier(const Regions& regions, const Array& sources, const Array& values) {
-  return shortest_paths(regions, sources, values.minCoeff(),
-                        [&](double length, int /*border*/, int to) { return std::max(length, values[to]); })
-      .min(values.maxCoeff());
-}
+constexpr double kLeastChange = 0.002;  // What it costs to cross a border with the same belief on both sides.
+constexpr double kLongestPath = 50;
+// In log odds.
+constexpr double kSureObject = 2.5, kSureBackground = -3.5, kLikelyBackground = -2;
+constexpr double kHighestBarrier = 4;
+constexpr double kCoreDepth = 0.1;  // Below the peak of the smoothed belief, which runs from -1 to 1.
+constexpr int kBands = 24;          // Across the image.
 
 void smooth_bins(Array& bins) {
   Index step = 1;
@@ -52,62 +28,20 @@ void smooth_bins(Array& bins) {
   }
 }
 
+/// For each region, the highest value in its row or in its column, whichever is lower.
+Array band_peaks(const Scene& scene, const Array& values) {
+  Array peaks = Array::Constant(values.size(), kCertain);
+  for (const auto& places : scene.centres.colwise()) {
+    const Eigen::ArrayXi bands =
+        (places.array() * kBands / (places.maxCoeff() + 1e-6)).cast<int>().min(kBands - 1);
+    Array highest = Array::Constant(kBands, -kCertain);
+    for (Index i = 0; i < values.size(); ++i) highest[bands[i]] = std::max(highest[bands[i]], values[i]);
+    peaks = peaks.min(highest(bands));
+  }
+  return peaks;
+}
+
 }  // namespace
-
-void CueList::add(const Matrix& cues) {
-  for (const auto& cue : cues.colwise()) cues_.emplace_back(cue);
-}
-
-Matrix CueList::matrix() const {
-  Matrix matrix(cues_[0].size(), cues_.size());
-  for (Index k = 0; k < matrix.cols(); ++k) matrix.col(k) = cues_[k];
-  return matrix;
-}
-
-Vector combine(const Matrix& cues, std::span<const double> weights) {
-  if (cues.cols() != std::ssize(weights))
-    throw std::logic_error("the cues and their weights differ in number");
-  return (cues * Eigen::Map<const Vector>(weights.data(), cues.cols())).cwiseMax(-8).cwiseMin(8);
-}
-
-Array probability(const Vector& log_odds) { return 1 / (1 + (-log_odds.array()).exp()); }
-
-Array log_ratio(const Array& a, const Array& b, double floor) { return ((a + floor) / (b + floor)).log(); }
-
-Array geodesic(const Regions& regions, const Array& sources, const BorderCost& cost) {
-  std::vector<double> costs(regions.borders.size());
-  std::transform(regions.borders.begin(), regions.borders.end(), costs.begin(), cost);
-  return shortest_paths(regions, sources, 0,
-                        [&](double length, int border, int /*to*/) { return length + costs[border]; });
-}
-
-BorderCost color_cost(const Regions& regions) {
-  return [unit = regions.typical_difference](const Border& border) {
-    return std::max(border.difference / unit - 0.4, 0.0) + 0.02;
-  };
-}
-
-BorderCost edge_cost(const Regions& regions) {
-  return [unit = regions.typical_difference](const Border& border) {
-    return 3 * border.edge * border.difference / (unit * unit) + 0.003;
-  };
-}
-
-double affinity(const Regions& regions, const Border& border, double sharpness) {
-  const double contrast = (border.difference + 2 * border.edge) / (2 * regions.typical_difference);
-  const double side = regions.extent() / std::sqrt(static_cast<double>(regions.count()));
-  return border.length / side * (std::exp(-sharpness * contrast) + 1e-4);
-}
-
-Array diffuse(const Regions& regions, const Array& values, const Array& holds, double sharpness) {
-  std::vector<Entry> ties;
-  ties.reserve(regions.borders.size());
-  for (const Border& border : regions.borders)
-    ties.push_back({border.a, border.b, affinity(regions, border, sharpness)});
-  const SparseMatrix system =
-      laplacian(symmetric_weights(ties, regions.count())) + SparseMatrix(Vector(holds + 1e-9).asDiagonal());
-  return Vector(Eigen::SimplicialLDLT<SparseMatrix>(system).solve(Vector(holds * values)));
-}
 
 Array color_density(const Regions& regions, const Array& weights, int smoothing) {
   Array bins = regions.histograms * Vector(weights * regions.areas.array());
@@ -116,91 +50,83 @@ Array color_density(const Regions& regions, const Array& weights, int smoothing)
 }
 
 Array color_odds(const Regions& regions, const Array& object, const Array& background) {
-  constexpr double kRareColor = 1e-4;
   return regions.histograms.transpose() * Vector(log_ratio(object, background, kRareColor));
 }
 
-Points appearance(const Regions& regions, double place_weight) {
-  Points features(regions.count(), 9);
-  features << regions.colors.col(0) / 14, regions.colors.rightCols(2) / 7, regions.textures * 0.7,
-      place_weight * regions.centres;
-  return features;
-}
-
-Matrix kernel_sums(const Points& queries, const Points& references, const Matrix& weights) {
-  using Floats = detail::Rows<float>;
-  std::vector<Index> used;
-  for (Index j = 0; j < references.rows(); ++j) {
-    if (!weights.row(j).isZero(0)) used.push_back(j);
-  }
-  // One product gives 1 + |q - r|^2 / 2 = [-q, 1 + |q|^2 / 2, 1] . [r, 1, |r|^2 / 2].
-  const Index size = queries.cols();
-  Floats left(queries.rows(), size + 2);
-  left << -queries.cast<float>(), (1 + queries.rowwise().squaredNorm().array() / 2).cast<float>(),
-      Eigen::VectorXf::Ones(queries.rows());
-  Floats right = Floats::Ones(size + 2, std::ssize(used));
-  right.topRows(size) = references(used, Eigen::all).transpose().cast<float>();
-  right.row(size + 1) = right.topRows(size).colwise().squaredNorm() / 2;
-  const Eigen::MatrixXf chosen = weights(used, Eigen::all).cast<float>();
-
-  Matrix sums(queries.rows(), weights.cols());
-  for_ranges(queries.rows(), 24, [&](Index begin, Index end) {
-    Floats tile = detail::times<float>(left.middleRows(begin, end - begin), right);
-    tile = tile.array().square().square().inverse();
-    for (Index i = begin; i < end; ++i) {
-      for (Index k = 0; k < sums.cols(); ++k)
-        sums(i, k) =
-            detail::kernels<float>().dot(tile.row(i - begin).data(), chosen.col(k).data(), tile.cols());
-    }
-  });
-  return sums;
-}
-
-Matrix second_look(const Regions& regions, const Vector& log_odds, const Array& object_seeds,
-                   const Array& background_seeds) {
+void add_second_look(const Scene& scene, const Vector& log_odds, const Vector& sides, CueList& cues) {
   const Array odds = log_odds;
   const Array object = probability(2 * log_odds);
-  const Array share = regions.areas * static_cast<double>(regions.count());
-  Matrix sides(regions.count(), 2);
-  sides << object * share, (1 - object) * share;
-  const auto look_alike = [&](double place_weight) {
-    const Points features = appearance(regions, place_weight);
-    const Matrix sums =
-        (kernel_sums(features, features, sides) - 0.9 * sides).cwiseMax(0);  // Less its own vote.
-    return log_ratio(sums.col(0), sums.col(1), 0.05);
+  const Array near = scene.smooth(Reach::near, 2 * object - 1);
+  const Array inner = where(sides.maxCoeff() > 0 ? (sides.array() > 0).eval()
+                                                 : (near >= near.maxCoeff() - kCoreDepth).eval());
+  const Array outer = where(sides.array() < 0 || (scene.frame.array() > 0 && odds < kLikelyBackground) ||
+                            odds == odds.minCoeff());
+  Matrix masses(scene.count(), 2);
+  masses << object * scene.share, (1 - object) * scene.share;
+  const auto clipped = [](const Array& values) -> Array {
+    return values.max(-kHighestBarrier).min(kHighestBarrier);
   };
-  const BorderCost change = [&](const Border& border) {
-    return std::abs(object[border.a] - object[border.b]) * border.difference / regions.typical_difference +
-           0.002;
-  };
-  const Array sure_object = object_seeds.max((odds > 2.5).cast<double>());
-  const Array sure_background = background_seeds.max((odds < -3.5).cast<double>());
+  cues.add_each({
+      [&](CueList& own) {
+        for (const Reach reach : {Reach::near, Reach::far}) {
+          const Eigen::ArrayXXd sums = scene.look_alikes(reach, masses);
+          own.add(log_ratio(sums.col(0), sums.col(1), kFewAlike));
+        }
+        own.add(color_odds(scene, color_density(scene, object, 1), color_density(scene, 1 - object, 1)));
+      },
+      [&](CueList& own) {
+        const Array change = scene.steps(object) * scene.differences + kLeastChange;
+        own.add(log_ratio(geodesic(scene, outer, change), geodesic(scene, inner, change), kShortChange));
+        own.add(log_ratio(
+            geodesic(scene, outer.max(where(odds < kSureBackground)), scene.edge_costs),
+            geodesic(scene, inner.max(where(odds > kSureObject)), scene.edge_costs).min(kLongestPath),
+            kShortEdgePath));
+      },
+      [&](CueList& own) {
+        own.add(clipped(-barrier(scene, inner, -odds)));
+        own.add(clipped(barrier(scene, outer, odds)));
+      },
+      [&](CueList& own) {
+        own.add(odds);
+        own.add(near);
+        own.add(scene.smooth(Reach::far, 2 * object - 1));
+        for (const int level : {Hierarchy::kPatches, Hierarchy::kParts, Hierarchy::kThings})
+          own.add(scene.hierarchy.mean(level, clipped(odds)));
+        own.add(clipped(band_peaks(scene, odds)));
+        own.add_constant(std::log(scene.areas.dot(object.matrix()) + 0.01));
+      },
+  });
+}
 
-  const std::vector<std::function<Array()>> looks = {
-      [&] { return look_alike(3); },
-      [&] { return Array::Ones(regions.count()); },
-      [&] { return look_alike(14); },
-      [&] { return Array(odds); },
-      [&] { return diffuse(regions, 2 * object - 1, 0.03 * share, 2); },
-      [&] { return diffuse(regions, 2 * object - 1, 0.002 * share, 4); },
-      [&] {
-        return color_odds(regions, color_density(regions, object, 1), color_density(regions, 1 - object, 1));
-      },
-      [&] { return Array(-barrier(regions, object_seeds, -odds).max(-3).min(3)); },
-      [&] { return Array(barrier(regions, background_seeds, odds).max(-3).min(3)); },
-      [&] {
-        return log_ratio(geodesic(regions, background_seeds, change), geodesic(regions, object_seeds, change),
-                         0.1);
-      },
-      [&] {
-        return log_ratio(geodesic(regions, sure_background, edge_cost(regions)),
-                         geodesic(regions, sure_object, edge_cost(regions)).min(50), 0.3);
-      },
-  };
-  Matrix cues(regions.count(), looks.size());
-  parallel_for(
-      cues.cols(), [&](Index k) { cues.col(k) = looks[k](); }, Pieces::uneven);
-  return cues;
+Floats later_cues(const Scene& scene, const Evidence& evidence, const Vector& log_odds) {
+  CueList cues(scene.count());
+  add_second_look(scene, log_odds, evidence.sides, cues);
+  cues.append(evidence.cues.leftCols(evidence.lasting));
+  return cues.matrix();
+}
+
+Vector obey(const Vector& log_odds, const Vector& sides) {
+  return (sides.array() == 0).select(log_odds, kCertain * sides);
+}
+
+Vector look(const Scene& scene, const Evidence& evidence, Weights weights,
+            const std::function<void(Vector&)>& adjust) {
+  Vector odds;
+  for (Networks networks(weights); !networks.empty();) {
+    odds = networks.next(odds.size() == 0 ? evidence.cues : later_cues(scene, evidence, odds));
+    if (adjust) adjust(odds);
+    odds = obey(odds, evidence.sides);
+  }
+  return odds;
+}
+
+void make_rivals(std::vector<Vector>& log_odds) {
+  Array total = Array::Zero(log_odds[0].size());
+  for (const Vector& odds : log_odds) total += probability(odds);
+  for (Vector& odds : log_odds) {
+    const Array own = probability(odds) / total;
+    odds = log_ratio(own, 1 - own, std::exp(-kCertain));
+  }
 }
 
 }  // namespace sdcut::app

@@ -1,7 +1,6 @@
 #include "vision/labeling.hpp"
 
 #include "graphs/matrices.hpp"
-#include "vision/cues.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -9,17 +8,6 @@ namespace {
 void append(Vector& to, const Vector& more) {
   to.conservativeResize(to.size() + more.size());
   to.tail(more.size()) = more;
-}
-
-/// Fixes whatever is linked to a fixed region.
-Vector follow_links(Vector fixed, const std::vector<Entry>& links) {
-  for (std::size_t pass = 0; pass < links.size(); ++pass) {
-    for (const auto& [a, b, sign] : links) {
-      if (fixed[a] == 0) fixed[a] = sign * fixed[b];
-      if (fixed[b] == 0) fixed[b] = sign * fixed[a];
-    }
-  }
-  return fixed;
 }
 
 /// x = selection * y + fixed. There is one y even if nothing is free, since a program needs a variable.
@@ -49,17 +37,26 @@ Expression labeling_cost(const Labeling& labeling, const SparseMatrix& selection
 
 }  // namespace
 
-int Labeling::add_image(const Regions& regions, const Vector& log_odds, const Vector& sides,
-                        double smoothness) {
+int Labeling::add_image(const Scene& scene, const Vector& log_odds, const Vector& sides, double smoothness) {
   const auto first = static_cast<int>(fixed.size());
-  append(preferences, log_odds.cwiseProduct(regions.areas) * static_cast<double>(regions.count()));
+  append(preferences, log_odds.array() * scene.share);
   append(fixed, sides);
-  for (const Border& border : regions.borders)
-    ties.push_back({first + border.a, first + border.b, smoothness * affinity(regions, border)});
+  for (Index k = 0; k < scene.ties.size(); ++k)
+    ties.push_back({first + scene.borders[k].a, first + scene.borders[k].b, smoothness * scene.ties[k]});
   return first;
 }
 
-Result solve_labeling(const Labeling& labeling, const Job& job, Options options) {
+Vector follow_links(Vector fixed, const std::vector<Entry>& links) {
+  for (std::size_t pass = 0; pass < links.size(); ++pass) {
+    for (const auto& [a, b, sign] : links) {
+      if (fixed[a] == 0) fixed[a] = sign * fixed[b];
+      if (fixed[b] == 0) fixed[b] = sign * fixed[a];
+    }
+  }
+  return fixed;
+}
+
+Result solve_labeling(const Labeling& labeling, const Job& job, Options options, Watched watched) {
   const Vector fixed = follow_links(labeling.fixed, labeling.links);
   const SparseMatrix selection = free_selection(fixed);
   Problem problem = Problem::spins(selection.cols());
@@ -79,7 +76,8 @@ Result solve_labeling(const Labeling& labeling, const Job& job, Options options)
     options.rank = 8;  // The linear terms keep it low.
   options.draws = std::min(options.draws, 6);
   options.annealing /= 20;
-  Result result = job.solve(problem, options);
+  Result result =
+      watched == Watched::yes ? job.solve(problem, options) : job.solve_unobserved(problem, options);
   if (result.x.size() > 0) result.x = selection * result.x + fixed;
   return result;
 }

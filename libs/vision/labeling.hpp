@@ -4,14 +4,14 @@
 #include <optional>
 
 #include "job/job.hpp"
-#include "vision/regions.hpp"
+#include "vision/scene.hpp"
 
 namespace sdcut::app {
 
 struct Labeling {
   /// Appends an image's regions, and returns the number of its first. Going against a region's log odds costs
   /// them times its area, and parting two regions costs `smoothness` times their affinity.
-  int add_image(const Regions& regions, const Vector& log_odds, const Vector& sides, double smoothness);
+  int add_image(const Scene& scene, const Vector& log_odds, const Vector& sides, double smoothness);
 
   Vector preferences;       // A region on the other side than its sign costs its magnitude.
   Vector fixed;             // +1 or -1 where the label is given, and 0 elsewhere.
@@ -27,8 +27,14 @@ struct Labeling {
   std::vector<Entry> links;  // A value of +1 puts two regions on one side, and -1 on opposite sides.
 };
 
+enum class Watched { no, yes };  // Whether the caller's `observe` sees the program.
+
+/// Fixes whatever is linked to a fixed region.
+Vector follow_links(Vector fixed, const std::vector<Entry>& links);
+
 /// Leaves the fixed regions out of the program. The result's x covers all regions, or is empty if none is
 /// feasible.
-Result solve_labeling(const Labeling& labeling, const Job& job, Options options);
+Result solve_labeling(const Labeling& labeling, const Job& job, Options options,
+                      Watched watched = Watched::yes);
 
 }  // namespace sdcut::app

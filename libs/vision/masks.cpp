@@ -5,16 +5,11 @@
 #include <opencv2/imgproc.hpp>
 
 #include "job/job.hpp"
-#include "pixels/outline.hpp"
-#include "vision/cues.hpp"
 
 namespace sdcut::app {
 namespace {
 
-constexpr int kBandRadius = 5;  // Pixels at working size within which the outline may move.
-constexpr int kVotingRounds = 2;
 constexpr float kColorSpread = 14.0F;  // In RGB units.
-constexpr float kColorTrust = 0.5F;
 
 /// The share of the object among the pixels around a place, counting those of a like colour for more.
 float vote(const cv::Mat3b& colors, const cv::Mat1f& object, cv::Point2f at, const cv::Vec3b& color,
@@ -53,25 +48,7 @@ void for_pixels(const cv::Mat1b& mask, const Body& body) {
 
 }  // namespace
 
-Image refine_to_pixels(const Image& photo, const Regions& regions, const Vector& x) {
-  const Array inside = (x.array() > 0).cast<double>();
-  const cv::Mat3b& colors = regions.image.rgb;
-  cv::Mat1f object = regions.paint(inside);
-  const cv::Mat1b band = outline(object > 0.5, kBandRadius);
-  const Array odds = (kColorTrust * log_ratio(color_density(regions, inside, 1),
-                                              color_density(regions, 1 - inside, 1), 1e-4))
-                         .exp();
-  for (int round = 0; round < kVotingRounds; ++round) {
-    cv::Mat1f next = object.clone();
-    for_pixels(band, [&](int column, int row) {
-      const float share = vote(colors, object, cv::Point(column, row), colors(row, column), 6, 2);
-      const double weight = share * share * odds[regions.color_bins(row, column)];
-      next(row, column) = static_cast<float>(weight / (weight + (1 - share) * (1 - share)));
-    });
-    object = next;
-  }
-  cv::GaussianBlur(object, object, {5, 5}, 1.1);
-
+Image enlarge(const Image& photo, const cv::Mat3b& colors, const cv::Mat1f& object) {
   Image sureness = blank_image(photo.width, photo.height, 1);
   cv::Mat1b full = view(sureness);
   cv::Mat1b small;
@@ -101,25 +78,72 @@ Image region_image(const Regions& regions, const Vector& values, cv::Size size) 
 }
 
 Image to_mask(Image sureness, const Image& marks) {
-  for (std::uint8_t& pixel : sureness.pixels) pixel = pixel > 127 ? 255 : 0;
-  for (std::size_t i = 0; i < marks.pixels.size(); ++i) {
-    if (marks.pixels[i] != kUnmarked) sureness.pixels[i] = marks.pixels[i] == kForeground ? 255 : 0;
-  }
+  for_ranges(std::ssize(sureness.pixels), 1 << 18, [&](Index begin, Index end) {
+    std::uint8_t* __restrict pixels = sureness.pixels.data();
+    const std::uint8_t* __restrict given = marks.pixels.data();
+    for (Index i = begin; i < end; ++i) pixels[i] = pixels[i] > 127 ? 255 : 0;
+    if (marks.pixels.empty()) return;
+    for (Index i = begin; i < end; ++i)
+      pixels[i] = (given[i] == kUnmarked ? pixels[i] : 0) | (given[i] == kForeground ? 255 : 0);
+  });
   return sureness;
 }
 
-void check_photo(const Image& photo, const Image& marks) {
+void check_photo(const Image& photo, const Image& marks, int highest_mark) {
   const std::size_t pixels = static_cast<std::size_t>(photo.width) * photo.height;
   if (photo.width < 1 || photo.height < 1 || photo.channels != 3 || photo.pixels.size() != 3 * pixels) {
     throw std::invalid_argument("a photo must have pixels, in three channels");
   }
   if (marks.pixels.empty()) return;
-  if (marks.width != photo.width || marks.height != photo.height || marks.pixels.size() != pixels) {
+  if (marks.width != photo.width || marks.height != photo.height || marks.channels != 1 ||
+      marks.pixels.size() != pixels) {
     throw std::invalid_argument(fmt::format("the marks must be one channel of {} x {} pixels, like the photo",
                                             photo.width, photo.height));
   }
-  if (*std::max_element(marks.pixels.begin(), marks.pixels.end()) > kBackground)
+  if (cv::norm(view(marks), cv::NORM_INF) > highest_mark)
     throw std::invalid_argument("a mark must be 0, 1 or 2");
+}
+
+void check_prior(const Image& photo, const Image& prior) {
+  if (prior.pixels.empty()) return;
+  if (prior.width != photo.width || prior.height != photo.height || prior.channels != 1 ||
+      3 * prior.pixels.size() != photo.pixels.size())
+    throw std::invalid_argument(fmt::format("the prior must be one channel of {} x {} pixels, like the photo",
+                                            photo.width, photo.height));
+}
+
+cv::Rect box_within(const Image& photo, const Box& box, cv::Size size) {
+  const auto [left, top, right, bottom] = box;
+  if (std::max(left, 0) > std::min(right, photo.width - 1) ||
+      std::max(top, 0) > std::min(bottom, photo.height - 1)) {
+    throw std::invalid_argument(
+        fmt::format("the box {},{},{},{} (left, top, right, bottom) has no pixel of the photo of {} x {}",
+                    left, top, right, bottom, photo.width, photo.height));
+  }
+  const auto place = [&](std::int64_t x, std::int64_t y) {
+    return cv::Point(
+        static_cast<int>(std::clamp<std::int64_t>(x, 0, photo.width - 1) * size.width / photo.width),
+        static_cast<int>(std::clamp<std::int64_t>(y, 0, photo.height - 1) * size.height / photo.height));
+  };
+  return {place(left, top), place(right, bottom) + cv::Point(1, 1)};
+}
+
+Image with_box(const Image& photo, const Image& marks, const std::optional<Box>& box) {
+  Image all = blank_image(photo.width, photo.height, 1, kBackground);
+  const cv::Size size(photo.width, photo.height);
+  const cv::Rect inside = box ? box_within(photo, *box, size) : cv::Rect({}, size);
+  view(all)(inside).setTo(kUnmarked);
+  if (!marks.pixels.empty()) view(marks)(inside).copyTo(view(all)(inside));
+  return all;
+}
+
+cv::Mat1f shrink_prior(const Image& prior, cv::Size size) {
+  cv::Mat1f chances;
+  if (prior.pixels.empty()) return chances;
+  cv::Mat1b small;
+  cv::resize(view(prior), small, size, 0, 0, cv::INTER_AREA);
+  small.convertTo(chances, CV_32F, 1.0 / 255);
+  return chances;
 }
 
 }  // namespace sdcut::app

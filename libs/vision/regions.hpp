@@ -19,8 +19,8 @@ cv::Mat1i quick_superpixels(const cv::Mat3f& lab, int side);
 cv::Mat1i vlfeat_superpixels(const cv::Mat3f& lab, int side);
 
 /// Splits each superpixel that holds different anchors (values above 0), giving each pixel to its nearest
-/// anchor.
-void split_at_anchors(cv::Mat1i& labels, const cv::Mat1i& anchors);
+/// anchor. If there is none, the result shares its pixels with `before`.
+cv::Mat1i split_at_anchors(const cv::Mat1i& before, const cv::Mat1i& anchors);
 
 /// Marks at working size: a pixel is marked if any of its full-size pixels is.
 cv::Mat1i shrink_marks(const Image& marks, cv::Size size);

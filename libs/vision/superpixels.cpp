@@ -125,8 +125,8 @@ cv::Mat1i vlfeat_superpixels(const cv::Mat3f& lab, int side) {
   return connected_labels(labels, lab, side * side / 5);
 }
 
-void split_at_anchors(cv::Mat1i& labels, const cv::Mat1i& anchors) {
-  const cv::Mat1i before = labels.clone();
+cv::Mat1i split_at_anchors(const cv::Mat1i& before, const cv::Mat1i& anchors) {
+  cv::Mat1i labels = before.clone();
   std::vector<cv::Point> queue;
   cv::findNonZero(anchors, queue);
   std::map<std::pair<int, int>, int> numbers;  // For each superpixel and anchor.
@@ -140,6 +140,7 @@ void split_at_anchors(cv::Mat1i& labels, const cv::Mat1i& anchors) {
     reached(pixel) = 1;
   }
   std::erase_if(queue, [&](const cv::Point& pixel) { return kinds[before(pixel)] < 2; });
+  if (queue.empty()) return before;
   for (std::size_t k = 0; k < queue.size(); ++k) {
     for (const cv::Point& step : kSteps) {
       const cv::Point next = queue[k] + step;
@@ -151,15 +152,20 @@ void split_at_anchors(cv::Mat1i& labels, const cv::Mat1i& anchors) {
       queue.push_back(next);
     }
   }
+  return labels;
 }
 
 cv::Mat1i shrink_marks(const Image& marks, cv::Size size) {
   cv::Mat1i small(size, 0);
+  if (marks.pixels.empty()) return small;
   const cv::Mat1b full = view(marks);
   for (std::int64_t y = 0; y < full.rows; ++y) {
     const std::uint8_t* row = full[static_cast<int>(y)];
+    if (row[0] == kUnmarked && std::equal(row + 1, row + full.cols, row)) continue;
     int* to = small[static_cast<int>(y * size.height / full.rows)];
     for (std::int64_t x = 0; x < full.cols; ++x) {
+      x = std::find_if(row + x, row + full.cols - 1, [](std::uint8_t mark) { return mark != kUnmarked; }) -
+          row;
       if (row[x] == kUnmarked) continue;
       std::int64_t at = x * size.width / full.cols;
       // Where both sides fall on one pixel, the later one steps aside, so that no lone click is lost.

@@ -1,4 +1,6 @@
+import json
 import os
+import shlex
 import shutil
 
 import pytest
@@ -16,7 +18,7 @@ def succeed(*words, **options):
 def build_outside(folder, *options):
     succeed("cmake", "-S", OUTSIDE, "-B", folder, *options)
     succeed("cmake", "--build", folder, "--parallel", os.cpu_count())
-    assert succeed(folder / "example").startswith("cut 2, bound 0.80")
+    assert succeed(folder / "example") == "cut 2, bound 2\n"
 
 
 def check_demo(program, folder):
@@ -39,8 +41,25 @@ def test_an_installation_runs_its_demo(prefix, tmp_path):
 
 def test_find_package(prefix, tmp_path):
     build_outside(tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
-    assert succeed(tmp_path / "applications") == "2 2 4 255 2\n"
-    assert "opencv" not in succeed("ldd", tmp_path / "example")
+    succeed(tmp_path / "release_1")
+    assert succeed(tmp_path / "example_march_native") == succeed(tmp_path / "example_fsanitize_address") == "cut 2, bound 2\n"
+    assert succeed(tmp_path / "plain") == "2 2 4\n"
+    assert not any(name in succeed("ldd", tmp_path / "plain") for name in ("opencv", "libvl", "jpeg", "png", "gomp", "blas"))
+
+
+@pytest.mark.parametrize("header, seen", [("numeric/parallel.hpp", True), ("relax/run.hpp", False), ("registration/pose.hpp", False),
+                                          ("sdcut/registration.hpp", False), ("io/file.hpp", False)])
+def test_an_application_sees_only_the_headers_that_it_links(header, seen):
+    commands = json.loads((BUILD / "compile_commands.json").read_text())
+    command = next(entry["command"] for entry in commands if "sdcut_bisection.dir" in entry["command"])
+    folders = [word[2:] for word in shlex.split(command) if word.startswith("-I")]
+    assert any(os.path.exists(f"{folder}/{header}") for folder in folders) == seen
+
+
+def test_the_build_refuses_an_include_that_climbs_out(tmp_path):
+    (tmp_path / "apps").mkdir()
+    (tmp_path / "apps/a.cpp").write_text('#include "../core/src/solver.hpp"\n')
+    assert "leaves its folder" in " ".join(call("cmake", f"-DROOT={tmp_path}", "-P", SOURCE / "cmake/walls.cmake").stderr.split())
 
 
 def test_fetch_content(tmp_path):
@@ -56,9 +75,10 @@ def test_the_deb_names_its_dependencies_and_runs(tmp_path):
     succeed("cpack", "-B", tmp_path, cwd=BUILD)
     package = next(tmp_path.glob("sdcut_*.deb"))
     depends = succeed("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ("libopencv-imgproc", "libvlfeat", "libjpeg"))
+    assert all(name in depends for name in ("libopencv-imgproc", "libvlfeat", "libjpeg", "libcpp-httplib"))
     succeed("dpkg-deb", "--extract", package, tmp_path / "root")
     check_demo(tmp_path / "root/usr/bin/sdcut", tmp_path)
+    assert "Usage: sdcut draw" in succeed(tmp_path / "root/usr/bin/sdcut", "draw", "--help")
 
 
 def test_the_manual_shows_the_example_that_is_compiled():

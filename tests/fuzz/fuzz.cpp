@@ -1,8 +1,12 @@
-// One libFuzzer target for each parser: SDCUT_PARSER names it. A UserError is the right answer to bad input;
-// anything else is a finding.
+// One libFuzzer target for all parsers: the variable SDCUT_PARSER names the one to run. A UserError is the
+// right answer to bad input; anything else is a finding.
 #include <map>
 
+#include "io/npy.hpp"
+#include "io/points/clouds.hpp"
 #include "io/problems/graphs.hpp"
+#include "io/problems/lp.hpp"
+#include "io/problems/qubo.hpp"
 #include "io/text/table.hpp"
 #include "photo_io/codecs/codecs.hpp"
 #include "photo_io/marks.hpp"
@@ -19,19 +23,30 @@ void read_whole_table(const File& file) {
 
 void parse(const std::string& parser, const std::string& bytes) {
   const File file("input." + parser, parser == "bmp" ? "BM" + bytes : parser == "pnm" ? "P" + bytes : bytes);
-  const std::map<std::string, Format> graphs = {
-      {"metis", Format::metis}, {"mtx", Format::mtx}, {"edges", Format::edges}};
+  const std::map<std::string, Format> graphs = {{"metis", Format::metis},
+                                                {"mtx", Format::mtx},
+                                                {"edges", Format::edges},
+                                                {"dimacs", Format::dimacs},
+                                                {"matrix", Format::matrix}};
   if (parser == "table") return read_whole_table(file);
   if (parser == "sdpa") {
     static_cast<void>(file.blame([&] { return build_sdpa_problem(read_sdpa(file)); }));
   } else if (parser == "clicks") {
     read_clicks(file, 64, 48);
-  } else if (parser == "guess") {
+  } else if (parser == "json") {
+    read_labelme(file, 64, 48, {});
+  } else if (parser == "lp") {
+    read_lp(file);
+  } else if (parser == "qubo") {
+    read_qubo(file);
+  } else if (parser == "npy") {
+    read_npy(file);
+  } else if (parser == "guess" || parser == "gz") {
     choose_format(file, "");
   } else if (parser == "bmp" || parser == "pnm") {
     const Image image = read_photo(file);
     if (image.pixels.size() < 100'000)
-      read_scribbles(file, blank_image(image.width, image.height, 3, 77), {});
+      read_scribbles(file, {blank_image(image.width, image.height, 3, 77)}, {});
   } else if (graphs.contains(parser)) {
     read_graph(file, graphs.at(parser));
   } else {
@@ -45,7 +60,8 @@ void parse(const std::string& parser, const std::string& bytes) {
 extern "C" int LLVMFuzzerTestOneInput(const char* data,
                                       std::size_t size) {  // NOLINT(readability-identifier-naming)
   try {
-    sdcut::app::parse(SDCUT_PARSER, std::string(data, size));
+    static const char* const parser = std::getenv("SDCUT_PARSER");
+    sdcut::app::parse(parser != nullptr ? parser : "guess", std::string(data, size));
   } catch (const sdcut::app::UserError&) {
     return 0;
   }

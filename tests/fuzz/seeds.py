@@ -1,4 +1,5 @@
 """Writes a few valid files for each fuzz target to start from: seeds.py FOLDER"""
+import gzip
 import struct
 import sys
 from pathlib import Path
@@ -11,6 +12,11 @@ TABLES = [ROWS, b'A title\n"x";"y";label\n1,5;2;a\n3;4;b\n', "x,y\r\n1,2\r\n".en
           b"# id,x,y\n" + b"".join(b"%d,0.5,7.0\n" % i for i in range(6)), b"n\xe4me,x,y\na,1,2\n#b,3,4\nc,5,\n"]
 GRAPHS = {"metis": [b"3 2 11\n1 2 4\n2 1 4 3 5\n1 2 5\n", b"% c\n3 1\n2\n1\n\n"],
           "edges": [b"3 2\n1 2 1\n2 3 -1.5\n", b"source,target\n0,1\n1,2\n", b"0 1 {}\n1 2 {'weight': 3}\n"],
+          "dimacs": [b"c x\np edge 3 2\ne 1 2\ne 2 3\n", b"p sp 2 1\na 1 2 7\n"],
+          "matrix": [b"0 1 0\n1 0 2\n0 2 0\n", b",a,b\na,0,1\nb,1,0\n"],
+          "qubo": [b"c offset 3\np qubo 0 2 1 1\n0 0 1\n0 1 -2\n", b"# vartype=SPIN\n0 1 1.5\n", b"1\n2 2\n1 1 3\n1 2 4\n", ROWS],
+          "lp": [b"\\ c\nMax\n o: 2 x + [ 4 x * y - y ^ 2 ] / 2 + 1\nst\n c: x + y <= 1\n [ x * y ] = 0\n"
+                 b"Bounds\n 0 <= y <= 1\n z = 2\nBin\n x\nGen\n y\nEnd\n"],
           "mtx": [b"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n3 2 2\n"],
           "sdpa": [b"3\n2\n2 -1\n{1,1,0}\n0 1 1 2 1\n1 1 1 1 1\n2 1 2 2 1\n3 1 1 1 1\n3 1 1 2 1\n3 1 2 2 1\n3 2 1 1 1\n"]}
 
@@ -27,6 +33,12 @@ SEEDS = {
             b"ply\nformat binary_big_endian" + PLY + b"property list uchar int v\nproperty uchar red\nend_header\n" + bytes(42)],
     "pcd": [PCD + b"ascii\n" + ROWS, PCD + b"binary\n" + FLOATS, b"FIELDS x y z rgb\nPOINTS 1\nDATA ascii\n1 2 3 4e-38\n",
             PCD + b"binary_compressed\n" + struct.pack("<II", 38, 36) + b"\x1f" + FLOATS[:32] + b"\x03" + FLOATS[32:]],
+    "gz": [gzip.compress(ROWS), gzip.compress(b"3 1\n") + gzip.compress(b"1 2 1\n")],
+    "npy": [b"\x93NUMPY\1\0\x3b\0{'descr': '<f4', 'fortran_order': False, 'shape': (3, 3), }" + FLOATS],
+    "json": [b'{"shapes": [{"label": "fg", "shape_type": "%s", "points": [[1, 2], [9, 8]%s]}]}' % pair
+             for pair in ((b"line", b""), (b"rectangle", b""), (b"circle", b""), (b"polygon", b", [3, 30]"))],
+    "las": [struct.pack("<4s20xBB68xHIIBHI20x6d48x", b"LASF", 1, 2, 227, 227, 0, 2, 26, 2, 1, 1, 1, 0, 0, 0) + bytes(range(52))],
+    "bin": [FLOATS[:32]], "pts": [b"3\n" + ROWS + b"1\n1 2 3\n"],
     "obj": [b"v 1 2 3 0.5 0 1\nv 4 5 6\nf 1 2 -1\n"],
     "off": [b"OFF\n3 1 0\n" + ROWS + b"3 0 1 2\n", b"CNOFF1 0 0\n1 2 3 0 0 1 9 9 9\n"],
     "stl": [b"solid\nvertex 1 2 3\nendsolid\n", bytes(80) + struct.pack("<I", 1) + bytes(12) + FLOATS + bytes(2)],

@@ -14,7 +14,16 @@ add_executable(example example.cpp)
 target_link_libraries(example PRIVATE sdcut::core)
 
 if(TARGET sdcut::segmentation)
-  add_executable(applications applications.cpp)
-  target_link_libraries(applications PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
+  add_executable(release_1 release_1.cpp)
+  target_link_libraries(release_1 PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
     sdcut::registration sdcut::segmentation)
+  add_executable(plain plain.cpp)
+  target_link_libraries(plain PRIVATE -Wl,--no-as-needed sdcut::bisection sdcut::combinatorial sdcut::registration)
+  # Under each of these flags, Eigen aligns or allocates in another way.
+  foreach(flag -march=native -fsanitize=address)
+    string(MAKE_C_IDENTIFIER ${flag} name)
+    add_executable(example${name} example.cpp)
+    target_compile_options(example${name} PRIVATE ${flag})
+    target_link_libraries(example${name} PRIVATE sdcut::core ${flag})
+  endforeach()
 endif()

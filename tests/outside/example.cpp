@@ -12,5 +12,5 @@ int main() {
   problem.require(sdcut::Square{sdcut::Vector::Ones(n)} == 0);
 
   const sdcut::Result result = sdcut::solve(problem, {.tolerance = 1e-4});
-  std::cout << "cut " << result.objective << ", bound " << result.bound << "\n";  // cut 2, bound 0.80...
+  std::cout << "cut " << result.objective << ", bound " << result.bound << "\n";  // cut 2, bound 2
 }

@@ -1,7 +1,6 @@
-# Tools that refit the cue weights. They are built on request: cmake --build build --target fit_strokes fit_groups
-foreach(tool strokes groups)
-  add_executable(fit_${tool} EXCLUDE_FROM_ALL fit_${tool}.cpp logistic.cpp)
-  sdcut_configure(fit_${tool})
-  sdcut_show_headers(fit_${tool} PRIVATE apps/segmentation apps/cosegmentation)
-  target_link_libraries(fit_${tool} PRIVATE sdcut::segmentation sdcut::cosegmentation sdcut::vision sdcut::photo_io)
-endforeach()
+# The program that refits the networks' weights. It is built on request: cmake --build build --target fit_weights
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(fit_weights EXCLUDE_FROM_ALL ${sources})
+sdcut_configure(fit_weights)
+sdcut_show_headers(fit_weights PRIVATE apps/segmentation apps/cosegmentation)
+target_link_libraries(fit_weights PRIVATE sdcut::segmentation sdcut::cosegmentation sdcut::vision sdcut::photo_io)

@@ -1,13 +1,12 @@
 #include <fmt/format.h>
 
-#include "cli/invocation.hpp"
 #include "io/npy.hpp"
-#include "io/points/clouds.hpp"
 #include "io/text/table.hpp"
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"
+#include "registration/cloud.hpp"
+#include "registration/command/many.hpp"
 #include "registration/command/overlay.hpp"
-#include "registration/pose.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -15,23 +14,53 @@ namespace {
 Command register_command() {
   return {
       .name = "register",
-      .operands = "SOURCE TARGET",
+      .operands = "SOURCE TARGET | SCAN SCAN SCAN...",
       .least_operands = 2,
-      .most_operands = 2,
+      .most_operands = 1000,
       .description =
           "Matches two small point sets, or aligns two scans, and says whether to trust the result. Writes\n"
-          "transform.txt (source to target), matches.csv, aligned.ply and overlay.png. Reads PLY, PCD, OBJ,\n"
-          "OFF, STL, XYZ, PTS and CSV. Exit status 3 means not aligned; the best attempt is still written.\n",
+          "transform.txt (source to target), matches.csv, aligned.ply and overlay.png. Three scans or more "
+          "are\n"
+          "placed in the first one's frame, in NAME.transform.txt and merged.ply. Reads PLY, PCD, OBJ, OFF, "
+          "STL,\n"
+          "LAS, LAZ, KITTI, XYZ, PTS, CSV and NPY. Exit status 3 means not aligned; the best attempt is "
+          "written.\n",
       .examples =
           "  sdcut register bun000.ply bun045.ply -o out\n"
+          "  sdcut register bun*.ply -o out\n"
+          "  sdcut register station-2.las station-1.las --up z -o out\n"
           "  sdcut register landmarks-a.csv landmarks-b.csv --scale -o out\n",
       .flags = {
           {"mode", "NAME", "auto (default), sets or scans"},
           {"columns", "LIST", "the coordinates' columns in a table, by name or from 1: x,y,z or 2-4"},
-          {"scale", "", "also estimate a uniform scale (point sets)"},
+          {"scale", "", "also estimate a uniform scale"},
+          {"init", "FILE", "refine this pose, a matrix like transform.txt, and search for no other"},
+          {"up", "AXIS", "x, y or z: the scans are level, and differ by a turn about it"},
           {"source-features", "FILE", "a table with a row of features for each source point (point sets)"},
           {"target-features", "FILE", "the same for the target"},
           {"voxel", "LENGTH", "thin scans to this spacing (default: from the data)"}}};
+}
+
+/// A square matrix, or all but its last row, in rows or on one line.
+Matrix read_pose(const File& file, Index dimension) {
+  std::vector<double> values;
+  if (is_npy(file)) {
+    const Points array = read_npy_matrix(file);
+    values.assign(array.data(), array.data() + array.size());
+  } else {
+    for (Records row(decode_text(file)); row.next();) {
+      for (std::size_t k = 0; k < row.size(); ++k) values.push_back(row.finite(k));
+    }
+  }
+  const Index size = dimension + 1;
+  if (std::ssize(values) != size * size && std::ssize(values) != size * dimension)
+    file.fail(fmt::format("has {} numbers, but a pose in {}-D is a {} x {} matrix", values.size(), dimension,
+                          size, size));
+  Points pose = Points::Identity(size, size);
+  std::copy(values.begin(), values.end(), pose.data());
+  const CentredCloud anywhere(Points::Zero(1, dimension), {}, 2);
+  static_cast<void>(file.blame([&] { return centred_pose(pose, anywhere, anywhere, dimension); }));
+  return pose;
 }
 
 Points read_features(Invocation& run, const std::string& flag, const Cloud& cloud) {
@@ -61,27 +90,39 @@ RegisterOptions read_options(Invocation& run, const Cloud& source, const Cloud& 
     options.source_features = read_features(run, "source-features", source);
     options.target_features = read_features(run, "target-features", target);
   }
+  if (arguments.has("up")) options.up = static_cast<int>(arguments.choice("up", {"x", "y", "z"}));
+  if (arguments.has("init"))
+    options.initial = read_pose(run.open(arguments.text("init")), source.points.cols());
+  options.source_faces = source.faces;
+  options.target_faces = target.faces;
   run.configure(options);
   return options;
 }
 
 void write_results(Invocation& run, const Cloud& source, const Cloud& target, const Registration& found) {
-  const Index dimension = source.points.cols();
-  const Matrix& transform = found.target_from_source;
-  const Points moved = (source.points * transform.topLeftCorner(dimension, dimension).transpose()).rowwise() +
-                       transform.col(dimension).head(dimension).transpose();
+  std::string text = "source,target\n";
+  for (const auto& [i, j] : found.matches) text += fmt::format("{},{}\n", source.rows[i], target.rows[j]);
+  run.output.write("matches.csv", text);
+  run.output.write("transform.txt", matrix_text(found.target_from_source));
   parallel_for(2, [&](Index half) {
     if (half == 0)
       return run.output.write("overlay.png",
-                              encode_png(draw_registration(source.points, moved, target.points, found)));
-    std::string text;
-    for (const auto& row : transform.rowwise()) text += fmt::format("{}\n", fmt::join(row, " "));
-    run.output.write("transform.txt", text);
-    text = "source,target\n";
-    for (const auto& [i, j] : found.matches) text += fmt::format("{},{}\n", source.rows[i], target.rows[j]);
-    run.output.write("matches.csv", text);
-    run.output.write("aligned.ply", write_ply(moved, source.colors));
+                              encode_png(draw_registration(source.points, target.points, found)));
+    run.output.write("aligned.ply",
+                     write_ply(transformed(source.points, found.target_from_source), source.colors));
   });
+}
+
+Json evidence_json(const PoseEvidence& evidence) {
+  Json json = {{"agreement", evidence.agreement},
+               {"weakest_agreement", evidence.weakest_agreement},
+               {"support", evidence.support},
+               {"rival_share", evidence.rival_share}};
+  if (evidence.rival_bound >= 0) json["rival_bound"] = evidence.rival_bound;
+  const Vector& free = evidence.free_direction;
+  if (free.size() > 0)
+    json[evidence.free_turn ? "free_turn" : "free_slide"] = std::vector<double>(free.begin(), free.end());
+  return json;
 }
 
 std::string headline(const Registration& found) {
@@ -93,29 +134,26 @@ std::string headline(const Registration& found) {
     text += fmt::format("\nthe matching is proved optimal, to within {:.2g}% of its value",
                         100 * found.summary.gap);
   }
+  if (const PoseEvidence& evidence = found.evidence; found.mode == RegisterMode::scans && found.aligned) {
+    text += fmt::format("\n{:.0f}% of the facing surfaces touch; the best other pose fits {:.0f}% as well",
+                        100 * evidence.agreement, 100 * evidence.rival_share);
+    if (evidence.rival_bound >= 0 && evidence.rival_bound < evidence.support)
+      text += fmt::format(
+          "\n{} candidate matches bear the pose out; it is proved that no {} of those against it agree",
+          evidence.support, evidence.rival_bound + 1);
+  }
   return text;
 }
 
 int register_files(Invocation& run) {
-  const std::array<File, 2> files = {run.open(run.arguments.operands()[0]),
-                                     run.open(run.arguments.operands()[1])};
+  const bool many = run.arguments.operands().size() > 2;
+  std::vector<Cloud> clouds = read_clouds(run);
+  const RegisterOptions options = read_options(run, clouds[0], clouds[1]);
+  if (many) return register_many(run, std::move(clouds), options);
   run.plan({"transform.txt", "matches.csv", "aligned.ply", "overlay.png"});
-  std::array<Cloud, 2> clouds;
-  parallel_for(2, [&](Index side) {
-    clouds.at(side) = read_cloud(files.at(side), run.arguments.text("columns"));
-    check_cloud(clouds.at(side).points, files.at(side).name());
-  });
-  for (std::size_t side = 0; side < 2; ++side) {
-    if (!clouds.at(side).columns.empty())
-      run.note(fmt::format("{}: from {}", files.at(side).name(), clouds.at(side).columns));
-  }
-  const auto& [source, target] = clouds;
-  if (source.points.cols() != target.points.cols()) {
-    throw UserError(fmt::format("mixed dimensions: {} is {}-D, but {} is {}-D", files[0].name(),
-                                source.points.cols(), files[1].name(), target.points.cols()));
-  }
-
-  const Registration found = register_points(source.points, target.points, read_options(run, source, target));
+  const Cloud& source = clouds[0];
+  const Cloud& target = clouds[1];
+  const Registration found = register_points(source.points, target.points, options);
   const bool sets = found.mode == RegisterMode::point_sets;
   run.note(fmt::format("{} and {} points in {}-D, {} {:.4g}", source.points.rows(), target.points.rows(),
                        source.points.cols(),
@@ -128,9 +166,9 @@ int register_files(Invocation& run) {
                 {"overlap", found.overlap},
                 {"rmse", found.rmse},
                 {"matches", found.matches.size()},
-                {"columns", "LIST", "the coordinates' columns in a table, by name or from 1: x,y,z or 2-4"},
                 {"scale", found.scale},
                 {sets ? "width" : "voxel", found.length}};
+  if (!sets) run.report["evidence"] = evidence_json(found.evidence);
   if (!found.aligned) run.report["doubt"] = found.doubt;
   return run.finish(found.summary, headline(found), found.aligned);
 }

@@ -1,10 +1,8 @@
 #include <fmt/format.h>
 
-#include <sdcut/segmentation.hpp>
-
 #include "job/job.hpp"
-#include "photo_cli/photo_flags.hpp"
-#include "photo_io/codecs/codecs.hpp"
+#include "job/totals.hpp"
+#include "segmentation/command/photo_worker.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -12,84 +10,59 @@ namespace {
 Command segment_command() {
   return {
       .name = "segment",
-      .operands = "IMAGE SCRIBBLES",
-      .least_operands = 2,
+      .operands = "IMAGE [SCRIBBLES]",
+      .least_operands = 1,
       .most_operands = 2,
       .description =
           "Cuts an object out of a photo, and writes NAME.mask.png and NAME.overlay.png. SCRIBBLES has red\n"
           "strokes on the object and blue or green ones on the background, on a layer or on a copy of the\n"
-          "photo; or is a label image, a trimap, or a CSV of clicks x,y,label. Given two folders, it pairs\n"
-          "their files by name. The default tolerance is 0.02.\n",
+          "photo; or is a label image, a trimap, labelme's JSON, or a CSV of clicks x,y,label. Marks with\n"
+          "three labels or more give NAME.labels.png. Given folders, it pairs their files by name.\n",
       .examples =
           "  sdcut segment photo.jpg strokes.png -o out --cutout\n"
           "  sdcut segment photo.jpg clicks.csv --area 0.1:0.3 --must-link 40,60:300,80 -o out\n"
+          "  sdcut segment photo.jpg --box 40,30,320,260 --matte --cutout -o out\n"
+          "  sdcut segment street.jpg pens.png --labels -o out\n"
           "  sdcut segment images scribbles --truth masks -o out\n",
-      .flags =
-          with_photo_flags({{"border-background", "", "take the image's edge as background"},
-                            {"area", "MIN:MAX", "the object's share of the image, from 0 to 1"},
-                            {"must-link", "X,Y:X,Y", "two points on one side; may be repeated", true},
-                            {"cannot-link", "X,Y:X,Y", "two points on opposite sides; may be repeated", true},
-                            {"balance", "B", "for --model paper: relax to |sum x| <= B n (default 0.4)"},
-                            {"superpixels", "", "also write NAME.superpixels.png"}})};
+      .flags = with_photo_flags(
+          {{"labels", "", "each value, pen or name is a label of its own; writes NAME.labels.png"},
+           {"box", "L,T,R,B", "the object lies within these pixels: left, top, right and bottom"},
+           {"prior", "FILE", "another tool's mask or probability map, as evidence; a folder for folders"},
+           {"border-background", "", "take the image's edge as background"},
+           {"area", "MIN:MAX", "the object's share of the image, from 0 to 1"},
+           {"must-link", "X,Y:X,Y", "two points on one side; may be repeated", true},
+           {"cannot-link", "X,Y:X,Y", "two points on opposite sides; may be repeated", true},
+           {"balance", "B", "for --model paper: relax to |sum x| <= B n (default 0.4)"},
+           {"superpixels", "", "also write NAME.superpixels.png"}})};
 }
 
-std::vector<std::pair<Pixel, Pixel>> read_links(const Arguments& arguments, const std::string& flag) {
-  std::vector<std::pair<Pixel, Pixel>> links;
-  for (const std::string& value : arguments.all(flag)) {
-    const std::vector<double> numbers = split_numbers(flag, value, 4, "X,Y:X,Y");
-    const auto whole = [&](std::size_t k) { return static_cast<int>(std::min(numbers[k], 1e9)); };
-    links.push_back({{whole(0), whole(1)}, {whole(2), whole(3)}});
-  }
-  return links;
+/// The files of a folder that go with each photo. They are protected from being overwritten.
+std::optional<Companions> companions_in(Invocation& run, const Path& folder, Companions::Kind kind) {
+  if (folder.empty()) return std::nullopt;
+  if (!std::filesystem::is_directory(folder))
+    throw UserError(folder.string() + ": is not a folder, but the photos are in one");
+  const Companions companions(folder, kind);
+  for (const Path& file : companions.files()) run.output.protect(file);
+  return companions;
 }
 
-SegmentOptions read_options(const Arguments& arguments) {
-  SegmentOptions options;
-  options.border_background = arguments.has("border-background");
-  if (arguments.has("area")) {
-    const std::vector<double> range = split_numbers("area", arguments.text("area"), 2, "MIN:MAX");
-    if (range[0] > range[1] || range[1] > 1)
-      throw UserError("--area needs shares from 0 to 1, the smaller first, such as 0.1:0.3");
-    options.area = {range[0], range[1]};
-  }
-  options.must_link = read_links(arguments, "must-link");
-  options.cannot_link = read_links(arguments, "cannot-link");
-  options.balance = arguments.number("balance", 0, 1).value_or(options.balance);
-  options.want_scores = arguments.has("scores");
-  options.want_superpixels = arguments.has("superpixels");
-  return options;
-}
-
-struct Outcome {
-  Summary summary;
-  std::string marks;
-  std::optional<double> area;  // Nothing if no mask meets the constraints.
-};
-
-class Segmenter {
+class SegmentRun {
  public:
-  Segmenter(Invocation& run, Listing listing)
-      : run_(run),
-        listing_(std::move(listing)),
-        options_(read_options(run.arguments)),
-        pens_(read_pens(run.arguments)),
-        scoring_(run, listing_) {
-    for (const Path& photo : listing_.photos) run.output.protect(photo);
-    run.plan(mask_file_names(listing_.names));
-    run.configure(options_);
-  }
+  SegmentRun(Invocation& run, Listing listing)
+      : run_(run), listing_(std::move(listing)), worker_(run, listing_) {}
 
-  int segment_one(const Path& scribbles) {
-    const Outcome outcome = process(0, scribbles, true);
-    run_.note(fmt::format("{}: {}", scribbles.string(), outcome.marks));
-    if (!outcome.area)
+  int segment_one(const Path& scribbles, const Path& prior) {
+    const Outcome outcome = worker_.process(0, scribbles, prior);
+    if (!scribbles.empty()) run_.note(fmt::format("{}: {}", scribbles.string(), outcome.marks));
+    if (outcome.report.is_null())
       return run_.finish(outcome.summary, "no mask meets the marks and the constraints", false);
-    run_.report = {{"area", *outcome.area}, {"scribbles", outcome.marks}};
-    return run_.finish(outcome.summary, fmt::format("the object covers {:.1f}% of the photo{}",
-                                                    100 * *outcome.area, scoring_.finish()));
+    run_.report = outcome.report;
+    return run_.finish(outcome.summary, outcome.headline + worker_.scoring.finish());
   }
 
-  int segment_all(const Companions& scribbles) {
+  int segment_all(const Path& scribbles_folder, const Path& priors_folder) {
+    const auto scribbles = companions_in(run_, scribbles_folder, Companions::Kind::scribbles);
+    const auto priors = companions_in(run_, priors_folder, Companions::Kind::prior);
     const std::size_t count = listing_.photos.size();
     std::vector<Outcome> outcomes(count);
     std::vector<std::string> failures(count);
@@ -97,10 +70,15 @@ class Segmenter {
     const auto one_photo = [&](Index i) {
       if (Invocation::interrupted() || (done > 0 && run_.out_of_time())) return;
       try {
-        const std::optional<Path> file = scribbles.find(listing_.photos[i]);
-        if (!file) throw UserError(listing_.photos[i].string() + ": has no scribbles (NAME or NAME-anno)");
-        outcomes[i] = process(i, *file, false);
-        if (!outcomes[i].area)
+        const Path& photo = listing_.photos[i];
+        const Path marks = scribbles ? scribbles->find(photo).value_or(Path()) : Path();
+        const Path prior = priors ? priors->find(photo).value_or(Path()) : Path();
+        if (marks.empty() && prior.empty() && (scribbles || priors))
+          throw UserError(photo.string() + (scribbles ? ": has no scribbles (NAME or NAME-anno)"
+                                                      : ": has no prior (NAME or NAME_mask)"));
+        if (priors && prior.empty()) run_.note(photo.string() + ": has no prior, so only its marks count");
+        outcomes[i] = worker_.process(i, marks, prior);
+        if (outcomes[i].report.is_null())
           failures[i] = listing_.photos[i].string() + ": no mask meets the marks and the constraints";
       } catch (const WriteError&) {
         throw;
@@ -115,96 +93,54 @@ class Segmenter {
   }
 
  private:
-  Outcome process(std::size_t index, const Path& scribbles_path, bool alone) {
-    const File photo_file(listing_.photos[index]);
-    const Photo photo = read_photo(photo_file);
-    const File file(scribbles_path);
-    const Scribbles scribbles = read_scribbles(file, photo, pens_);
-    if (scribbles.foreground == 0) file.fail("has no foreground marks; it was " + scribbles.describe());
-    if (scribbles.background == 0 && !options_.border_background) {
-      file.fail(
-          "has no background marks; add some, or give --border-background to take the image's edge as "
-          "background");
-    }
-    const Image truth = scoring_.truth_for(index, {photo.width, photo.height});
-
-    SegmentOptions options = options_;
-    options.solver.time_limit = run_.time_left();
-    if (!alone) options.solver.progress = nullptr;
-    const Segmentation found = photo_file.blame([&] { return segment(photo, scribbles.marks, options); });
-    Outcome outcome{found.summary, scribbles.describe(), std::nullopt};
-    if (found.mask.pixels.empty()) return outcome;
-    const std::string& name = listing_.names[index];
-    write_mask_files(run_, name, photo, scribbles.marks, found.mask, found.scores);
-    if (options.want_superpixels) run_.output.write(name + ".superpixels.png", encode_png(found.superpixels));
-    scoring_.score(index, found.mask, truth);
-    outcome.area = cv::mean(view(found.mask))[0] / 255;
-    return outcome;
-  }
-
-  /// The programs are independent, so their objectives and bounds add up.
   int report_all(const std::vector<Outcome>& outcomes, const std::vector<std::string>& failures,
                  std::size_t unreached) {
-    Summary total{.status = unreached > 0 ? Status::time_limit : Status::optimal,
-                  .objective = 0,
-                  .certificate = Certificate::enumeration,
-                  .regularized = {},
-                  .seconds = {}};
+    std::vector<Summary> summaries;
     Json photos = Json::array();
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
-      const auto& [summary, marks, area] = outcomes[i];
-      if (!area) continue;
-      photos.push_back({{"image", listing_.photos[i].string()}, {"area", *area}, {"scribbles", marks}});
+      const Summary& summary = outcomes[i].summary;
+      if (outcomes[i].report.is_null()) continue;
+      photos.push_back({{"image", listing_.photos[i].string()}});
+      photos.back().update(outcomes[i].report);
       photos.back().update(to_json(summary));
-      total = {std::max(total.status, summary.status),
-               total.objective + summary.objective,
-               total.bound + summary.bound,
-               0,
-               total.relaxation + summary.relaxation,
-               weaker(total.certificate, summary.certificate),
-               std::max(total.rank, summary.rank),
-               total.iterations + summary.iterations,
-               {},
-               {total.seconds.relax + summary.seconds.relax, total.seconds.certify + summary.seconds.certify,
-                total.seconds.round + summary.seconds.round}};
+      summaries.push_back(summary);
     }
-    total.gap = relative_gap(total.objective, total.bound);
+    Summary total = sum_of(summaries);
+    if (unreached > 0) total.status = std::max(total.status, Status::time_limit);
     const std::string listed = fmt::format("{} of {} photos failed:\n  {}", failures.size(), outcomes.size(),
                                            fmt::join(failures, "\n  "));
     if (photos.empty() && !Invocation::interrupted()) throw UserError(listed);
     run_.report = {{"images", photos}, {"failed", failures}};
     if (unreached > 0) run_.note(fmt::format("stopped with {} photos not yet begun", unreached));
     const int status =
-        run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), scoring_.finish()));
+        run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), worker_.scoring.finish()));
     if (!failures.empty()) fmt::print(stderr, "sdcut segment: {}\n", listed);
     return failures.empty() || status != kAnswered ? status : kBadInput;
   }
 
   Invocation& run_;
   Listing listing_;
-  SegmentOptions options_;
-  Pens pens_;
-  Scoring scoring_;
+  PhotoWorker worker_;
 };
 
 int segment_files(Invocation& run) {
   const SerialOpenCv serial;
   const Path& photos = run.arguments.operands()[0];
-  const Path& scribbles = run.arguments.operands()[1];
+  const Path scribbles = run.arguments.operands().size() > 1 ? run.arguments.operands()[1] : Path();
+  const Path prior = run.arguments.text("prior");
+  if (scribbles.empty() && prior.empty() && !run.arguments.has("box"))
+    throw UserError("expected IMAGE SCRIBBLES, or an image with --box or --prior; see sdcut segment --help");
   if (!std::filesystem::is_directory(photos)) {
-    run.open(photos);
-    run.open(scribbles);
-    return Segmenter(run, {{photos}, {photos.stem()}, {}}).segment_one(scribbles);
+    for (const Path& path : {photos, scribbles, prior}) {
+      if (!path.empty()) run.open(path);
+    }
+    return SegmentRun(run, {{photos}, {photos.stem()}, {}}).segment_one(scribbles, prior);
   }
   if (run.arguments.has("export-sdpa") || run.arguments.has("trace"))
     throw UserError("--export-sdpa and --trace need one photo, not a folder");
-  if (!std::filesystem::is_directory(scribbles))
-    throw UserError(scribbles.string() + ": is not a folder, but the photos are in one");
   const Listing listing = list_photos({photos});
   for (const std::string& note : listing.notes) run.note(note);
-  const Companions companions(scribbles, Companions::Kind::scribbles);
-  for (const Path& file : companions.files()) run.output.protect(file);
-  return Segmenter(run, listing).segment_all(companions);
+  return SegmentRun(run, listing).segment_all(scribbles, prior);
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 #include "numeric/blocks.hpp"
 #include "relax/relax.hpp"
 #include "round/improve.hpp"
-#include "tighten/tune.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -15,7 +14,7 @@ constexpr double kSparseDegree = 16;  // The mean degree up to which cycles are 
 constexpr int kLargestEnumeratedNode = 12;
 constexpr double kFixingWeight = 8;  // Over the mean magnitude of a variable's terms.
 constexpr int kElders = 2;           // Parents of a recombination, beside the best answer and the fresh one.
-TUNE(kBranchWeight, 1);
+constexpr double kBranchWeight = 1;
 
 struct RelaxingMemory : Memory {
   [[nodiscard]] std::size_t bytes() const override {

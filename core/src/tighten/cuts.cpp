@@ -3,16 +3,15 @@
 #include <algorithm>
 
 #include "numeric/wide.hpp"
-#include "tighten/tune.hpp"
 
 namespace sdcut::detail {
 namespace {
 
 // For each variable, in one round.
-TUNE(kNewTriangles, 8);
-TUNE(kLargerTries, 3);
-TUNE(kLeastViolation, 0.04);
-TUNE(kLargest, 7);
+constexpr double kNewTriangles = 8;
+constexpr double kLargerTries = 3;
+constexpr double kLeastViolation = 0.04;
+constexpr double kLargest = 7;
 constexpr int kMostExchanges = 3;
 
 template <class T, int Size>

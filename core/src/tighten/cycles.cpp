@@ -9,16 +9,14 @@
 
 #include "numeric/random.hpp"
 #include "tighten/node.hpp"
-#include "tighten/tune.hpp"
 
 namespace sdcut::detail {
 namespace {
 
-TUNE(kStiffness, 1);  // Of the proximal term, in mean magnitudes.
-TUNE(kProximalSteps, 20);
-TUNE(kCyclePasses, 3);
-TUNE(kHop, 0.02);  // Added to each edge's length in the search, so that it prefers few edges.
-TUNE(kCycleVerbose, 0);
+constexpr double kStiffness = 1;  // Of the proximal term, in mean magnitudes.
+constexpr double kProximalSteps = 20;
+constexpr double kCyclePasses = 3;
+constexpr double kHop = 0.02;     // Added to each edge's length in the search, so that it prefers few edges.
 constexpr int kFirstVisits = 40;  // In one search. They grow from round to round.
 constexpr int kMostVisits = 1500;
 constexpr double kLeastCycleViolation = 0.01;
@@ -266,9 +264,6 @@ NodeBound bound_by_cycles(const NodeTask& task) {
     packer.optimise();
     const double bound = std::nextafter(floor + 2 * packer.proved_amount(), -kInfinity);
     result.bound = std::max(result.bound, bound);
-    if (kCycleVerbose > 0)
-      std::printf("cycles r%d n %zu len %zu missing %.6g work %.3g\n", packing.rounds, packing.amounts.size(),
-                  packing.edges.size(), task.target - bound, packer.work);
     constexpr int kRoundsBetweenLooks = 8;
     if (++packing.rounds % kRoundsBetweenLooks != 0) continue;
     const double pace =

@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "tighten/pricing.hpp"
-#include "tighten/tune.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -12,7 +11,7 @@ namespace {
 constexpr int kStepsBetweenBounds = 20;
 constexpr int kMostSteps = 4000;
 constexpr double kMostIterationWork = 3e9;
-TUNE(kDualStep, 2);  // Over the primal one.
+constexpr double kDualStep = 2;  // Over the primal one.
 
 class PrimalDual {
  public:

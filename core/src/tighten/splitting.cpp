@@ -3,19 +3,18 @@
 #include <algorithm>
 
 #include "numeric/wide.hpp"
-#include "tighten/tune.hpp"
 
 namespace sdcut::detail {
 namespace {
 
-TUNE(kOverstep, 1.6);
+constexpr double kOverstep = 1.6;
 // Of rho, over the ratio of G's norm to X's.
-TUNE(kSpinPenalty, 0.6);
-TUNE(kBitPenalty, 1);
-TUNE(kPasses, 1);
-TUNE(kSoftening, 1.3);
-TUNE(kStiffening, 1.3);
-TUNE(kSoftest, 1e-2);
+constexpr double kSpinPenalty = 0.6;
+constexpr double kBitPenalty = 1;
+constexpr double kPasses = 1;
+constexpr double kSoftening = 1.3;
+constexpr double kStiffening = 1.3;
+constexpr double kSoftest = 1e-2;
 constexpr double kMostPenaltyChange = 1.5;
 
 /// target = 2 point - matrix - pull.

@@ -4,20 +4,18 @@
 
 #include "tighten/node.hpp"
 #include "tighten/splitting.hpp"
-#include "tighten/tune.hpp"
 
 namespace sdcut::detail {
 namespace {
 
-TUNE(kStepsEachRound, 8);
-TUNE(kBitStepsEachRound, 25);
-TUNE(kLeastRounds, 3);
-TUNE(kLeastColdRounds, 12);
-TUNE(kPlainRounds, 4);  // From a cold start, before cuts larger than triangles are sought.
+constexpr double kStepsEachRound = 8;
+constexpr double kBitStepsEachRound = 25;
+constexpr double kLeastRounds = 3;
+constexpr double kLeastColdRounds = 12;
+constexpr double kPlainRounds = 4;  // From a cold start, before cuts larger than triangles are sought.
 // A node is given up if so many more rounds at its latest pace would not close it.
-TUNE(kPatience, 8);
-TUNE(kColdPatience, 40);
-TUNE(kVerbose, 0);
+constexpr double kPatience = 8;
+constexpr double kColdPatience = 40;
 constexpr int kPaceRounds = 2;
 constexpr int kMostRounds = 400;
 constexpr double kSinglePrecision = 3e-5;  // The gap, over the cost's scale, that needs double precision.
@@ -111,20 +109,12 @@ NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingMemo
         !hopeless && memory.rounds < kMostRounds && (promoted || (paced && splitting.work() > kTurnWork));
     ends = ends || hopeless || result.unfinished || memory.rounds >= kMostRounds;
     memory.precise = memory.precise || promoted;
-    if (kVerbose > 1)
-      std::printf("  r%d dual %.6g est %.6g cuts %zu rank %ld rho %.3g\n", memory.rounds, missing,
-                  target - splitting.estimate(), splitting.state().pool.cuts.size(),
-                  splitting.state().factor.cols(), splitting.state().penalty);
     if ((ends || missing < 0) && (splitting.estimate() >= target || ends)) {
       result.bound = std::max(result.bound, splitting.certify() - task.program.error);
       if (result.bound >= task.target) break;
     }
     if (!ends) splitting.adapt(missing < 0, !memory.cold || memory.rounds >= kPlainRounds, random);
   }
-  if (kVerbose > 0)
-    std::printf("n %ld rounds %d precise %d missing %.5g proved %.5g cuts %zu rank %ld\n", lifting.order(),
-                memory.rounds, memory.precise, target - values.back(), task.target - result.bound,
-                splitting.state().pool.cuts.size(), splitting.state().factor.cols());
   memory.state = splitting.state();
   result.scores = scores_of(memory.state.factor, lifting.bits, random);
   result.work = splitting.work();

@@ -56,7 +56,7 @@ std::optional<Format> guess_square(const File& file, Use use) {
   const SparseMatrix matrix = to_sparse(*table);
   const bool symmetric = (matrix - SparseMatrix(matrix.transpose())).norm() <= 1e-6 * matrix.norm();
   const bool binary = (matrix.coeffs() == 1).all();
-  const bool hollow = matrix.diagonal().isZero(0);
+  const bool hollow = Vector(matrix.diagonal()).isZero(0);
   if (symmetric && binary && hollow && table->size > 3) {
     file.note("read as the adjacency matrix of a graph; --format points reads its rows as points");
     return Format::matrix;
@@ -76,7 +76,9 @@ std::optional<Format> guess_square(const File& file, Use use) {
 Format guess_matrix_market(const File& file, Use use) {
   if (use != Use::solving || lower_case(file.bytes().substr(0, 80)).find("pattern") != std::string::npos)
     return Format::mtx;
-  if (!to_sparse(read_matrix_market(file)).diagonal().isZero(0))
+  const std::vector<Entry> entries = read_matrix_market(file).entries;
+  if (std::any_of(entries.begin(), entries.end(),
+                  [](const Entry& entry) { return entry.row == entry.column && entry.value != 0; }))
     file.fail(
         "has values on its diagonal, so it could be a QUBO or a graph; say which with --format qubo or "
         "--format mtx");

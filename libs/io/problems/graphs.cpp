@@ -109,7 +109,7 @@ SparseMatrix read_triples(const File& file) {
   const ListedMatrix matrix = read_counted_triples(row);
   const SparseMatrix weights = symmetric_weights(matrix.entries, matrix.size);
   if (weights.nonZeros() > 0 && weights.nonZeros() <= std::ssize(matrix.entries) &&
-      (weights.diagonal().array() == 0).all())
+      Vector(weights.diagonal()).isZero(0))
     file.note("lists its edges twice, and repeats add up, so every cut is doubled");
   return weights;
 }

@@ -2,13 +2,13 @@
 
 #include <sdcut/cosegmentation.hpp>
 
-#include "apps/scene.hpp"
+#include "apps/discs.hpp"
 
 namespace sdcut::app {
 namespace {
 
 TEST(Cosegmentation, FindsTheCommonObjectInAGroupOrAlone) {
-  const std::vector<Scene> scenes = {{kMoss, {{{90, 70}, kRust}}},
+  const std::vector<Discs> scenes = {{kMoss, {{{90, 70}, kRust}}},
                                      {kSky, {{{120, 60}, kRust}}},
                                      {cv::Scalar::all(170), {{{80, 80}, kRust}}}};
   const Cosegmentation found = cosegment({scenes[0].photo, scenes[1].photo, scenes[2].photo});
@@ -20,12 +20,12 @@ TEST(Cosegmentation, FindsTheCommonObjectInAGroupOrAlone) {
 
 TEST(Cosegmentation, StrokesOnOnePhotoSteerTheOthers) {
   for (const auto& [wanted, other] : {std::pair{kRust, kSky}, {kSky, kRust}}) {
-    Scene marked(kMoss, {{{55, 70}, wanted}, {{145, 70}, other}});
+    Discs marked(kMoss, {{{55, 70}, wanted}, {{145, 70}, other}});
     marked.click(55, 70, kForeground);
     marked.click(145, 70, kBackground);
     marked.click(100, 20, kBackground);
-    const Scene second(kMoss, {{{140, 60}, wanted}, {{60, 75}, other}});
-    const Scene third(kMoss, {{{65, 60}, wanted}, {{135, 80}, other}});
+    const Discs second(kMoss, {{{140, 60}, wanted}, {{60, 75}, other}});
+    const Discs third(kMoss, {{{65, 60}, wanted}, {{135, 80}, other}});
     CosegmentOptions options;
     options.marks = {marked.marks, {}, {}};
     const Cosegmentation found = cosegment({marked.photo, second.photo, third.photo}, options);

@@ -3,13 +3,13 @@
 #include <sdcut/cosegmentation.hpp>
 #include <sdcut/segmentation.hpp>
 
-#include "apps/scene.hpp"
+#include "apps/discs.hpp"
 
 namespace sdcut::app {
 namespace {
 
-Scene clicked_scene() {
-  Scene scene(kMoss, {{{55, 70}, kRust}, {{145, 70}, kSky}});
+Discs clicked_scene() {
+  Discs scene(kMoss, {{{55, 70}, kRust}, {{145, 70}, kSky}});
   scene.click(55, 70, kForeground);
   scene.click(100, 20, kBackground);
   return scene;
@@ -18,12 +18,12 @@ Scene clicked_scene() {
 bool is_object(const Image& mask, int x, int y) { return mask.pixels[y * mask.width + x] == 255; }
 
 TEST(Segmentation, OneClickOfEachSideIsEnough) {
-  const Scene scene = clicked_scene();
+  const Discs scene = clicked_scene();
   EXPECT_GT(score_mask(segment(scene.photo, scene.marks).mask, scene.truth).iou, 0.97);
 }
 
 TEST(Segmentation, CrossingStrokesKeepEveryPixelInEveryModel) {
-  Scene scene = clicked_scene();
+  Discs scene = clicked_scene();
   for (int x = 40; x < 70; ++x) scene.click(x, 70 + x % 2, x % 2 == 0 ? kForeground : kBackground);
   for (int variant = 0; variant < 3; ++variant) {
     SegmentOptions options;
@@ -36,7 +36,7 @@ TEST(Segmentation, CrossingStrokesKeepEveryPixelInEveryModel) {
 }
 
 TEST(Segmentation, ThePapersBoundHoldsForAnAnswerThatSlipsItsBalance) {
-  Scene scene = clicked_scene();
+  Discs scene = clicked_scene();
   for (const auto& [x, y] : {std::pair{10, 10}, {10, 130}, {100, 120}, {190, 10}, {190, 130}, {145, 70}})
     scene.click(x, y, kBackground);
   SegmentOptions options;
@@ -47,7 +47,7 @@ TEST(Segmentation, ThePapersBoundHoldsForAnAnswerThatSlipsItsBalance) {
 }
 
 TEST(Segmentation, ForegroundAloneNeedsTheBorder) {
-  Scene scene = clicked_scene();
+  Discs scene = clicked_scene();
   scene.click(100, 20, kUnmarked);
   EXPECT_THROW(segment(scene.photo, scene.marks), std::invalid_argument);
   SegmentOptions options;
@@ -56,7 +56,7 @@ TEST(Segmentation, ForegroundAloneNeedsTheBorder) {
 }
 
 TEST(Segmentation, TheAreaIsMetToThePixel) {
-  const Scene scene = clicked_scene();
+  const Discs scene = clicked_scene();
   for (const std::pair<double, double>& area : {std::pair{0.02, 0.04}, {0.3, 0.35}, {0.25, 0.2501}}) {
     SegmentOptions options;
     options.area = area;
@@ -68,7 +68,7 @@ TEST(Segmentation, TheAreaIsMetToThePixel) {
 }
 
 TEST(Segmentation, LinksBringInOrPartWholeThings) {
-  const Scene scene = clicked_scene();
+  const Discs scene = clicked_scene();
   SegmentOptions options;
   options.must_link = {{{55, 70}, {145, 70}}};
   const Image joined = segment(scene.photo, scene.marks, options).mask;

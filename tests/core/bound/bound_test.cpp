@@ -53,18 +53,19 @@ double cycles_relaxation(int length, int copies) {
 TEST(Bound, HoldsOnCyclesAndDisjointCopies) {
   for (const auto& [length, copies] : {std::pair{3, 1}, {5, 1}, {8, 1}, {5, 7}, {7, 40}, {6, 50}, {101, 1}}) {
     for (const Method method : {Method::automatic, Method::dual, Method::lowrank, Method::spectral}) {
-      const Result result = solve(test::max_cut_problem(test::cycles(length, copies)), {.method = method});
+      const Problem problem = test::max_cut_problem(test::cycles(length, copies));
+      const Result result = solve(problem, {.method = method, .rounding = Rounding::none});
       const double exact = cycles_relaxation(length, copies);
       EXPECT_GE(result.bound, exact) << length << " x " << copies;
       EXPECT_LE(result.bound, exact * 1.001) << length << " x " << copies;
-      EXPECT_EQ(result.objective, copies * (length - length % 2));
+      EXPECT_EQ(solve(problem, {.method = method}).objective, copies * (length - length % 2));
     }
   }
 }
 
 TEST(Bound, HoldsByEachKindOfCertificate) {
   const SparseMatrix weights = test::cycles(5, 600);
-  const Result sparse = solve(test::max_cut_problem(weights));
+  const Result sparse = solve(test::max_cut_problem(weights), {.rounding = Rounding::none});
   Problem hidden = Problem::spins(3000);
   hidden.maximize(
       Operator{[&](const Matrix& block) -> Matrix { return weights * block / -4; }, Vector::Zero(3000), 0.7} +

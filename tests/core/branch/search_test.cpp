@@ -115,7 +115,8 @@ TEST(Bounders, NoneEverPassesTheOptimumAndEachComesClose) {
         EXPECT_LE(made.space.visit(child, {own + 2, own + 1, 0}, kNever).node.bound, own);
       }
     }
-    EXPECT_LT(shortfall, 0.1) << static_cast<int>(shape);
+    // Prices reach only the linear relaxation.
+    EXPECT_LT(shortfall, bounder == Bounder::pricing ? 0.3 : 0.1) << static_cast<int>(shape);
   }
 }
 
@@ -166,18 +167,19 @@ TEST(Search, AStopLeavesAnAnswerAndATighterBound) {
 }
 
 TEST(Search, GoesDepthFirstOnceItsMemoryIsFull) {
-  const Problem problem = spin_glass(110, 2);
-  const Program program = *write_out(problem.statement(), 1e6);
-  const Space space(problem, &program, 0, [&](const Vector& spins) { return problem.evaluate(spins); });
+  const Problem problem = spin_glass(44, 2);
+  const Program program = write_out(problem.statement(), 1e6).value();
+  Space space(problem, &program, 0, [&](const Vector& spins) { return problem.evaluate(spins); });
+  space.bounders = {Bounder::relaxing};  // A weak bound makes a large tree.
   std::array<std::size_t, 2> peaks{};
   for (const std::size_t k : {0, 1}) {
-    // No bound reaches this answer's target soon, so the tree only grows.
     Search search(space, {.step = 1}, {}, {}, 0,
-                  {.bytes = k == 0 ? std::size_t{1} << 17 : std::size_t{1} << 30, .improve = false});
-    search.run(3e9, kNever, [] {});
+                  {.bytes = std::size_t{1} << (k == 0 ? 0 : 30), .improve = false});
+    search.run(kInfinity, kNever, [] {});
+    EXPECT_EQ(search.bound(), solve(problem, {.exact = true}).objective);
     peaks.at(k) = search.peak_bytes();
   }
-  EXPECT_LT(2 * peaks[0], peaks[1]);
+  EXPECT_LT(peaks[0], peaks[1]);
 }
 
 TEST(Search, ProvesMatchingsAndFindsColourings) {

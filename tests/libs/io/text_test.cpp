@@ -60,9 +60,6 @@ TEST(Tables, ACounterIsNoCoordinate) {
   }
   EXPECT_EQ(table_of("x,y,z\n" + five_rows(",", true)).cols(), 3);
   EXPECT_EQ(table_of("0,1\n1,1\n" + five_rows(",", false)).rows(), 7);
-  const Table bare(File("t", five_rows(",", true)));
-  EXPECT_EQ(bare.describe(bare.coordinate_columns()),
-            "columns 1, 2, 3; the first seems only to count the rows");
 }
 
 TEST(Tables, AnEmptyCellMattersOnlyWhereItIsRead) {
@@ -97,11 +94,15 @@ TEST(Tables, DamageAndAmbiguityAreNamed) {
 }
 
 TEST(Tables, ColumnsAreChosenByNameOrNumber) {
-  const Table table(File("t.csv", "a,B,c,d\n1,2,3,4\n"));
-  EXPECT_EQ(table.choose("b, 3-4"), (std::vector<std::size_t>{1, 2, 3}));
-  EXPECT_THROW(static_cast<void>(table.choose("z")), UserError);
-  EXPECT_EQ(Table(File("t.csv", "a;H\xF6he\n1;2\n")).choose("h\xC3\xB6he"), std::vector<std::size_t>{1});
-  EXPECT_EQ(Table(File("t.csv", ",0,1,2\n0,1,2,3\n")).choose("2,3"), (std::vector<std::size_t>{1, 2}));
+  const auto choose = [](const std::string& text, const std::string& list) {
+    const File file("t.csv", text);
+    const Table table(file);
+    return choose_columns(file, list, table.names(), table.width());
+  };
+  EXPECT_EQ(choose("a,B,c,d\n1,2,3,4\n", "b, 3-4"), (std::vector<std::size_t>{1, 2, 3}));
+  EXPECT_THROW(choose("a,B,c,d\n1,2,3,4\n", "z"), UserError);
+  EXPECT_EQ(choose("a;H\xF6he\n1;2\n", "h\xC3\xB6he"), std::vector<std::size_t>{1});
+  EXPECT_EQ(choose(",0,1,2\n0,1,2,3\n", "2,3"), (std::vector<std::size_t>{1, 2}));
 }
 
 TEST(Tables, NamesWrittenToACsvStayText) { EXPECT_EQ(csv_cell("=1+\"2\""), "\"'=1+\"\"2\"\"\""); }

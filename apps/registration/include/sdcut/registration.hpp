@@ -1,6 +1,7 @@
-// Matches two small point sets, or aligns two scans.
+// Matches two small point sets, aligns two scans, or assembles many.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <sdcut/application.hpp>
 #include <string>
@@ -8,21 +9,48 @@
 namespace sdcut {
 
 enum class RegisterMode {
-  automatic,   ///< Point sets if the two sizes multiply to at most 22,500; scans otherwise.
+  automatic,   ///< Point sets if the two sizes multiply to at most 22,500, unless they are a laser's; else
+               ///< scans.
   point_sets,  ///< The program on every pair of a source and a target point.
   scans,       ///< The program on candidate matches between local descriptors, then ICP.
 };
 
+/// The triangles of a mesh, as rows of its points.
+using Faces = std::vector<std::array<int, 3>>;
+
 struct RegisterOptions : Settings {
   RegisterMode mode = RegisterMode::automatic;
 
-  // For point sets.
   bool estimate_scale = false;
+  // For point sets.
   Points source_features{};  ///< One row for each point, in both or neither. Similar rows attract.
   Points target_features{};
 
   /// For scans: the spacing that they are thinned to. Without it, it comes from the data.
   std::optional<double> voxel{};
+  /// With these, a cloud counts as its whole surface, not just its vertices.
+  Faces source_faces{};
+  Faces target_faces{};
+  /// A rough target_from_source, which is refined in place of a search. Empty for none.
+  Matrix initial{};
+  /// For levelled scanners: the axis, from 0 for x, about which alone the scans may turn.
+  std::optional<int> up{};
+};
+
+/// What the verdict on two scans rests on.
+struct PoseEvidence {
+  double agreement = 0;          ///< Of the surfaces that face each other, the share that touches.
+  double weakest_agreement = 0;  ///< The same, among the surfaces that resist the least agreed motion.
+  int support = 0;               ///< The candidate matches that the pose bears out.
+  /// It is proved that, of the candidates that the pose clearly contradicts, no more than this many all agree
+  /// with each other. -1 if that was not worked out.
+  int rival_bound = -1;
+  double rival_share =
+      0;  ///< How well the best other pose that was found fits, as a share of this one's fit.
+  /// In the target's frame: the direction along which the scene lets the pose slide, or about which it lets
+  /// it turn. Empty if there is none.
+  Vector free_direction{};
+  bool free_turn = false;
 };
 
 struct Registration {
@@ -40,9 +68,32 @@ struct Registration {
   double length = 0;
 
   Summary summary;  ///< Of the matching program, which maximises consistency.
+  PoseEvidence evidence{};
+  /// Some points of the smaller cloud in the target's frame, with a last column for their distance from the
+  /// other cloud. That is NaN where the other has no surface.
+  Points residuals{};
 };
 
 /// Points are 2-D or 3-D. Throws std::invalid_argument for too few, collinear or mixed ones.
 Registration register_points(const Points& source, const Points& target, const RegisterOptions& options = {});
+
+struct Placement {
+  Matrix first_from_scan;  ///< The identity if the scan is not placed.
+  bool placed = false;
+  std::vector<int> partners{};  ///< The scans that it overlaps.
+  double rmse = 0;              ///< Where it does.
+};
+
+struct Assembly {
+  std::vector<Placement> scans;
+  bool aligned = false;  ///< Whether all are placed.
+  double voxel = 0;
+  int pairs_searched = 0;
+  Summary summary;  ///< The sum of the programs that joined the scans.
+};
+
+/// Places two scans or more, of like size, in the first one's frame. Of the options, the voxel, `up` and the
+/// solver's apply.
+Assembly register_scans(const std::vector<Points>& scans, const RegisterOptions& options = {});
 
 }  // namespace sdcut

@@ -1,6 +1,7 @@
 // Cuts an object out of a photo, from a few marks.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <sdcut/application.hpp>
 
@@ -29,6 +30,10 @@ struct SegmentOptions : Settings {
 
   bool want_scores = false;
   bool want_superpixels = false;
+
+  // Evidence for the standard model. With either, the marks may lack a side, or be empty.
+  std::optional<Box> box{};  ///< The object lies within it.
+  Image prior{};  ///< Another tool's belief in the object, from 0 to 255, in one channel of the photo's size.
 };
 
 struct Segmentation {
@@ -40,5 +45,33 @@ struct Segmentation {
 
 /// `marks` has a Mark for each pixel, and both sides must occur. Every marked pixel keeps its label.
 Segmentation segment(const Image& photo, const Image& marks, const SegmentOptions& options = {});
+
+struct Labelling {
+  Image labels;  ///< One of the marks' values for each pixel.
+  Summary summary;
+};
+
+/// Labels the whole photo by one joint program. `marks` has 0 for an unmarked pixel, and from 2 to 64 other
+/// values. Of the options, only the solver's apply.
+Labelling segment_labels(const Image& photo, const Image& marks, const SegmentOptions& options = {});
+
+/// The masked object in RGBA, with soft alpha along its outline, and with the background's colour taken out
+/// there.
+Image matte(const Image& photo, const Image& mask);
+
+/// Keeps a photo's superpixels and cues, so that solving again is quick. Its results are those of the
+/// functions above. Copies share their data, and any thread may use them.
+class Segmenter {
+ public:
+  explicit Segmenter(Image photo);
+
+  [[nodiscard]] const Image& photo() const;
+  [[nodiscard]] Segmentation segment(const Image& marks, const SegmentOptions& options = {}) const;
+  [[nodiscard]] Labelling segment_labels(const Image& marks, const SegmentOptions& options = {}) const;
+
+ private:
+  struct Prepared;
+  std::shared_ptr<const Prepared> prepared_;
+};
 
 }  // namespace sdcut

@@ -1,0 +1,77 @@
+#include <fmt/format.h>
+#include <spawn.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "page/server.hpp"
+#include "pixels/view.hpp"
+
+namespace sdcut::app {
+namespace {
+
+constexpr const char* kUsualFolder = "sdcut-drawings";
+std::atomic<bool> stopping = false;
+
+Command draw_command() {
+  return {
+      .name = "draw",
+      .operands = "[PHOTO...|FOLDER]",
+      .least_operands = 0,
+      .most_operands = 100'000,
+      .description =
+          "Opens a page in the browser, on which the mask follows each stroke. It saves as you go, in\n"
+          "NAME.drawing.json, NAME.marks.png and NAME.mask.png, and reopens what it saved. Without a photo "
+          "it\n"
+          "opens an example. With --json it prints one line with the page's URL. Ctrl-C ends it.\n",
+      .examples =
+          "  sdcut draw\n"
+          "  sdcut draw horses -o out\n",
+      .flags = {{"output,o", "DIR", "the folder for the drawings and the masks (default: sdcut-drawings)"},
+                {"no-browser", "", "only print the URL"},
+                {"threads", "N", "use this many threads (default: all cores)"}},
+      .solves = false};
+}
+
+void open_browser(std::string url) {
+  std::string opener = "xdg-open";
+  const std::array<char*, 3> words = {opener.data(), url.data(), nullptr};
+  pid_t child = 0;
+  if (posix_spawnp(&child, words[0], nullptr, nullptr, words.data(), environ) != 0)
+    std::fputs("No browser could be started; open that address in one.\n", stderr);
+}
+
+int draw(Invocation& run) {
+  const SerialOpenCv serial;
+  std::vector<Path> places = run.arguments.operands();
+  if (places.empty())
+    places = {(std::filesystem::read_symlink("/proc/self/exe").parent_path() / SDCUT_EXAMPLES_FOLDER /
+               "segment/coffee.jpg")
+                  .lexically_normal()};
+  const Listing listing = list_photos(places);
+  for (const std::string& note : listing.notes) run.note(note);
+  hear_notes({});  // The same file is read again and again.
+  const Path folder = run.arguments.has("output") ? run.arguments.text("output") : kUsualFolder;
+  Workspace workspace(listing, folder, run.arguments.integer("threads", 0, 4096).value_or(0));
+  if (listing.photos.size() == 1) workspace.open(0);  // A bad photo is reported here, not in the page.
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { stopping = true; });
+  const auto announce = [&](const std::string& url) {
+    const bool json = run.arguments.has("json");
+    if (json) fmt::print("{}\n", Json{{"url", url}, {"photos", listing.photos.size()}}.dump());
+    if (!json)
+      fmt::print("The page is at {}\nIt saves in {}. Press Ctrl-C when you are done.\n", url,
+                 folder.string());
+    std::fflush(stdout);
+    if (!json && !run.arguments.has("no-browser")) open_browser(url);
+  };
+  serve(workspace, announce, [] { return stopping.load(); });
+  workspace.flush();
+  return kAnswered;
+}
+
+}  // namespace
+}  // namespace sdcut::app
+
+int main(int count, char** words) {
+  return sdcut::app::run_command(sdcut::app::draw_command(), count, words, sdcut::app::draw);
+}

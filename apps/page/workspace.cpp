@@ -1,0 +1,247 @@
+#include "page/workspace.hpp"
+
+#include <fmt/format.h>
+
+#include <opencv2/imgproc.hpp>
+#include <sdcut/cosegmentation.hpp>
+
+#include "job/job.hpp"
+#include "pixels/view.hpp"
+
+namespace sdcut::app {
+namespace {
+
+// The longest side, in pixels.
+constexpr double kShownPhoto = 4096, kShownMask = 1600, kGroupPhoto = 640;
+
+Image shrunk(const Image& image, double longest, int interpolation) {
+  const double scale = longest / std::max(image.width, image.height);
+  if (scale >= 1) return image;
+  Image small = blank_image(std::max(1, cvRound(scale * image.width)),
+                            std::max(1, cvRound(scale * image.height)), image.channels);
+  cv::resize(view(image), view(small), {small.width, small.height}, 0, 0, interpolation);
+  return small;
+}
+
+/// Value, length, value, length, and so on.
+Json in_runs(const Image& image) {
+  std::vector<std::int64_t> runs;
+  for (auto from = image.pixels.begin(); from != image.pixels.end();) {
+    const auto to =
+        std::find_if(from, image.pixels.end(), [&](std::uint8_t value) { return value != *from; });
+    runs.insert(runs.end(), {*from, to - from});
+    from = to;
+  }
+  return {{"width", image.width}, {"height", image.height}, {"runs", runs}};
+}
+
+/// A person has added something since the drawing was last cleared.
+bool is_marked(const Json& drawing) {
+  const Json& actions = drawing.at("actions");
+  return !actions.empty() && actions.back().at("kind") != "clear" &&
+         actions.back().at("kind") != "suggestion";
+}
+
+}  // namespace
+
+Workspace::Workspace(Listing listing, Path folder, int threads)
+    : listing_(std::move(listing)), folder_(std::move(folder)), threads_(threads) {
+  Output output(folder_);
+  for (const Path& photo : listing_.photos) output.protect(photo);
+  for (std::size_t photo = 0; photo < count(); ++photo) {
+    for (const char* kind : {"drawing.json", "marks.png", "mask.png", "labels.png", "prior.png"})
+      output.check(file_name(photo, kind));
+    const Path marks = folder_ / file_name(photo, "marks.png");
+    if (stored_drawing(photo).at("revision") == 0 && std::filesystem::exists(marks))
+      throw UserError(marks.string() +
+                      ": was not drawn here, and would be overwritten; choose another folder with -o");
+  }
+}
+
+Json Workspace::stored_drawing(std::size_t photo) const {
+  const Path path = folder_ / file_name(photo, "drawing.json");
+  if (!std::filesystem::exists(path)) return empty_drawing();
+  const File file(path);
+  Json drawing = Json::parse(file.bytes(), nullptr, false);
+  if (!drawing.is_object() || !drawing["revision"].is_number_integer() || !drawing["actions"].is_array())
+    file.fail("is not a drawing, or is damaged");
+  if (drawing["version"] != kDrawingVersion) file.fail("was written by another version of sdcut");
+  return drawing;
+}
+
+Painting Workspace::paint_stored(std::size_t photo, const Image& image) const {
+  try {
+    return {stored_drawing(photo), image.width, image.height};
+  } catch (const std::invalid_argument& error) {
+    throw UserError(
+        fmt::format("{}: {}", (folder_ / file_name(photo, "drawing.json")).string(), error.what()));
+  }
+}
+
+/// A file without content is removed.
+void Workspace::write(const std::vector<std::pair<std::string, std::string>>& files) const {
+  Output output(folder_);
+  for (const auto& [name, bytes] : files) bytes.empty() ? output.remove(name) : output.write(name, bytes);
+  output.commit();
+}
+
+void Workspace::store(std::size_t photo, const Json& drawing) const {
+  write({{file_name(photo, "drawing.json"), drawing.dump() + "\n"}});
+}
+
+void Workspace::finish_writing() {
+  if (writing_.valid()) writing_.get();
+}
+
+void Workspace::flush() {
+  const std::lock_guard lock(turn_);
+  finish_writing();
+}
+
+const Segmenter& Workspace::segmenter(std::size_t photo) {
+  const detail::ThreadScope threads(threads_);
+  if (!open_ || open_->first != photo)
+    open_.emplace(photo, Segmenter(read_photo(File(listing_.photos[photo]))));
+  return open_->second;
+}
+
+Json Workspace::list() const {
+  Json photos = Json::array();
+  for (std::size_t photo = 0; photo < count(); ++photo) {
+    const Json drawing = stored_drawing(photo);
+    const bool suggested =
+        !drawing["actions"].empty() && drawing["actions"].back().at("kind") == "suggestion";
+    photos.push_back({{"name", listing_.photos[photo].filename().string()},
+                      {"state", is_marked(drawing) ? "marked"
+                                : suggested        ? "suggested"
+                                                   : "new"}});
+  }
+  return {{"photos", photos}, {"folder", folder_.string()}};
+}
+
+Json Workspace::overview() {
+  const std::lock_guard lock(turn_);
+  return list();
+}
+
+std::string Workspace::picture(std::size_t photo) {
+  std::unique_lock lock(turn_);
+  const Segmenter own = segmenter(photo);
+  lock.unlock();
+  return encode_png(shrunk(own.photo(), kShownPhoto, cv::INTER_AREA));
+}
+
+Json Workspace::solve(std::size_t photo, Painting painting, bool save) {
+  const Segmenter& own = segmenter(photo);
+  const bool many = painting.has_many_labels();
+  Json result = {{"many", many}, {"message", painting.missing()}};
+  std::vector<std::string> command = {"sdcut", "segment", listing_.photos[photo].string()};
+  const bool any = std::find(painting.used.begin(), painting.used.end(), true) != painting.used.end();
+  if (any) command.push_back(folder_ / file_name(photo, "marks.png"));
+  for (const std::string& flag : painting.flags()) command.push_back(flag);
+  Image found;
+  try {
+    SegmentOptions options = many ? SegmentOptions() : painting.options;
+    options.solver.threads = threads_;
+    if (painting.suggested && !many) {
+      const Path prior = folder_ / file_name(photo, "prior.png");
+      options.prior = read_prior(File(prior), own.photo().width, own.photo().height);
+      command.push_back("--prior=" + prior.string());
+    }
+    if (painting.missing().empty() && many) {
+      Labelling labelled = own.segment_labels(painting.marks, options);
+      result.update(to_json(labelled.summary));
+      found = std::move(labelled.labels);
+    } else if (painting.missing().empty()) {
+      Segmentation cut = own.segment(painting.marks, options);
+      result.update(to_json(cut.summary));
+      found = std::move(cut.mask);
+      if (found.pixels.empty())
+        result["message"] = "No mask meets the marks, the links and the area together.";
+    }
+  } catch (const std::invalid_argument& error) {
+    result["message"] = std::string("No mask: ") + error.what() + ".";
+  }
+  if (!found.pixels.empty()) {
+    const Image shown = shrunk(found, kShownMask, cv::INTER_NEAREST);
+    result.update({{"mask", in_runs(shown)}, {"command", command}, {"area", cv::mean(view(shown))[0] / 255}});
+  }
+  if (!save) return result;
+  finish_writing();
+  writing_ = std::async(
+      std::launch::async, [this, photo, many, any, painting = std::move(painting), found = std::move(found)] {
+        const detail::ThreadScope alone(1);
+        const std::string answer =
+            found.pixels.empty() ? "" : encode_png(found, many ? painting.palette : std::vector<Color>());
+        write({{file_name(photo, "marks.png"),
+                any ? encode_png(painting.marks, many ? painting.palette : std::vector<Color>()) : ""},
+               {file_name(photo, "mask.png"), many ? "" : answer},
+               {file_name(photo, "labels.png"), many ? answer : ""}});
+      });
+  return result;
+}
+
+Json Workspace::open(std::size_t photo) {
+  const std::lock_guard lock(turn_);
+  const Image& image = segmenter(photo).photo();
+  const Json drawing = stored_drawing(photo);
+  // Saving again mends the pictures of a server that was killed while it wrote them.
+  return {{"width", image.width},
+          {"height", image.height},
+          {"drawing", drawing},
+          {"result", solve(photo, paint_stored(photo, image), drawing["revision"] != 0)}};
+}
+
+Json Workspace::update(std::size_t photo, Json drawing) {
+  const std::lock_guard lock(turn_);
+  const Image& image = segmenter(photo).photo();
+  Painting painting(drawing, image.width, image.height);
+  if (drawing["revision"] != stored_drawing(photo)["revision"])
+    throw StaleDrawing("this photo was changed in another tab");
+  drawing["revision"] = drawing["revision"].get<std::int64_t>() + 1;
+  store(photo, drawing);
+  return {{"revision", drawing["revision"]}, {"result", solve(photo, std::move(painting), true)}};
+}
+
+Json Workspace::suggest() {
+  const std::lock_guard lock(turn_);
+  finish_writing();
+  const detail::ThreadScope threads(threads_);
+  std::vector<Image> photos(count());
+  CosegmentOptions options;
+  options.marks.resize(count());
+  std::vector<char> marked(count());
+  parallel_for(std::ssize(photos), [&](Index k) {
+    photos[k] = shrunk(read_photo(File(listing_.photos[k])), kGroupPhoto, cv::INTER_AREA);
+    marked[k] = static_cast<char>(is_marked(stored_drawing(k)));
+    const Path mask = folder_ / file_name(k, "mask.png");
+    if (marked[k] == 0 || !std::filesystem::exists(mask)) return;
+    // The whole mask that the person has accepted teaches the others.
+    cv::Mat1b inside;
+    cv::resize(view(read_image(File(mask)).image), inside, {photos[k].width, photos[k].height}, 0, 0,
+               cv::INTER_NEAREST);
+    options.marks[k] = to_image(kBackground - inside / 255);
+  });
+  if (std::all_of(options.marks.begin(), options.marks.end(),
+                  [](const Image& own) { return own.pixels.empty(); }))
+    throw std::invalid_argument("mark the object in at least one photo first");
+  const Cosegmentation found = cosegment(photos, options);
+  parallel_for(std::ssize(found.masks), [&](Index k) {
+    if (marked[k] != 0) return;
+    write({{file_name(k, "prior.png"), encode_png(found.masks[k])}});
+    const Photo photo = read_photo(File(listing_.photos[k]));
+    SegmentOptions own;
+    own.prior = read_prior(File(folder_ / file_name(k, "prior.png")), photo.width, photo.height);
+    Json drawing = stored_drawing(k);
+    drawing["actions"].push_back({{"kind", "suggestion"}});
+    drawing["revision"] = drawing["revision"].get<std::int64_t>() + 1;
+    write({{file_name(k, "mask.png"), encode_png(segment(photo, {}, own).mask)},
+           {file_name(k, "drawing.json"), drawing.dump() + "\n"}});
+  });
+  Json overview = list();
+  for (std::size_t k = 0; k < found.confidences.size(); ++k)
+    overview["photos"][k]["confidence"] = found.confidences[k];
+  return overview;
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,57 @@
+// The photos that the page works on, and their files in the output folder.
+#pragma once
+
+#include <future>
+
+#include "page/drawing.hpp"
+#include "photo_io/folders.hpp"
+
+namespace sdcut::app {
+
+/// A drawing was sent that does not build on the one that is stored.
+class StaleDrawing : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Any thread may call it, and the calls take turns.
+class Workspace {
+ public:
+  Workspace(Listing listing, Path folder, int threads);
+
+  [[nodiscard]] std::size_t count() const { return listing_.photos.size(); }
+  /// Each photo's name, and whether it is untouched, suggested or marked.
+  Json overview();
+  /// Upright, in sRGB, and no larger than a screen needs.
+  std::string picture(std::size_t photo);
+  /// The photo's size, its drawing and the result of that.
+  Json open(std::size_t photo);
+  /// Stores the drawing, and returns its result. The marks and the mask are written a moment later.
+  Json update(std::size_t photo, Json drawing);
+  /// Gives every photo without marks the mask that the group suggests. Returns the overview.
+  Json suggest();
+  /// Waits until all is written. Throws if something could not be.
+  void flush();
+
+ private:
+  [[nodiscard]] std::string file_name(std::size_t photo, const char* kind) const {
+    return listing_.names[photo] + "." + kind;
+  }
+  [[nodiscard]] Json stored_drawing(std::size_t photo) const;
+  [[nodiscard]] Painting paint_stored(std::size_t photo, const Image& image) const;
+  [[nodiscard]] Json list() const;
+  void store(std::size_t photo, const Json& drawing) const;
+  void write(const std::vector<std::pair<std::string, std::string>>& files) const;
+  const Segmenter& segmenter(std::size_t photo);
+  Json solve(std::size_t photo, Painting painting, bool save);
+  void finish_writing();
+
+  const Listing listing_;
+  const Path folder_;
+  const int threads_;
+  std::mutex turn_;
+  std::optional<std::pair<std::size_t, Segmenter>> open_;
+  std::future<void> writing_;
+};
+
+}  // namespace sdcut::app

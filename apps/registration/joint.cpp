@@ -1,0 +1,82 @@
+#include "registration/joint.hpp"
+
+#include <Eigen/Cholesky>
+
+#include "job/job.hpp"
+
+namespace sdcut::app {
+namespace {
+
+constexpr Index kOverlapSamples = 400;
+constexpr double kLeastFacingShare = 0.05;
+constexpr Index kJointSamples = 40'000;  // Over all overlaps, unless that leaves each too few.
+constexpr std::array kJointReaches = {1.5, 1.0, 0.7, 0.5, 0.4, 0.4};  // In voxels.
+
+}  // namespace
+
+std::vector<Overlap> find_overlaps(const Surfaces& surfaces, const std::vector<Pose>& poses,
+                                   const std::vector<int>& from, const std::vector<int>& to,
+                                   const Freedom& freedom, double leeway) {
+  std::vector<Overlap> overlaps;
+  for (const int a : from) {
+    for (const int b : to) {
+      if (a != b) overlaps.push_back({a, b});
+    }
+  }
+  parallel_for(std::ssize(overlaps), [&](Index k) {
+    auto& [a, b, contact] = overlaps[k];
+    contact = measure_contact(*surfaces[a], *surfaces[b], poses[b].inverse() * poses[a], freedom,
+                              kOverlapSamples, leeway);
+  });
+  std::erase_if(overlaps, [](const Overlap& own) { return own.contact.facing < kLeastFacingShare; });
+  return overlaps;
+}
+
+void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overlaps, int anchor,
+                    const Freedom& freedom, std::vector<Pose>& poses) {
+  using Normal = Eigen::Matrix<double, 8, 8>;
+  const double voxel = surfaces[anchor]->voxel;
+  std::vector<Index> free;
+  for (int scan = 0; scan < std::ssize(poses); ++scan) {
+    for (const Index axis : scan == anchor ? std::vector<Index>() : freedom.axes())
+      free.push_back(Index{7} * scan + axis);
+  }
+  for (const double reach : kJointReaches) {
+    std::vector<Normal> sums(overlaps.size(), Normal::Zero());
+    parallel_for(std::ssize(overlaps), [&](Index k) {
+      const Surface& source = *surfaces[overlaps[k].from];
+      const Pose& frame = poses[overlaps[k].to];
+      const Pose between = frame.inverse() * poses[overlaps[k].from];
+      const Index count = std::min(source.fine.points.rows(),
+                                   std::max(kOverlapSamples, kJointSamples / std::ssize(overlaps)));
+      for (Index i = 0; i < count; ++i) {
+        Meeting meeting = meet(source, i * source.fine.points.rows() / count, *surfaces[overlaps[k].to],
+                               between, reach * voxel);
+        meeting.point = frame(meeting.point);
+        meeting.normal = frame.rotation * meeting.normal;
+        const auto [slope, weight] = pull_of(meeting, reach * voxel, voxel);
+        Eigen::Matrix<double, 8, 1> row;
+        row << slope, meeting.height / voxel;
+        if (weight > 0) sums[k].noalias() += weight * row * row.transpose();
+      }
+    });
+    // A height grows with the twist of its source, and falls equally with that of its target.
+    Matrix system = Matrix::Zero(7 * std::ssize(poses), 7 * std::ssize(poses));
+    Vector slopes = Vector::Zero(system.rows());
+    for (std::size_t k = 0; k < overlaps.size(); ++k) {
+      for (const auto& [a, sign] : {std::pair(overlaps[k].from, 1), std::pair(overlaps[k].to, -1)}) {
+        slopes.segment<7>(Index{7} * a) += sign * sums[k].topRightCorner<7, 1>();
+        for (const int b : {overlaps[k].from, overlaps[k].to})
+          system.block<7, 7>(Index{7} * a, Index{7} * b) += (a == b ? 1 : -1) * sums[k].topLeftCorner<7, 7>();
+      }
+    }
+    Matrix damped = system(free, free);
+    damped.diagonal() = damped.diagonal().array() * (1 + 1e-6) + 1e-6;
+    Vector twists = Vector::Zero(slopes.size());
+    twists(free) = Vector(-damped.ldlt().solve(Vector(slopes(free))));
+    for (Index scan = 0; scan < std::ssize(poses); ++scan)
+      poses[scan] = twisted(poses[scan], twists.segment<7>(7 * scan), voxel);
+  }
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,39 @@
+// A 2-D laser's sweep: beams at even steps from one place. It also tells where there is nothing.
+#pragma once
+
+#include <memory>
+
+#include "geometry/neighbours.hpp"
+#include "registration/surface.hpp"
+
+namespace sdcut::app {
+
+class Sweep {
+ public:
+  /// Null unless the points are a sweep. `origin` is the likeliest place for the laser; any other is found
+  /// only if the points are in the order of their beams.
+  static std::unique_ptr<Sweep> of(const Points& points, const Point& origin);
+  Sweep(const Points& points, const Point& eye, double step);
+
+  enum class Sight { unseen, hit, hidden, empty };
+  /// What this sweep saw at a point that another saw from `other_eye`, and how far the point is from the
+  /// surface, in tolerances.
+  [[nodiscard]] std::pair<Sight, double> look_at(const Point& point, const Point& other_eye,
+                                                 double other_tolerance) const;
+
+  Point eye;
+  double step;
+  double range = 0;  // The typical one.
+  Samples
+      samples;  // In the order of their bearings. A normal is zero where the surface has no clear direction.
+  Vector tolerances, weights;
+  std::unique_ptr<Neighbours> tree;
+
+ private:
+  void describe_points();
+
+  std::vector<double> bearings_;
+  Vector ranges_;
+};
+
+}  // namespace sdcut::app

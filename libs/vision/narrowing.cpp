@@ -1,0 +1,45 @@
+// The shared term -|F'x|^2 is concave, so a best x is also best once the term is replaced by its tangent at
+// x. That tangent's slopes lie within known limits, and a minimum cut only grows with its preferences. The
+// cuts at the two limits therefore enclose x. Each region that they agree on narrows the limits further.
+#include "vision/narrowing.hpp"
+
+#include "numeric/spectrum.hpp"
+
+namespace sdcut::app {
+namespace {
+
+constexpr int kMostNarrowings = 12;
+constexpr double kTieBreak = 1e-6;  // Keeps equally good cuts, and rounding errors, within the limits.
+
+}  // namespace
+
+void narrow(Labeling& labeling, const Job& job, const Options& options) {
+  const Matrix axes = labeling.shared.vectors * (-labeling.shared.weights).cwiseSqrt().asDiagonal();
+  Options cutting;
+  cutting.interrupt = options.interrupt;
+  cutting.time_limit = options.time_limit;
+  cutting.optimality_gap = 1e-9;
+  for (int round = 0; round < kMostNarrowings && !job.hurried(); ++round) {
+    const Array open = where(labeling.fixed.array() == 0);
+    const Matrix loose = open.matrix().asDiagonal() * axes;
+    // |f' L'x| <= |Lf| |x|, for a region's row f of F and the open rows L.
+    const Array reach =
+        ((axes * (loose.transpose() * loose)).cwiseProduct(axes).rowwise().sum().array().max(0) * open.sum())
+            .sqrt();
+    const Vector centre = axes * (axes.transpose() * labeling.fixed);
+    std::array<Result, 2> cuts;
+    parallel_for(2, [&](Index side) {
+      Labeling tangent = labeling;
+      tangent.shared = {};
+      // A preference p costs -px/2, and the tangent is -2(FF'x)x.
+      tangent.preferences += 4 * (centre + (side == 0 ? -1 : 1) * Vector(reach + kTieBreak));
+      cuts.at(side) = solve_labeling(tangent, job, cutting, Watched::no);
+    });
+    if (cuts[0].status != Status::optimal || cuts[1].status != Status::optimal) return;
+    labeling.fixed = (cuts[0].x.array() == cuts[1].x.array()).select(cuts[0].x, labeling.fixed);
+    if (const double left = where(labeling.fixed.array() == 0).sum(); left == 0 || left > 0.97 * open.sum())
+      return;
+  }
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,17 @@
+find_program(Python_EXECUTABLE python3 HINTS /usr/bin)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 2.10 REQUIRED CONFIG)
+file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
+Python_add_library(sdcut_python MODULE WITH_SOABI ${sources})
+sdcut_set_flags(sdcut_python)
+# The build tree gets a package too, which the tests import.
+set_target_properties(sdcut_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden
+  LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/sdcut)
+target_link_libraries(sdcut_python PRIVATE pybind11::headers sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
+  sdcut::registration sdcut::segmentation)
+target_link_options(sdcut_python PRIVATE LINKER:--exclude-libs,ALL)
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} sdcut/*.py)
+foreach(module ${modules})
+  configure_file(${module} ${module} COPYONLY)
+endforeach()
+install(TARGETS sdcut_python LIBRARY DESTINATION sdcut COMPONENT python EXCLUDE_FROM_ALL)

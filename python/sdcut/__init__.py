@@ -1,0 +1,20 @@
+"""Segmentation, registration, bisection and binary quadratic programs, each with a bound on the best possible answer.
+
+Every solving function takes these keywords:
+
+    exact: search until the answer is proved optimal, or until the time limit.
+    time_limit: in seconds. The result then has the best answer so far, and a valid bound.
+    progress: called with a Progress. Returning False stops the run.
+    seed, threads: the same seed gives the same answer on any number of threads.
+    tolerance, max_iterations, sigma, method, model: as on the command line.
+
+Bad input raises ValueError.
+"""
+from ._clouds import Assembly, Registration, register, register_scans
+from ._photos import Cosegmentation, Labelling, Segmentation, Segmenter, cosegment, matte, segment, segment_labels
+from ._programs import Bisection, Problem, Solution, bisect, max_cut, solve_qubo
+from ._results import Progress, Result
+
+__all__ = ["Assembly", "Bisection", "Cosegmentation", "Labelling", "Problem", "Progress", "Registration", "Result", "Segmentation",
+           "Segmenter", "Solution", "bisect", "cosegment", "matte", "max_cut", "register", "register_scans", "segment",
+           "segment_labels", "solve_qubo"]

@@ -1,0 +1,97 @@
+"""Between the arrays that people have and the few kinds that the library takes."""
+from typing import Any, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Bytes = NDArray[np.uint8]
+Reals = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Triples = tuple[int, NDArray[np.intc], NDArray[np.intc], Reals]
+
+
+def numbers(values: ArrayLike, name: str, *dimensions: int) -> NDArray[Any]:
+    if np.ma.getmask(values).any():  # type: ignore[no-untyped-call]
+        raise ValueError(f"{name} has masked values; fill them or leave them out")
+    array = np.asarray(values)
+    if array.dtype.kind not in "buif":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+    if array.ndim not in dimensions or array.size == 0:
+        raise ValueError(f"{name} must have {' or '.join(map(str, dimensions))} dimensions and not be empty; its shape is {array.shape}")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise ValueError(f"{name} has a value that is not finite")
+    return array
+
+
+def reals(values: ArrayLike, name: str, *dimensions: int) -> Reals:
+    array = numbers(values, name, *dimensions)
+    if array.dtype.kind in "iu" and array.itemsize == 8 and max(int(array.max()), -int(array.min())) > 2 ** 53:
+        raise ValueError(f"{name} has a whole number beyond 2^53, which would be rounded")
+    return np.ascontiguousarray(array, np.float64)
+
+
+def optional_reals(values: Optional[ArrayLike], name: str, *dimensions: int) -> Optional[Reals]:
+    return None if values is None else reals(values, name, *dimensions)
+
+
+def in_bytes(array: NDArray[Any], name: str) -> Bytes:
+    """White is 1 for floats up to that, 255 for other small values, and else the end of the bits that are used."""
+    if array.dtype == np.uint8:
+        return np.ascontiguousarray(array)
+    low, high = float(array.min()), float(array.max())
+    real = array.dtype.kind == "f"
+    if low < (-1e-3 if real else 0) or high > 65535:
+        raise ValueError(f"{name} has values from {low:g} to {high:g}; they must lie within 0 to 1, or 0 to 255, or 16 bits")
+    if real and 1.01 < high < 8:
+        raise ValueError(f"{name} has values up to {high:g}, so white could be 1 or 255; clip or scale it")
+    white = 1 if array.dtype.kind in "bf" and high <= 1.01 else max(255, 2 ** int(high).bit_length() - 1)
+    return np.ascontiguousarray(np.clip(array * np.float32(255 / white) + np.float32(0.5), 0, 255), np.uint8)
+
+
+def photo_bytes(photo: ArrayLike, name: str = "the photo") -> Bytes:
+    """RGB. What is transparent becomes white."""
+    array = np.atleast_3d(in_bytes(numbers(photo, name, 2, 3), name))
+    if array.shape[2] not in (1, 3, 4):
+        raise ValueError(f"{name} must have 1, 3 or 4 channels, on its last axis; its shape is {array.shape}")
+    if array.shape[2] == 4:
+        return np.ascontiguousarray(255 - ((255 - array[..., :3].astype(np.uint16)) * array[..., 3:] + 127) // 255, np.uint8)
+    return array if array.shape[2] == 3 else np.repeat(array, 3, axis=2)
+
+
+def mark_bytes(marks: Optional[ArrayLike]) -> Optional[Bytes]:
+    if marks is None:
+        return None
+    array = numbers(marks, "the marks", 2)
+    if array.dtype != np.uint8 and (array.min() < 0 or array.max() > 255 or (array != array.astype(np.uint8)).any()):
+        raise ValueError("the marks must be whole numbers from 0 to 255, with 0 for an unmarked pixel")
+    return np.ascontiguousarray(array, np.uint8)
+
+
+def belief_bytes(belief: Optional[ArrayLike], name: str) -> Optional[Bytes]:
+    """Whole numbers that are all 0 or 1 are a mask."""
+    if belief is None:
+        return None
+    array = numbers(belief, name, 2)
+    return in_bytes(array > 0 if array.dtype.kind in "iu" and array.min() >= 0 and array.max() <= 1 else array, name)
+
+
+def is_sparse(matrix: object) -> bool:
+    return hasattr(matrix, "tocoo")
+
+
+def triples(matrix: Any, name: str) -> Triples:
+    if is_sparse(matrix):
+        listed = matrix.tocoo()
+        shape = listed.shape
+        rows, columns, values = listed.row, listed.col, reals(listed.data, name, 1) if listed.nnz else np.zeros(0)
+    else:
+        dense = reals(matrix, name, 2)
+        shape, (rows, columns) = dense.shape, np.nonzero(dense)
+        values = dense[rows, columns]
+    if len(shape) != 2 or shape[0] != shape[1] or not 0 < shape[0] < 2 ** 31:
+        raise ValueError(f"{name} must be a square matrix; its shape is {shape}")
+    return shape[0], np.ascontiguousarray(rows, np.intc), np.ascontiguousarray(columns, np.intc), values
+
+
+def unpacked(packed: tuple[Any, ...], kind: type) -> NDArray[Any]:
+    return np.frombuffer(packed[0], kind).reshape(packed[1])

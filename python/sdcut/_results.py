@@ -1,0 +1,42 @@
+"""What every solving function takes and gives."""
+from dataclasses import dataclass
+from typing import Any
+
+SHARED = {"exact", "time_limit", "progress", "seed", "threads", "tolerance", "max_iterations", "sigma", "method", "model"}
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A run so far. A value that is not yet known is NaN."""
+
+    stage: str
+    seconds: float
+    objective: float
+    bound: float
+    nodes: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """No answer does better than `bound`, and `gap` is its distance from `objective`, over the larger magnitude.
+
+    `status` is "optimal", "converged", "time_limit", "iteration_limit", "interrupted" or "infeasible".
+    """
+
+    status: str
+    objective: float
+    bound: float
+    gap: float
+    certificate: str
+    iterations: int
+    nodes: int
+
+
+def keywords(shared: dict[str, Any], **own: Any) -> dict[str, Any]:
+    """A function's own keywords, with the shared ones that it was given."""
+    for name in shared.keys() - SHARED:
+        raise TypeError(f"unexpected keyword {name!r}")
+    listener = shared.get("progress")
+    if listener is not None:
+        own["progress"] = lambda *fields: listener(Progress(*fields))
+    return {**shared, **own}
