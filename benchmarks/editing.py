@@ -78,7 +78,8 @@ def hints(bench: Bench) -> None:
         x, y, width, height = cv2.boundingRect(inside)
         box = f"{max(x - 5, 0)},{max(y - 5, 0)},{x + width + 4},{y + height + 4}"
         share = inside.mean() / 255
-        coarse = cv2.resize(cv2.resize(inside, None, None, 1 / 16, 1 / 16, cv2.INTER_AREA), truth.shape[::-1], None, 0, 0, cv2.INTER_NEAREST)
+        small = cv2.resize(inside, None, None, 1 / 16, 1 / 16, cv2.INTER_AREA)
+        coarse = cv2.resize(small, truth.shape[::-1], None, 0, 0, cv2.INTER_NEAREST_EXACT)
         masks = [mask_of(bench, photo, "--box", box), mask_of(bench, photo, strokes, "--area", f"{0.95 * share}:{min(1.05 * share, 1)}")]
         for prior in (coarse > 127, np.pad(inside, ((0, 0), (8, 0)), "edge")[:, :-8] > 0):
             masks += [prior, mask_of(bench, photo, "--prior", saved(bench, 255 * prior))]
@@ -102,7 +103,8 @@ def labels(bench: Bench) -> None:
         run = bench.sdcut("segment", photo, saved(bench, marks), "--labels")
         answers = np.array(Image.open(bench.out / f"{photo.stem}.labels.png")), cv2.watershed(cv2.imread(str(photo)), marks.astype("i4"))
         truths = [np.select([classes == k + 1, classes == 0], [255, 128]) for k in range(len(large))]
-        rows.append([*(np.mean([iou(found == k + 1, own) for k, own in enumerate(truths)]) for found in answers), run.report["gap"], run.seconds])
+        scores = [np.mean([iou(found == k + 1, own) for k, own in enumerate(truths)]) for found in answers]
+        rows.append([*scores, run.report["gap"], run.seconds])
     table("Many labels", "photos|mean IoU|watershed|mean gap|mean s", [[len(rows), *np.mean(rows, 0)]])
 
 

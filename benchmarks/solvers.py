@@ -70,8 +70,8 @@ def scale(bench: Bench) -> None:
     def rows() -> Rows:
         random = np.random.default_rng(0)
         for n in (100_000, 1_000_000):
-            triangles = Delaunay(random.random((n, 2))).simplices
-            for command, pairs in (("bisect", triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), ("solve", random.integers(0, n, (5 * n // 2, 2)))):
+            sides = Delaunay(random.random((n, 2))).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+            for command, pairs in (("bisect", sides), ("solve", random.integers(0, n, (5 * n // 2, 2)))):
                 first, second = np.divmod(np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]) @ (n, 1)), n)
                 path = write_edges(bench.scratch / "large.txt", n, first + 1, second + 1, np.ones(len(first)))
                 run = bench.sdcut(command, path, "--format", "edges")

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <cstring>
 
@@ -19,8 +20,9 @@ namespace fs = std::filesystem;
 
 Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
 
-Path temporary_name(const Path& folder, std::size_t serial) {
-  return folder / fmt::format(".sdcut-{}-{}.part", getpid(), serial);
+Path temporary_name(const Path& folder) {
+  static std::atomic<std::size_t> serial = 0;
+  return folder / fmt::format(".sdcut-{}-{}.part", getpid(), serial++);
 }
 
 /// Returns 0, or why it failed.
@@ -64,7 +66,7 @@ void Output::check(const Path& name) {
   Path folder = folder_of(path);
   while (stat(folder.c_str(), &status) != 0 && folder != folder_of(folder)) folder = folder_of(folder);
   // Permissions alone do not tell: the file system may be read-only or full.
-  const Path probe = temporary_name(folder, 0);
+  const Path probe = temporary_name(folder);
   const int error = write_new_file(probe, "\n");
   unlink(probe.c_str());
   if (error != 0) cannot_write(folder_of(path), error);
@@ -84,7 +86,7 @@ void Output::write(const Path& name, std::string_view bytes) {
   {
     const std::scoped_lock hold(lock_);
     make_folder(folder_of(path));
-    temporary = temporary_name(folder_of(path), pending_.size() + 1);
+    temporary = temporary_name(folder_of(path));
     pending_.emplace_back(temporary, path);
   }
   if (const int error = write_new_file(temporary, bytes)) cannot_write(path, error);

@@ -2,6 +2,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "job/job.hpp"
+
 namespace sdcut::app {
 namespace {
 
@@ -112,7 +114,9 @@ WorkingImage::WorkingImage(const Image& photo, double most_pixels) {
   }
   static const LabTables to_lab;
   lab.create(rgb.size());
-  std::transform(rgb[0], rgb[0] + rgb.total(), lab[0], std::cref(to_lab));
+  for_ranges(static_cast<Index>(rgb.total()), 1 << 15, [&](Index begin, Index end) {
+    std::transform(rgb[0] + begin, rgb[0] + end, lab[0] + begin, std::cref(to_lab));
+  });
 }
 
 Regions::Regions(WorkingImage working, cv::Mat1i superpixels)
@@ -140,7 +144,6 @@ Regions::Regions(WorkingImage working, cv::Mat1i superpixels)
                                             std::abs(below[x][0] - row[right][0]),
                                             at_edge ? 1.0F : 0.0F};
       sums.row(labels(y, x)).head<11>() += Eigen::Map<const Eigen::Matrix<float, 1, 11>>(values.data());
-      color_bins(y, x) = color_bin(row[x]);
     }
   }
   areas = sums.col(0).cast<double>();
@@ -150,8 +153,11 @@ Regions::Regions(WorkingImage working, cv::Mat1i superpixels)
   colors = means.middleCols(3, 3);
   textures = (means.middleCols(6, 4).array() + 0.7).log();
   frame = (means.col(10).array() > 0).cast<double>();
-  histograms = region_histograms(labels, color_bins, n);
-  find_borders(*this);
+  parallel_for(2, [&](Index half) {
+    if (half == 0) return find_borders(*this);
+    std::transform(lab[0], lab[0] + lab.total(), color_bins[0], color_bin);
+    histograms = region_histograms(labels, color_bins, n);
+  });
 }
 
 cv::Mat1f Regions::paint(const Vector& values) const {

@@ -1,6 +1,8 @@
 #include <map>
 #include <opencv2/imgproc.hpp>
 
+#include "job/job.hpp"
+#include "numeric/wide.hpp"
 #include "vision/regions.hpp"
 
 extern "C" {
@@ -56,12 +58,11 @@ cv::Mat1i connected_labels(const cv::Mat1i& raw, const cv::Mat3f& lab, std::size
 
 using Seed = cv::Vec<float, 5>;  // L, a, b, x, y.
 
-void claim_pixels(const std::array<cv::Mat1f, 3>& planes, const Seed& seed, int number, int side,
-                  cv::Mat1f& distances, cv::Mat1i& labels) {
+SDCUT_WIDE void claim_pixels(const std::array<cv::Mat1f, 3>& planes, const Seed& seed, int number, int side,
+                             const cv::Rect& band, cv::Mat1f& distances, cv::Mat1i& labels) {
   const float weight = kCompactness * kCompactness / static_cast<float>(side * side);
   const cv::Rect window =
-      cv::Rect(cvRound(seed[3]) - side, cvRound(seed[4]) - side, 2 * side + 1, 2 * side + 1) &
-      cv::Rect({}, labels.size());
+      cv::Rect(cvRound(seed[3]) - side, cvRound(seed[4]) - side, 2 * side + 1, 2 * side + 1) & band;
   const auto [light, red, yellow, across] = std::array{seed[0], seed[1], seed[2], seed[3]};
   for (int y = window.y; y < window.br().y; ++y) {
     const float* __restrict l = planes[0][y];
@@ -92,9 +93,10 @@ cv::Mat1i quick_superpixels(const cv::Mat3f& lab, int side) {
   const int across = std::max(1, cvRound(lab.cols / static_cast<double>(side)));
   const int down = std::max(1, cvRound(lab.rows / static_cast<double>(side)));
   cv::Mat1i labels(lab.size());
-  for (int y = 0; y < lab.rows; ++y) {
-    for (int x = 0; x < lab.cols; ++x) labels(y, x) = y * down / lab.rows * across + x * across / lab.cols;
-  }
+  for (int x = 0; x < lab.cols; ++x) labels(0, x) = x * across / lab.cols;
+  for (int y = 1; y < lab.rows; ++y)
+    std::transform(labels[0], labels[1], labels[y],
+                   [first = y * down / lab.rows * across](int column) { return first + column; });
   cv::Mat1f distances(lab.size());
   for (int round = 0; round < kSlicRounds; ++round) {
     std::vector<Seed> sums(static_cast<std::size_t>(across) * down);
@@ -107,10 +109,13 @@ cv::Mat1i quick_superpixels(const cv::Mat3f& lab, int side) {
         ++counts[labels(y, x)];
       }
     }
-    distances = std::numeric_limits<float>::max();
-    for (int k = 0; k < across * down; ++k) {
-      if (counts[k] > 0) claim_pixels(planes, sums[k] / counts[k], k, side, distances, labels);
-    }
+    for_ranges(lab.rows, lab.rows / 4 + 1, [&](Index top, Index end) {
+      const cv::Rect band(0, static_cast<int>(top), lab.cols, static_cast<int>(end - top));
+      std::fill_n(distances[band.y], band.area(), std::numeric_limits<float>::max());
+      for (int k = 0; k < across * down; ++k) {
+        if (counts[k] > 0) claim_pixels(planes, sums[k] / counts[k], k, side, band, distances, labels);
+      }
+    });
   }
   return connected_labels(labels, lab, side * side / 5);
 }

@@ -36,6 +36,8 @@ def keywords(shared: dict[str, Any], **own: Any) -> dict[str, Any]:
     """A function's own keywords, with the shared ones that it was given."""
     for name in shared.keys() - SHARED:
         raise TypeError(f"unexpected keyword {name!r}")
+    if shared.get("time_limit") is not None and not shared["time_limit"] > 0:
+        raise ValueError("the time limit must be positive")
     listener = shared.get("progress")
     if listener is not None:
         own["progress"] = lambda *fields: listener(Progress(*fields))

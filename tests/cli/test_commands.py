@@ -28,8 +28,11 @@ def test_every_command_reports_a_bound_that_its_export_confirms(run, words, sign
     report = run(*words, "--model", model, "--export-sdpa", exported)
     assert {"status", "objective", "bound", "gap", "rank", "iterations", "seconds", "regularized", "stages"} <= set(report)
     assert sign * report["bound"] >= sign * report["objective"]
-    again = run("solve", exported, "--tolerance", 0.01)
-    assert again["bound"] == pytest.approx(sign * report["bound"], rel=0.04)
+    relaxed = run("solve", exported, "--tolerance", 0.01)["bound"]
+    if report["certificate"] in ("flow", "enumeration"):  # These may be tighter than the relaxation.
+        assert relaxed >= sign * report["objective"] - 1e-6
+    else:
+        assert relaxed == pytest.approx(sign * report["bound"], rel=0.04, abs=1e-6)
 
 
 @pytest.mark.parametrize("method", ["dual", "spectral", "lowrank"])

@@ -47,6 +47,7 @@ def test_a_colour_profile_is_applied(run):
     profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
     red, blue = profile.index(b"rXYZ"), profile.index(b"bXYZ")
     profile[red], profile[blue] = ord("b"), ord("r")
+    profile = profile.replace("sRGB".encode("utf-16-be"), "BGRs".encode("utf-16-be"))
     run("segment", saved(run, "swapped.png", PIXELS[..., ::-1], icc_profile=bytes(profile)), STROKES, "--cutout")
     cutout = np.array(Image.open(run.out / "swapped.cutout.png")).astype(int)
     assert np.abs(cutout[..., :3] - PIXELS)[cutout[..., 3] > 0].mean() < 2
@@ -57,7 +58,7 @@ def test_further_pages_are_mentioned(run):
     assert "page" in run.done.stderr
 
 
-@pytest.mark.parametrize("array", [np.array([2, 1, 0], "u1")[LABELS], np.array([3, 1, 0], "u1")[LABELS], np.array([255, 1, 0], "u1")[LABELS],
+@pytest.mark.parametrize("array", [*(np.array([ground, 1, 0], "u1")[LABELS] for ground in (2, 3, 255)),
                                    np.dstack([LAYER[..., :3], LAYER[..., 3] // 255 * 77])], ids=["2", "GrabCut", "255", "faint"])
 def test_other_values_for_marks_give_the_same_mask(run, array):
     assert (mask_of(run, PHOTO, saved(run, "marks.png", array)) == mask_of(run, PHOTO, STROKES)).all()

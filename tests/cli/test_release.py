@@ -33,7 +33,8 @@ def observe(program, line, folder):
     (folder / "sdp.dat-s").write_text("2\n1\n2\n1 1\n0 1 1 2 1\n1 1 1 1 1\n2 1 2 2 1\n")
     done = call(program, *shlex.split(line), cwd=folder)
     files = [path.name + (":" + path.read_text().split("\n")[0] if path.suffix == ".csv" else "") for path in folder.glob("out/*")]
-    return {"status": done.returncode, "fields": sorted(fields(json.loads(done.stdout))) if "--json" in line else [], "files": sorted(files)}
+    report = json.loads(done.stdout) if "--json" in line else {}
+    return {"status": done.returncode, "fields": sorted(fields(report)), "files": sorted(files)}
 
 
 @pytest.mark.parametrize("line", RELEASED["runs"])

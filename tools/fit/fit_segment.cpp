@@ -16,8 +16,8 @@ namespace {
 
 constexpr int kSegmentLooks = 3;
 constexpr int kRobotClicks = 5;
-constexpr int kVersions = 6;           // Of the hints, for a photo with a person's strokes. Others get one.
-constexpr double kCoarseWeight = 0.6;  // For those others, whose truth is less exact.
+constexpr int kVersions = 6;            // Of the hints, for a photo with a person's strokes. Others get one.
+constexpr double kCoarseWeight = 0.35;  // For those others, whose truth is less exact.
 
 /// A photo with one set of hints. Many labels make several, which are rivals.
 struct Case {
@@ -135,7 +135,7 @@ std::vector<float> fit_looks(std::vector<Case>& cases, const std::string& kind) 
           }
         },
         app::Pieces::uneven);
-    fit_network(examples, {.decay = kind == "label" || kind == "prior" ? 1e-3 : 3e-3}, weights);
+    fit_network(examples, {.decay = kind == "stroke" ? 1e-3 : 6e-4}, weights);
     for (Case& own : cases) {
       std::vector<Vector> odds;
       for (std::size_t k = 0; k < own.examples.size(); ++k)

@@ -8,7 +8,8 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr double kFirstSigma = 0.1;  // From a cold start, in units of the cost's scale.
+#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+TUNE(kFirstSigma, 0.1);  // From a cold start, in units of the cost's scale.
 constexpr double kSigmaStep = 0.2;
 constexpr int kMostRestarts = 3;  // In a row without progress.
 

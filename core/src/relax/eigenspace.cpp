@@ -5,9 +5,11 @@ namespace {
 
 constexpr Index kAlwaysDense = 250;
 constexpr Index kWidestBlock = 400;  // For a matrix too large to hold dense.
-constexpr int kMostIterations = 60;
+#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+TUNE(kMostIterations, 60);
+TUNE(kProbeEvery, 1);
 constexpr Index kProbeSteps = 48;
-constexpr Index kLargestDense = 2600;
+TUNE(kLargestDense, 2600);
 constexpr int kDenseTurns = 8;  // After an iteration that cost more than a dense solve would have.
 
 Index with_guard(Index count) { return count + std::max<Index>(3, count / 4); }
@@ -72,7 +74,7 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
     const bool widest = width == n || (width >= kWidestBlock && 6 * width <= n);
     if (widest || stop()) return pairs_;
     if (const Need needed = need(pairs_.values); needed.count < pairs_.values.size()) {
-      if (dense) return pairs_;
+      if (dense || updates_++ % static_cast<int>(kProbeEvery) != 0) return pairs_;
       const Eigenpairs missed = probe(matrix, pairs_.vectors, random_);
       if (missed.values[0] >= pairs_.values[needed.count] - needed.residual) return pairs_;
       pairs_.vectors = side_by_side(pairs_.vectors, missed.vectors);

@@ -31,7 +31,7 @@ class Eigenspace {
 
   Eigenpairs pairs_;
   Random& random_;
-  int dense_turns_ = 0;
+  int dense_turns_ = 0, updates_ = 0;
 };
 
 }  // namespace sdcut::detail

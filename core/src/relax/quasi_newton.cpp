@@ -8,7 +8,7 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr int kMemory = 12;
+const int kMemory = std::getenv("kMemory") ? std::atoi(std::getenv("kMemory")) : 12;
 
 struct Ended {};
 struct NoProgress {};

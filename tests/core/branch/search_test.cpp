@@ -144,7 +144,7 @@ Problem spin_glass(Index n, int seed) {
 }
 
 TEST(Search, GivesTheSameProofOnAnyNumberOfThreads) {
-  const Problem problem = spin_glass(70, 3);
+  const Problem problem = spin_glass(90, 3);
   const Result one = solve(problem, {.threads = 1, .exact = true});
   EXPECT_EQ(one.status, Status::optimal);
   EXPECT_GT(one.nodes, 1);

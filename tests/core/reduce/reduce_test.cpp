@@ -8,7 +8,7 @@
 namespace sdcut::detail {
 namespace {
 
-const Stop kNever = [] { return false; };
+const Stop kUnstopped = [] { return false; };
 
 double optimum_of(const Program& program) {
   double best = kInfinity;
@@ -31,7 +31,7 @@ TEST(Reduce, KeepsAnOptimumAndBoundsIt) {
       std::tie(pairs, fields) = std::pair(Matrix(pairs.array().round()), Vector(fields.array().round()));
     const Program program =
         *write_out(Problem::spins(14).minimize(Dense{pairs} + Linear{fields}).statement(), 1e6);
-    const Reduction reduction = reduce(program, seed % 4 < 2 ? Ties::keep : Ties::remove, kNever);
+    const Reduction reduction = reduce(program, seed % 4 < 2 ? Ties::keep : Ties::remove, kUnstopped);
     const double optimum = optimum_of(program);
     EXPECT_NEAR(optimum_of(reduction.program), optimum, reduction.loss);
     EXPECT_LE(reduction.bound, optimum);
@@ -56,7 +56,7 @@ TEST(CutNetwork, ItsCutMeetsItsFlowAsTheFieldsChange) {
   Vector fields = Vector::Zero(2500);
   for (int round = 0; round < 6; ++round) {
     fields += 2 * test::random_matrix(2500, 1, random);
-    ASSERT_TRUE(network.solve(fields, kNever));
+    ASSERT_TRUE(network.solve(fields, kUnstopped));
     const Vector spins = network.spins();
     double value = fields.dot(spins);
     for (const auto& [i, j, weight] : edges) value += weight * std::abs(spins[i] - spins[j]);
