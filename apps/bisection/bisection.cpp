@@ -20,10 +20,12 @@ constexpr double kMeshShare =
     0.06;  // A graph counts as a mesh if a quick cut takes less than this of its edges.
 
 // The work of routing: as a rule, and for each unit of the graph's size at least and at most.
-constexpr double kRoutingWork = 2.5e9;
-constexpr double kLeastSourceWork = 1.5e4;
+constexpr double kRoutingWork = 2.2e9;
+constexpr double kLeastSourceWork = 8e3;
 constexpr double kMostSourceWork = 2.5e5;
 constexpr double kWorkForEachCutVertex = 400;
+constexpr double kLeastRelaxedShare = 0.01;  // Of the edges. The relaxation says almost nothing of a smaller cut.
+constexpr int kLargestRelaxedMesh = 50'000;
 constexpr double kRoutingTurn = 1e9;
 constexpr int kExactTurns = 12;
 
@@ -158,12 +160,12 @@ class Bisector {
     if (usual && attracts_ && level.size() > kAlwaysRouted &&
         (mesh || quick || cut < 2 * kMeshShare * edges_.sum() / 2)) {
       app::Routing routing(level, plan_.balance, solver_.seed);
-      const auto size = static_cast<double>(level.size() + level.arcs.size() / 12);
+      const auto size = level.size() + static_cast<double>(level.arcs.size()) / 12;
       const double work =
           options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size);
       // Each source loads its own edges heavily, so there must be many for every vertex that the cut is
       // worth.
-      const bool pays = work / size > kWorkForEachCutVertex * cut * level.size() / edges_.sum();
+      const bool pays = cut < kLeastRelaxedShare * edges_.sum() / 2 || work / size > kWorkForEachCutVertex * cut * level.size() / edges_.sum();
       route(routing, quick || !pays ? 1 : work, cut);
       // Nothing else would raise the bound of a large mesh as fast, so the flows keep most of a time limit.
       for (int turn = 0; solver_.exact && level.size() > kLargestSearched && !stop() &&
@@ -176,7 +178,8 @@ class Bisector {
         route(routing, 2 * kRoutingWork, cut);
       }
     }
-    if (quick || declined_ || (mesh && stop())) {
+    const bool routed = mesh && !solver_.exact && level.size() > kLargestRelaxedMesh && cut < kLeastRelaxedShare * edges_.sum() / 2;
+    if (quick || routed || declined_ || (mesh && stop())) {
       if (options_.observe) options_.observe(problem());
       const Summary summary{declined_ ? Status::interrupted : Status::iteration_limit,
                             cut,
@@ -200,6 +203,15 @@ class Bisector {
         return app::refine_cut(level, plan_.balance, factor, options_.effort, solver_.seed, stop);
       };
     }
+    if (solver_.exact && attracts_ && !whole_ && !mesh) {
+      // No relative gap ever closes at a cut of zero, so a search would not end.
+      Options first = solver_;
+      first.exact = false;
+      Result result = job_.solve(problem(), first);
+      if (offer(result.x) == 0 || result.status == Status::optimal || result.status == Status::interrupted)
+        return result;
+    }
+    solver_.exact = solver_.exact && !(attracts_ && cut == 0);
     return job_.solve(problem(), solver_);
   }
 

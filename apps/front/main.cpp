@@ -97,7 +97,7 @@ int demo(const Words& words) {
        "coffee.overlay.png"},
       {{"cosegment", examples + "cosegment"}, "sheet.png"},
       {{"register", examples + "register/scan-a.ply", examples + "register/scan-b.ply"}, "overlay.png"},
-      {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--exact", "--compare"},
+      {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--compare"},
        "compare.png"}};
   std::string pictures = "The pictures:\n";
   for (auto [command, picture] : runs) {

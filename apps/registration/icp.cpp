@@ -100,7 +100,8 @@ Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const 
   double reach = plan.first_reach;
   for (int iteration = 0; iteration < plan.iterations; ++iteration) {
     // While the reach is long, a few samples show the way.
-    const Index samples = reach > kLastReach ? std::min<Index>(plan.samples, 500) : plan.samples;
+    const Index samples =
+        reach > kLastReach ? std::min(plan.samples, std::max<Index>(plan.samples / 3, 500)) : plan.samples;
     const auto system = sum_samples<Normal>(source.fine, samples, [&](Index i, Normal& sum) {
       const Meeting meeting = meet(source, i, target, pose, reach * voxel);
       const auto [slope, weight] = pull_of(meeting, reach * voxel, voxel);

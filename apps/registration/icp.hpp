@@ -43,7 +43,8 @@ struct Contact {
   double facing = 0;  // The share of the source's samples that lie over the target.
 
   /// Rises with the area in contact, and falls with the area that should touch but does not.
-  [[nodiscard]] double score() const { return touching * agreement * agreement * weakest; }
+  [[nodiscard]] double breadth() const { return touching * agreement * agreement; }
+  [[nodiscard]] double score() const { return breadth() * std::sqrt(weakest); }
 };
 
 /// `leeway` widens the tolerance, for a pose that is not yet exact.

@@ -80,7 +80,7 @@ std::optional<Points> fit_affine(const CloudPair& pair, const Matches& matches) 
     map = normal.ldlt().solve(pull);
     errors = match_errors(from * map, pair.target, matches, {});
   }
-  const Points moved = from * map;
+  Points moved = from * map;
   // A view may be foreshortened, but not flattened or mirrored.
   const double moved_size = (moved.rowwise() - moved.colwise().mean()).norm() / std::sqrt(moved.rows());
   if (!(map.topLeftCorner(dimension, dimension).determinant() > 0.3 * std::pow(moved_size, dimension)))

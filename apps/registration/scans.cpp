@@ -12,7 +12,8 @@ namespace {
 
 constexpr Index kMostCoarsePoints = 100'000;
 constexpr double kSureOverlap = 0.25;     // With this much in good contact, a quick search is enough.
-constexpr double kPlainAgreement = 0.93;  // Below this, a mirror image is given a try.
+constexpr double kPlainAgreement = 0.85;  // Below this, a mirror image is given a try.
+constexpr double kRough = 0.12;           // In voxels.
 constexpr double kMirrorMargin = 1.15;
 constexpr double kGivenReach = 8;             // In voxels: how far off a given pose may be.
 constexpr double kOtherVoxel = 1.7;           // The ratio to the next voxels that are tried.
@@ -52,8 +53,9 @@ class ScanAligner {
   [[nodiscard]] Index size(int side) const { return surfaces_.at(side)->coarse.points.rows(); }
   [[nodiscard]] bool usable() const { return size(0) >= 10 && size(1) <= kMostCoarsePoints; }
   [[nodiscard]] double score() const { return search_->best().contact.score(); }
-  [[nodiscard]] bool settled() const {
-    return search_->doubt().empty() || search_->evidence().free_direction.size() > 0;
+  [[nodiscard]] bool sure() const { return search_->doubt().empty(); }
+  [[nodiscard]] bool is_rough() const {
+    return std::max(surfaces_[0]->roughness, surfaces_[1]->roughness) > kRough * surfaces_[0]->voxel;
   }
 
   void refine(const Pose& pose) {
@@ -70,14 +72,15 @@ class ScanAligner {
   /// Normals that agree across each whole surface make the best descriptors, if the two scans' come out on
   /// the same side. Those that follow the local bend need no such luck.
   void search(bool by_pieces) {
-    const auto sure = [&] {
-      return job_.hurried() || (search_->doubt().empty() && search_->is_ahead() && search_->best().contact.touching >= kSureOverlap);
+    const auto enough = [&] {
+      return job_.hurried() || (search_->doubt().empty() && search_->is_ahead() &&
+                                search_->best().contact.touching >= kSureOverlap);
     };
     std::array<View, 2> local;
     parallel_for(2, [&](Index side) { local.at(side) = describe(*surfaces_.at(side), Siding::by_bend); });
     search_->attempt(local[0], local[1], Effort::quick);
-    if (!sure()) search_->attempt(local[0], local[1], Effort::thorough);
-    if (sure() || search_->doubt().empty() || !by_pieces || size(1) > 2 * kMostRetriedPoints) return;
+    if (!enough()) search_->attempt(local[0], local[1], Effort::thorough);
+    if (job_.hurried() || sure() || !by_pieces || size(1) > 2 * kMostRetriedPoints) return;
     std::array<View, 3> whole;
     parallel_for(3, [&](Index k) {
       whole.at(k) = describe(*surfaces_.at(k == 0 ? 1 : 0), k == 2 ? Siding::inward : Siding::outward);
@@ -157,18 +160,14 @@ Alignment align_at_scale(const CloudPair& pair, const std::optional<Pose>& start
     return best->result();
   }
   best->search(true);
-  // A small part needs a finer voxel than its scene suggests, and a noisy or sparse scan a coarser one.
+  // A small part or a small overlap needs a finer voxel, and a noisy or sparse scan a coarser one.
   const bool part = 4 * best->size(0) < best->size(1);
-  if (!options.voxel && !best->settled() && !job.hurried() &&
-      (!part || best->size(1) < 2 * kMostRetriedPoints)) {
-    auto other = std::make_unique<ScanAligner>(pair, part ? voxel / kOtherVoxel : voxel * kOtherVoxel,
-                                               freedom, options, job);
-    if (other->usable()) other->search(false);
-    if (other->usable() && other->settled()) {
-      // A coarser voxel forgives more, so its pose has to pass at the first one too.
-      if (part) best = std::move(other);
-      if (other) best->reconsider(*other);
-    }
+  if (!options.voxel && !best->sure() && !job.hurried() && best->size(1) < 2 * kMostRetriedPoints) {
+    const double ratio = part ? 1 / kOtherVoxel : best->is_rough() ? kOtherVoxel : 1 / std::sqrt(kOtherVoxel);
+    auto other = std::make_unique<ScanAligner>(pair, ratio * voxel, freedom, options, job);
+    if (other->usable()) other->search(!part);
+    // A coarser voxel forgives more, so a pose from there has to pass at the first one too.
+    if (other->usable()) other->sure() && ratio < 1 ? best.swap(other) : best->reconsider(*other);
   }
   Alignment result = best->result();
   if (result.found.doubt.empty() && best->is_mirrored())

@@ -7,16 +7,25 @@ constexpr std::size_t kQuickCandidates = 1000, kCandidates = 3000;
 constexpr std::size_t kFirstProgram = 100;
 constexpr std::size_t kRivalProgram = 80;
 constexpr std::size_t kCircle = 30;   // Candidates in each further program,
-constexpr std::size_t kSeeds = 100;   // of which there are at most this many.
-constexpr std::size_t kPolished = 6;  // The hypotheses that get a full ICP.
-constexpr IcpPlan kGlance = {300, 6}, kPolish = {2000, 16};
-constexpr Index kContactSamples = 3000;
+constexpr std::size_t kSeeds = 120;   // of which there are at most this many.
+constexpr std::size_t kPolished = 4;  // The hypotheses that get a full ICP, by each of two rankings.
+constexpr IcpPlan kGlance = {400, 6}, kPolish = {1500, 16}, kFinePolish = {5000, 20};
+constexpr Index kContactSamples = 2000;
+constexpr double kChanceSupport = 10;
 constexpr double kGlanceLeeway = 1.5;
 // In voxels.
 constexpr double kBorneOut = 1.5;
 constexpr double kElsewhere = 2;
 
 bool is_better(const Hypothesis& a, const Hypothesis& b) { return a.contact.score() > b.contact.score(); }
+
+/// A small overlap has few samples, whose weakest agreement is mostly chance.
+bool is_wider(const Hypothesis& a, const Hypothesis& b) { return a.contact.breadth() > b.contact.breadth(); }
+
+bool is_likelier(const Hypothesis& a, const Hypothesis& b) {
+  return a.contact.score() * std::sqrt(a.support + kChanceSupport) >
+         b.contact.score() * std::sqrt(b.support + kChanceSupport);
+}
 
 /// The circles of the strongest candidates, passing over those that lie in an earlier circle.
 std::vector<std::vector<int>> spread_circles(const Consistency& consistency) {
@@ -69,7 +78,7 @@ void PoseSearch::keep(std::vector<Hypothesis> more, const Matches& candidates) {
     own.support =
         std::max(own.support, static_cast<int>((errors.array() < kBorneOut * target_.voxel).count()));
   }
-  std::stable_sort(found_.begin(), found_.end(), is_better);
+  std::stable_sort(found_.begin(), found_.end(), is_likelier);
 }
 
 std::vector<Hypothesis> PoseSearch::try_circles(const Consistency& consistency) const {
@@ -83,16 +92,19 @@ std::vector<Hypothesis> PoseSearch::try_circles(const Consistency& consistency) 
     polish(tried[k], kGlance);
   };
   parallel_for(std::ssize(tried), try_circle, Pieces::uneven);
-  std::stable_sort(tried.begin(), tried.end(), is_better);
   std::vector<Hypothesis> chosen;
-  for (Hypothesis& own : tried) {
-    const auto same = [&](const Hypothesis& other) {
-      return pose_distance(source_.coarse.points, own.pose, other.pose) < target_.voxel;
-    };
-    if (own.problem && chosen.size() < kPolished && std::none_of(chosen.begin(), chosen.end(), same))
-      chosen.push_back(std::move(own));
+  for (const auto ranking : {is_better, is_wider}) {
+    std::stable_sort(tried.begin(), tried.end(), ranking);
+    const std::size_t most = chosen.size() + kPolished;
+    for (const Hypothesis& own : tried) {
+      const auto same = [&](const Hypothesis& other) {
+        return pose_distance(source_.coarse.points, own.pose, other.pose) < kElsewhere * target_.voxel;
+      };
+      if (own.problem && chosen.size() < most && std::none_of(chosen.begin(), chosen.end(), same))
+        chosen.push_back(own);
+    }
   }
-  parallel_for(std::ssize(chosen), [&](Index k) { polish(chosen[k], kPolish); });
+  parallel_for(std::ssize(chosen), [&](Index k) { polish(chosen[k], kFinePolish); });
   return chosen;
 }
 
@@ -128,7 +140,7 @@ void PoseSearch::attempt(const View& source, const View& target, Effort effort) 
   std::vector<Hypothesis> more =
       effort == Effort::quick ? std::vector<Hypothesis>() : try_circles(consistency);
   more.push_back(propose(consistency, consistency.strongest(kFirstProgram), freedom_, solver_, job_));
-  polish(more.back(), kPolish);
+  polish(more.back(), effort == Effort::quick ? kPolish : kFinePolish);
   keep(std::move(more), consistency.candidates);
   if (doubt().empty()) challenge(consistency);
 }
@@ -139,8 +151,8 @@ void PoseSearch::seek_support(const View& source, const View& target) {
 
 void PoseSearch::consider(const Pose& pose, int support, double reach) {
   Hypothesis own{pose};
-  polish(own,
-         {kPolish.samples, reach > kPolish.first_reach ? 3 * kPolish.iterations : kPolish.iterations, reach});
+  polish(own, {kFinePolish.samples, reach > kPolish.first_reach ? 3 * kPolish.iterations : kPolish.iterations,
+               reach});
   Hypothesis chosen = choose_matches(source_.coarse, target_.coarse, own.pose, target_.voxel, solver_, job_);
   chosen.pose = own.pose;
   chosen.contact = own.contact;

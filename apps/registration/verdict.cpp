@@ -7,8 +7,8 @@ namespace sdcut::app {
 namespace {
 
 constexpr double kLeastOverlap = 0.08;
-constexpr double kLeastGrip = 0.035;  // Of the grip times the root of the overlap.
-constexpr double kRivalShare = 0.9;   // Of the best score. A rival with more leaves the choice open.
+constexpr double kLeastGrip = 0.035;         // Of the grip times the root of the overlap.
+constexpr double kRivalShare = 0.9;          // Of the best score. A rival with more leaves the choice open.
 constexpr double kUnprovedRivalShare = 0.5;  // The same, unless the bound proves that it has fewer matches.
 
 /// The more matches bear a pose out, the more of the scene may have moved, or be unlike in the two scans.
@@ -21,6 +21,7 @@ constexpr std::array<Standard, 3> kStandards = {{{6, 0.9, 0.75}, {15, 0.78, 0.55
 // then bear it out than any other.
 constexpr Standard kDominant = {60, 0.5, 0};
 constexpr int kDominance = 4;
+constexpr double kDominantOverlap = 0.25;  // With less, one ear of an animal passes for the other.
 constexpr double kLeastArea = 80,
                  kLeastLength = 15;  // In voxels: any two smooth patches that are smaller can fit.
 
@@ -37,7 +38,8 @@ std::string PoseSearch::doubt() const {
            contact.weakest >= standard.weakest;
   };
   const Hypothesis* other = rival();
-  const bool dominant = met(kDominant) && (other == nullptr || best().support >= kDominance * other->support);
+  const bool dominant = met(kDominant) && contact.touching >= kDominantOverlap &&
+                        (other == nullptr || best().support >= kDominance * other->support);
   const bool agreed = dominant || std::any_of(kStandards.begin(), kStandards.end(), met);
   if (contact.grip * std::sqrt(contact.touching) < kLeastGrip &&
       (agreed || contact.agreement >= kStandards[1].agreement))
@@ -52,7 +54,9 @@ std::string PoseSearch::doubt() const {
   const double share = other == nullptr ? 0 : other->contact.score() / contact.score();
   if (share >= kRivalShare) return "another pose fits about as well: the source could ";
   if (share < kUnprovedRivalShare || is_ahead()) return "";
-  return fmt::format("the best pose does not stand out: another fits {:.0f}% as well, and could have as many matches", 100 * share);
+  return fmt::format(
+      "the best pose does not stand out: another fits {:.0f}% as well, and could have as many matches",
+      100 * share);
 }
 
 PoseEvidence PoseSearch::evidence() const {

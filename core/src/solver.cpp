@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "numeric/epsilon.hpp"
 #include "numeric/parallel.hpp"
 #include "reduce/relax_reduced.hpp"
 #include "relax/relax.hpp"
@@ -10,12 +11,11 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
 
 // Entries that a program may have beyond those that the user stored sparsely.
 constexpr double kUsualEntries = 3e5;
-constexpr double kMostEntries = 8e6;
+constexpr double kMostWrittenEntries = 8e6;
 constexpr Index kSampledTriangles = 24;
 
 constexpr double kPricedEnough =
@@ -59,7 +59,7 @@ Solver::Solver(const Problem& problem, const Options& options, const Watch& watc
 
 /// 0 if no step would use the program.
 double Solver::entries_to_write() const {
-  double entries = options_.exact ? kMostEntries : kUsualEntries;
+  double entries = options_.exact ? kMostWrittenEntries : kUsualEntries;
   const auto count = [&](const Expression& expression) {
     for (const Term& term : expression.terms) {
       if (const auto* sparse = std::get_if<Sparse>(&term))
@@ -68,7 +68,7 @@ double Solver::entries_to_write() const {
         entries += static_cast<double>(list->entries.size());
       if (const auto* dense = std::get_if<Dense>(&term);
           dense != nullptr && statement_.constraints.empty() && looks_submodular(dense->matrix, sign_))
-        entries += kMostEntries;
+        entries += kMostWrittenEntries;
     }
   };
   count(*statement_.objective);

@@ -139,8 +139,9 @@ Companions::Companions(const Path& folder, Kind kind) {
                                              "_prior", "-prior", "_pred", "-pred"}
                   : std::vector<std::string>{"-anno", "", "-strokes", "-scribbles", "_scribbles"};
   const auto add_suffixes = [&](const auto& words) {
-    for (const std::string word : words)
-      suffixes_.insert(suffixes_.end(), {"_" + word, "-" + word, "." + word});
+    for (const char* word : words) {
+      for (const char* joint : {"_", "-", "."}) suffixes_.push_back(std::string(joint) + word);
+    }
   };
   kind == Kind::scribbles ? add_suffixes(kStrokeWords) : add_suffixes(kTruthWords);
   for (const Path& path : folder_entries(folder)) {

@@ -9,11 +9,12 @@ namespace {
 
 constexpr double kMatteBand = 0.014;  // Of the photo's extent, on each side of the outline.
 constexpr int kMatteTile = 256;
-constexpr int kMatteRounds = 3;
+constexpr int kMatteRounds = 2;
 // Squared colour differences, with colours from 0 to 1.
 constexpr float kAlikeSides = 0.004F;   // Where the two sides differ by less, the mask decides.
 constexpr float kUnexplained = 0.006F;  // So it does where a pixel is this far from any blend of them.
-constexpr float kAlphaNoise = 0.08F;
+constexpr float kAlphaNoise = 0.1F;
+constexpr float kTextureDoubt = 3;
 
 cv::Mat box_mean(const cv::Mat& image, int radius) {
   cv::Mat mean;
@@ -52,6 +53,10 @@ cv::Mat4b matte_tile(const cv::Mat3b& photo, const cv::Mat1b& mask, int radius) 
     cv::pow(background, 4, background);
     const cv::Mat3f front = nearby_color(colors, object, radius);
     const cv::Mat3f back = nearby_color(colors, background, radius);
+    // A side whose own colours vary tells little about any one pixel.
+    const cv::Mat3f squares = colors.mul(colors);
+    const cv::Mat3f variety = nearby_color(squares, object, radius) - front.mul(front) +
+                              nearby_color(squares, background, radius) - back.mul(back);
     for (std::size_t i = 0; i < colors.total(); ++i) {
       const float openness = std::clamp(12 * std::min(around[0][i], 1 - around[0][i]) - 0.01F, 0.0F, 1.0F);
       const cv::Vec3f span = front[0][i] - back[0][i];
@@ -60,7 +65,9 @@ cv::Mat4b matte_tile(const cv::Mat3b& photo, const cv::Mat1b& mask, int radius) 
       const cv::Vec3f rest = offset - blend * span;
       const float allowed = kUnexplained + 0.1F * span.dot(span);
       const float trust =
-          openness * span.dot(span) / (span.dot(span) + kAlikeSides) * allowed / (allowed + rest.dot(rest));
+          openness * span.dot(span) /
+          (span.dot(span) + kAlikeSides + kTextureDoubt * std::abs(variety[0][i].dot(cv::Vec3f::all(1)))) *
+          allowed / (allowed + rest.dot(rest));
       const float raw = soft[0][i] + trust * (blend - soft[0][i]);
       const float own = alpha[0][i] = std::clamp((raw - kAlphaNoise) / (1 - 2 * kAlphaNoise), 0.0F, 1.0F);
       object[0][i] = own * std::min(1.0F, 0.3F + around[0][i]);

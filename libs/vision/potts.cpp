@@ -85,7 +85,7 @@ Summary solve_potts(const Scene& scene, const std::vector<Vector>& log_odds, dou
         labels[i] = k + 1;
     }
   }
-  return result;
+  return Summary(result);
 }
 
 }  // namespace sdcut::app

@@ -173,8 +173,8 @@ void check(int seed) {
 TEST(Awkward, NoStatementIsFalse) {
   const char* asked = std::getenv("SDCUT_CASES");
   const char* first = std::getenv("SDCUT_FIRST_CASE");
-  const int start = first != nullptr ? std::atoi(first) : 0;
-  for (int seed = start, end = start + (asked != nullptr ? std::atoi(asked) : 1500); seed < end; ++seed) {
+  const int start = first != nullptr ? std::stoi(first) : 0;
+  for (int seed = start, end = start + (asked != nullptr ? std::stoi(asked) : 1500); seed < end; ++seed) {
     SCOPED_TRACE(seed);
     check(seed);
   }

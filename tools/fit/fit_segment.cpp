@@ -138,6 +138,7 @@ std::vector<float> fit_looks(std::vector<Case>& cases, const std::string& kind) 
     fit_network(examples, {.decay = kind == "stroke" ? 1e-3 : 6e-4}, weights);
     for (Case& own : cases) {
       std::vector<Vector> odds;
+      odds.reserve(own.examples.size());
       for (std::size_t k = 0; k < own.examples.size(); ++k)
         odds.push_back(app::obey(own.examples[k].odds, own.evidence[k].sides));
       if (odds.size() > 1) app::make_rivals(odds);

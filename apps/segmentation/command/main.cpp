@@ -41,7 +41,7 @@ std::optional<Companions> companions_in(Invocation& run, const Path& folder, Com
   if (folder.empty()) return std::nullopt;
   if (!std::filesystem::is_directory(folder))
     throw UserError(folder.string() + ": is not a folder, but the photos are in one");
-  const Companions companions(folder, kind);
+  Companions companions(folder, kind);
   for (const Path& file : companions.files()) run.output.protect(file);
   return companions;
 }

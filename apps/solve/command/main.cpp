@@ -92,7 +92,8 @@ Problem qubo_problem(const Qubo& qubo) {
   const Vector linear = qubo.spins ? Vector(qubo.matrix.diagonal()) : Vector::Zero(n);
   Expression cost = quadratic_form(qubo.matrix) + Constant{qubo.offset - linear.sum()};
   if (!linear.isZero(0)) cost = std::move(cost) + Linear{linear};
-  return qubo.maximize ? problem.maximize(std::move(cost)) : problem.minimize(std::move(cost));
+  if (qubo.maximize) return problem.maximize(std::move(cost));
+  return problem.minimize(std::move(cost));
 }
 
 int solve_qubo_file(Invocation& run, const File& file) {

@@ -4,12 +4,11 @@
 
 #include "bound/lanczos.hpp"
 #include "numeric/cholesky.hpp"
+#include "numeric/epsilon.hpp"
 #include "numeric/spectrum.hpp"
 
 namespace sdcut::detail {
 namespace {
-
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 // What a factorisation may cost before the randomised test takes over, and how fast each kind runs.
 constexpr Index kLargestDenseTest = 2600;       // For a sparse cost: 27 MB.

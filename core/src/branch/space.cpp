@@ -8,8 +8,8 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr int kAlwaysDense = 260;
-constexpr int kLargestDense = 1300;
+constexpr int kAlwaysSplit = 260;
+constexpr int kLargestSplit = 1300;
 constexpr double kSparseDegree = 16;  // The mean degree up to which cycles are worth a try.
 constexpr int kLargestEnumeratedNode = 12;
 constexpr double kFixingWeight = 8;  // Over the mean magnitude of a variable's terms.
@@ -65,12 +65,12 @@ Space::Space(const Problem& problem, const Program* program, double offset, Judg
     (program->couplings.cwiseAbs2() * Vector::Ones(n)).maxCoeff(&heaviest);
     given_[heaviest] = 1;
   }
-  if (n > kAlwaysDense && !program->fields.isZero(0) && can_price(*program))
+  if (n > kAlwaysSplit && !program->fields.isZero(0) && can_price(*program))
     bounders.push_back(Bounder::pricing);
-  if (n > kAlwaysDense && program->rows.empty() &&
+  if (n > kAlwaysSplit && program->rows.empty() &&
       static_cast<double>(program->couplings.nonZeros()) < kSparseDegree * n)
     bounders.push_back(Bounder::cycles);
-  bounders.push_back(n <= kLargestDense ? Bounder::splitting : Bounder::relaxing);
+  bounders.push_back(n <= kLargestSplit ? Bounder::splitting : Bounder::relaxing);
 }
 
 Answer Space::judged(Vector spins) const {
@@ -138,7 +138,7 @@ Visit Space::visit(Node node, const Aim& aim, const Stop& stop) const {
     return {closed, std::move(best), 0, 1e5};
   }
 
-  const bool shrunk = program_ != nullptr && part.size() <= kAlwaysDense && !node.literals.empty();
+  const bool shrunk = program_ != nullptr && part.size() <= kAlwaysSplit && !node.literals.empty();
   const Bounder bounder = shrunk ? Bounder::splitting : bounders[node.bounder];
   const NodeTask task{part, substitution, node.memory.get(), aim.target, offset_, aim.seed, stop};
   NodeBound found = bounder == Bounder::pricing  ? bound_by_pricing(task, aim.precision)
@@ -179,7 +179,7 @@ double Space::usual_improvement() const {
   return std::min(sweep * std::min(4 * n, 1000.0), 2 * kTurnWork);
 }
 
-bool Space::is_large() const { return problem_.size() > 2 * kAlwaysDense; }
+bool Space::is_large() const { return problem_.size() > Index{2} * kAlwaysSplit; }
 
 Answer Space::improve(const std::vector<Answer>& elite, double work, std::uint64_t seed,
                       const Stop& stop) const {

@@ -162,7 +162,7 @@ Problem to_problem(const Program& program, double offset, bool maximize) {
   }
   if (!program.fields.isZero(0)) cost.terms.emplace_back(Linear{sign * program.fields});
   Problem problem = Problem::spins(program.size());
-  return maximize ? problem.maximize(std::move(cost)) : problem.minimize(std::move(cost));
+  return maximize ? problem.maximize(cost) : problem.minimize(cost);
 }
 
 }  // namespace sdcut::detail

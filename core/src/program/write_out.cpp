@@ -3,12 +3,11 @@
 
 #include "model/family.hpp"
 #include "model/values.hpp"
+#include "numeric/epsilon.hpp"
 #include "program/program.hpp"
 
 namespace sdcut::detail {
 namespace {
-
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 /// How many entries an expression has once it is written out.
 double entry_count(const Expression& expression, double n) {

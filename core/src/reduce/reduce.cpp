@@ -7,7 +7,7 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr int kMostRounds = 100;
+constexpr int kMostReductions = 100;
 constexpr double kLeastProgress =
     1e-3;  // The share of the variables that a round must remove to earn another.
 constexpr std::size_t kLargestTried = 12;      // Of components.
@@ -51,7 +51,7 @@ class Reducer {
       : found_{program, Substitution::fixing(Vector::Zero(program.size()))}, stop_(stop) {}
 
   Reduction run(Ties ties) && {
-    for (int round = 0; round < kMostRounds && found_.program.size() > 0 && !stop_(); ++round) {
+    for (int round = 0; round < kMostReductions && found_.program.size() > 0 && !stop_(); ++round) {
       const int before = found_.program.size();
       const auto slow = [&] { return before - found_.program.size() <= kLeastProgress * before; };
       if (round > 0) apply(follow_dominant(found_.program, ties));

@@ -19,20 +19,32 @@ std::pair<double, Index> fill(const Vector& values, double volume) {
 
 DualFunction::DualFunction(Run& run) : run_(run), eigenspace_(run.factor, run.random) {}
 
-DualPoint DualFunction::evaluate(const Vector& multipliers, double sigma) {
+bool DualFunction::sharpen() {
+  if (eigenspace_.thorough() || eigenspace_.sure()) return false;
+  eigenspace_.steps *= 2;
+  return true;
+}
+
+DualPoint DualFunction::evaluate(const Vector& multipliers, double sigma, bool surely) {
+  const int usual_steps = eigenspace_.steps;
+  if (surely) eigenspace_.steps = std::numeric_limits<int>::max();
   const Model& model = run_.model;
   const double weight = sigma / model.trace;
   const Restricted slack(model.slack(multipliers), model.null_basis, run_.scale + 2 * sigma);
+  // The value's error goes with the square of the residuals.
   const auto need = [&](const Vector& values) {
     const auto [height, count] = fill(values, 2 * sigma);
-    return Need{count, accuracy_ * height};
+    return Need{count,
+                (surely ? std::max(accuracy_, std::sqrt(run_.options.tolerance)) : accuracy_) * height};
   };
   const Eigenpairs& pairs = eigenspace_.update(slack, need, [&] { return run_.watch.expired(Stage::relax); });
 
   const auto [height, count] = fill(pairs.values, 2 * sigma);
   const Vector above = pairs.values.head(count).array() - pairs.values[0];
   const Vector spectrum = (height - above.array()).max(0) / (2 * weight);
+  eigenspace_.steps = usual_steps;
   DualPoint point;
+  point.sure = eigenspace_.sure();
   point.factor = pairs.vectors.leftCols(count) * spectrum.cwiseSqrt().asDiagonal();
   point.gradient = model.residuals(point.factor);
   point.bound = model.trace * pairs.values[0] - multipliers.dot(model.targets);

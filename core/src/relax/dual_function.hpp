@@ -10,17 +10,21 @@
 namespace sdcut::detail {
 
 struct DualPoint {
-  double value = 0;  // d(u)
-  Vector gradient;   // <B_i, X> - b_i
-  Block factor;      // Of X.
-  double bound = 0;  // eta * lambda_min - u'b, by the eigensolver's word.
+  double value = 0;   // d(u)
+  Vector gradient;    // <B_i, X> - b_i
+  Block factor;       // Of X.
+  double bound = 0;   // eta * lambda_min - u'b, by the eigensolver's word.
+  bool sure = false;  // If not, the eigenpairs are rough, and the value may be too high.
 };
 
 class DualFunction {
  public:
   explicit DualFunction(Run& run);
 
-  DualPoint evaluate(const Vector& multipliers, double sigma);
+  /// With `surely`, the eigenpairs are found in full.
+  DualPoint evaluate(const Vector& multipliers, double sigma, bool surely = false);
+  /// Makes all further evaluations more exact. False if they already are.
+  bool sharpen();
 
  private:
   const Run& run_;

@@ -8,9 +8,9 @@
 namespace sdcut::detail {
 namespace {
 
-#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
-TUNE(kFirstSigma, 0.1);  // From a cold start, in units of the cost's scale.
+constexpr double kFirstSigma = 0.1;  // From a cold start, in units of the cost's scale.
 constexpr double kSigmaStep = 0.2;
+constexpr double kFading = 0.3;
 constexpr int kMostRestarts = 3;  // In a row without progress.
 
 class DualMethod {
@@ -33,6 +33,10 @@ class DualMethod {
         return -dual.value / unit;
       };
       const bool ended = minimize_smooth(negated, best_multipliers_ / unit, model_.lowest_multiplier);
+      if (!ended && function_.sharpen()) {
+        best_value_ = -std::numeric_limits<double>::infinity();
+        continue;
+      }
       restarts = ended || best_value_ > before ? 0 : restarts + 1;
       if (ending_ || (!ended && restarts < kMostRestarts)) continue;
       if (is_last_stage()) {
@@ -62,7 +66,12 @@ class DualMethod {
   bool visit(const Vector& multipliers, const DualPoint& dual) {
     const bool more = run_.next_iteration();
     // Near the optimum the values tie to rounding, while the factor still improves.
-    if (dual.value >= best_value_ - 1e-13 * run_.scale * model_.trace) {
+    // A rough value may be too high, so the mark that it sets fades.
+    if (!dual.sure && std::isfinite(best_value_))
+      best_value_ += kFading * std::min(dual.value - best_value_, 0.0);
+    const bool close =
+        !dual.sure && dual.value >= best_value_ - run_.options.tolerance * std::abs(dual.value);
+    if (close || dual.value >= best_value_ - 1e-13 * run_.scale * model_.trace) {
       best_value_ = std::max(best_value_, dual.value);
       run_.dual = dual.value;
       run_.multipliers = best_multipliers_ = multipliers;
@@ -85,7 +94,13 @@ class DualMethod {
       if (!is_last_stage()) return own_gap > 0.02 * run_.sigma * model_.trace;
       const double own_allowed =
           run_.options.tolerance * std::max(std::abs(dual.value), 1e-5 * run_.scale * model_.trace);
-      return own_gap > own_allowed || !run_.nearly_feasible(assessment) || end(Ending::converged);
+      // A rounded answer is a feasible point too, and often the optimum of a matching.
+      run_.round_early();
+      const double upper =
+          std::min(run_.rounder.cost(), run_.nearly_feasible(assessment) ? dual.value + own_gap : INFINITY);
+      if (upper - dual.value > own_allowed) return true;
+      if (!dual.sure) best_value_ = run_.dual = function_.evaluate(run_.multipliers, run_.sigma, true).value;
+      return upper - run_.dual > own_allowed || end(Ending::converged);
     }
 
     run_.round_early();

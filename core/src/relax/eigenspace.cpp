@@ -5,11 +5,10 @@ namespace {
 
 constexpr Index kAlwaysDense = 250;
 constexpr Index kWidestBlock = 400;  // For a matrix too large to hold dense.
-#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
-TUNE(kMostIterations, 60);
-TUNE(kProbeEvery, 1);
+constexpr int kMostIterations = 60;
+constexpr int kProbeEvery = 10;  // Updates.
 constexpr Index kProbeSteps = 48;
-TUNE(kLargestDense, 2600);
+constexpr Index kLargestDense = 1000;
 constexpr int kDenseTurns = 8;  // After an iteration that cost more than a dense solve would have.
 
 Index with_guard(Index count) { return count + std::max<Index>(3, count / 4); }
@@ -52,6 +51,8 @@ Eigenpairs probe(const Restricted& matrix, const Block& known, Random& random) {
 
 }  // namespace
 
+bool Eigenspace::thorough() const { return steps >= kMostIterations; }
+
 const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
                                      const std::function<bool()>& stop) {
   const Index n = matrix.size();
@@ -62,6 +63,7 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
     const bool dense = n <= kAlwaysDense || 6 * width > n || dense_turns_ > 0;
     if (dense) {
       pairs_ = lowest_eigenpairs(matrix.dense(), width);
+      sure_ = true;
     } else {
       const Index kept = std::min(width, pairs_.vectors.cols());
       Block start = orthonormal_basis(pairs_.vectors.leftCols(kept));
@@ -69,12 +71,13 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
       pairs_.vectors = orthonormal_basis(start);
       work += iterate(matrix, need, stop) * static_cast<double>(width) *
               (matrix.work() + 30.0 * static_cast<double>(n * width));
+      sure_ = thorough();
       if (n <= kLargestDense && work > std::pow(n, 3)) dense_turns_ = kDenseTurns;
     }
     const bool widest = width == n || (width >= kWidestBlock && 6 * width <= n);
     if (widest || stop()) return pairs_;
     if (const Need needed = need(pairs_.values); needed.count < pairs_.values.size()) {
-      if (dense || updates_++ % static_cast<int>(kProbeEvery) != 0) return pairs_;
+      if (dense || (!thorough() && ++updates_ % kProbeEvery != 0)) return pairs_;
       const Eigenpairs missed = probe(matrix, pairs_.vectors, random_);
       if (missed.values[0] >= pairs_.values[needed.count] - needed.residual) return pairs_;
       pairs_.vectors = side_by_side(pairs_.vectors, missed.vectors);
@@ -92,7 +95,7 @@ int Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const
   Vector values = first.values;
   Tracked previous;
   int iteration = 0;
-  for (; iteration < kMostIterations && !stop(); ++iteration) {
+  for (; iteration < std::min(steps, kMostIterations) && !stop(); ++iteration) {
     const Block residuals = x.products - x.vectors * values.asDiagonal();
     const Vector norms = residuals.cwiseAbs2().colwise().sum().cwiseSqrt();
     const Need needed = need(values);

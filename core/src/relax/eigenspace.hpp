@@ -24,6 +24,13 @@ class Eigenspace {
   const Eigenpairs& update(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
                            const std::function<bool()>& stop);
 
+  /// Whether the last update went on to the needed accuracy, and looked for missing pairs.
+  [[nodiscard]] bool sure() const { return sure_; }
+  [[nodiscard]] bool thorough() const;
+
+  /// The most steps of an update. A few keep up with a matrix that is still moving.
+  int steps = 4;
+
  private:
   /// Returns the number of steps taken.
   int iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
@@ -32,6 +39,7 @@ class Eigenspace {
   Eigenpairs pairs_;
   Random& random_;
   int dense_turns_ = 0, updates_ = 0;
+  bool sure_ = false;
 };
 
 }  // namespace sdcut::detail

@@ -8,7 +8,7 @@
 namespace sdcut::detail {
 namespace {
 
-const int kMemory = std::getenv("kMemory") ? std::atoi(std::getenv("kMemory")) : 12;
+constexpr int kMemory = 20;
 
 struct Ended {};
 struct NoProgress {};

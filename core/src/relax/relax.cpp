@@ -10,6 +10,8 @@ namespace {
 
 constexpr double kInfinite = std::numeric_limits<double>::infinity();
 
+constexpr Index kLargestWideFactor = 50'000;  // Beyond it, the few steps that there is time for need few columns.
+
 // Where dense eigensolves are cheap, a factor that has not converged in so many steps hands over to the dual.
 constexpr Index kLargestHandover = 600;
 constexpr int kStepsBeforeHandover = 3000;
@@ -20,6 +22,7 @@ Index first_rank(const Run& run) {
   if (run.options.method == Method::lowrank) return 2;
   if (run.options.method == Method::dual || run.model.size < 8) return 4;
   if (run.model.domain == Domain::matching) return 8;
+  if (run.model.size > kLargestWideFactor) return 12;
   // Raising the rank later costs more steps than a few spare columns do.
   return run.model.size < 32 ? 8 : run.model.size < 1200 ? 16 : run.model.size < 3000 ? 24 : 32;
 }

@@ -29,7 +29,7 @@ int iteration_limit(const Model& model, const Options& options) {
   if (options.max_iterations > 0) return options.max_iterations;
   if (std::isfinite(options.time_limit)) return static_cast<int>(kMostSteps);
   const double step_work = model.cost.work() + 50 * static_cast<double>(model.size);
-  return static_cast<int>(std::clamp(5e9 / step_work, 400.0, kMostSteps));
+  return static_cast<int>(std::clamp(5e9 / step_work, 100.0, kMostSteps));
 }
 
 double spectral_scale(const Model& model, const Block& narrow) {

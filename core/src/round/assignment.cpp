@@ -28,9 +28,9 @@ class Exchanges {
 
   [[nodiscard]] const Vector& z() const { return z_; }
 
-  bool sweep() {
+  bool sweep(const Watch& watch) {
     bool moved = false;
-    for (Index source = 0; source < model_.matching.sources; ++source) {
+    for (Index source = 0; source < model_.matching.sources && !watch.expired(Stage::round); ++source) {
       for (Index target = 0; target < none_ + (model_.matching.optional ? 1 : 0); ++target) {
         if (target != choice_[source] && try_move(source, target)) moved = true;
       }
@@ -94,7 +94,7 @@ Vector improve_matching(const Model& model, Vector z, const Watch& watch) {
   constexpr int kMostPasses = 30;
   // Reassigning everything at once against the gradient moves far; exchanges then finish.
   Vector field = model.cost * Block(z);
-  for (int pass = 0; pass < kMostPasses; ++pass) {
+  for (int pass = 0; pass < kMostPasses && !watch.expired(Stage::round); ++pass) {
     const Vector next = best_assignment(model, -field);
     const Vector next_field = model.cost * Block(next);
     if (next.dot(next_field) >= z.dot(field) - kLeastImprovement) break;
@@ -103,7 +103,7 @@ Vector improve_matching(const Model& model, Vector z, const Watch& watch) {
   }
   Exchanges exchanges(model, std::move(z));
   for (int pass = 0; pass < kMostPasses && !watch.expired(Stage::round); ++pass) {
-    if (!exchanges.sweep()) break;
+    if (!exchanges.sweep(watch)) break;
   }
   return exchanges.z();
 }

@@ -11,7 +11,7 @@ namespace {
 constexpr int kLongestChain = 6;
 constexpr int kMostHelpers = 12;       // Weighed in a long row.
 constexpr std::size_t kShortRow = 64;  // Of which every variable is looked at.
-constexpr int kLargestDense = 1200;    // Of programs whose couplings are looked up in a table.
+constexpr int kLargestTabled = 1200;   // Of programs whose couplings are looked up in a table.
 constexpr double kBreach = 0.25;       // What breaking a row at all counts for, in flips.
 // Temperatures, as shares of the mean rise in cost of a move that keeps the rows.
 constexpr double kHotChains = 0.3;
@@ -23,7 +23,7 @@ class ChainSearch {
  public:
   ChainSearch(const Program& program, const Vector& start, Random& random)
       : program_(program), walk_(program, start), rows_(program, start), random_(random) {
-    if (program.size() <= kLargestDense) table_ = program.couplings;
+    if (program.size() <= kLargestTabled) table_ = program.couplings;
     double typical = 0;
     for (int i = 0; i < program.size(); ++i) typical += std::abs(walk_.change(i)) / program.size();
     scale_ = typical > 0 ? typical : program.reach() > 0 ? program.reach() / program.size() : 1;

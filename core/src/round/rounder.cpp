@@ -111,6 +111,7 @@ void Rounder::round_matching(const Block& factor, const Block& directions) {
   const Block projections = times(factor, directions);
   std::vector<Vector> ends(std::min(1 + directions.cols(), 2 * kFinalists));
   parallel_for(std::ssize(ends), [&](Index k) {
+    if (k > 0 && watch_.expired(Stage::round)) return;
     const bool diagonal = k == 0 && options_.method != Method::spectral;
     Vector scores =
         diagonal ? Vector(factor.rowwise().squaredNorm()) : projections.col(std::max<Index>(k - 1, 0));
@@ -118,7 +119,9 @@ void Rounder::round_matching(const Block& factor, const Block& directions) {
     ends[k] = best_assignment(model_, scores);
     if (options_.local_search) ends[k] = improve_matching(model_, ends[k], watch_);
   });
-  for (const Vector& end : ends) keep(end);
+  for (const Vector& end : ends) {
+    if (end.size() > 0) keep(end);
+  }
 }
 
 void Rounder::round(const Block& factor, int draws) {

@@ -11,7 +11,7 @@ namespace {
 constexpr double kNewTriangles = 8;
 constexpr double kLargerTries = 3;
 constexpr double kLeastViolation = 0.04;
-constexpr double kLargest = 7;
+constexpr int kLargest = 7;
 constexpr int kMostExchanges = 3;
 
 template <class T, int Size>
@@ -68,7 +68,7 @@ class Separator {
         matrix_(n_, n_),
         sums_(1, n_),
         cuts_(cuts),
-        seen_(std::bit_ceil(8 * cuts.size() + 64 * n_)) {
+        seen_(std::bit_ceil(8 * cuts.size() + std::size_t{64} * n_)) {
     matrix_.matrix() = matrix.matrix().template cast<float>();
     matrix_.matrix().diagonal().setZero();
     for (const Cut& cut : cuts) is_new(cut);

@@ -14,8 +14,8 @@ namespace sdcut::detail {
 namespace {
 
 constexpr double kStiffness = 1;  // Of the proximal term, in mean magnitudes.
-constexpr double kProximalSteps = 20;
-constexpr double kCyclePasses = 3;
+constexpr int kProximalSteps = 20;
+constexpr int kCyclePasses = 3;
 constexpr double kHop = 0.02;     // Added to each edge's length in the search, so that it prefers few edges.
 constexpr int kFirstVisits = 40;  // In one search. They grow from round to round.
 constexpr int kMostVisits = 1500;
@@ -60,7 +60,7 @@ class CyclePacker {
     if (start != nullptr && start->variables == n_) packing = *start;
     packing.variables = n_;
     packing.lengths.resize(edges.size());
-    labels_.resize(2 * (n_ + 1));
+    labels_.resize(std::size_t{2} * (n_ + 1));
   }
 
   /// Searches from each vertex that no new cycle has passed yet.
@@ -192,7 +192,7 @@ class CyclePacker {
   void search(int root, int visits, std::vector<bool>& passed) {
     ++searches_;
     queue_.assign(1, {0, 2 * root});
-    labels_[2 * root] = {0, searches_};
+    labels_[std::size_t{2} * root] = {0, searches_};
     for (; !queue_.empty() && visits > 0; --visits) {
       std::pop_heap(queue_.begin(), queue_.end());
       const auto [negated, state] = queue_.back();

@@ -11,7 +11,7 @@ constexpr double kOverstep = 1.6;
 // Of rho, over the ratio of G's norm to X's.
 constexpr double kSpinPenalty = 0.6;
 constexpr double kBitPenalty = 1;
-constexpr double kPasses = 1;
+constexpr int kPasses = 1;
 constexpr double kSoftening = 1.3;
 constexpr double kStiffening = 1.3;
 constexpr double kSoftest = 1e-2;

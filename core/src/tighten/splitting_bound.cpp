@@ -8,11 +8,11 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr double kStepsEachRound = 8;
-constexpr double kBitStepsEachRound = 25;
-constexpr double kLeastRounds = 3;
-constexpr double kLeastColdRounds = 12;
-constexpr double kPlainRounds = 4;  // From a cold start, before cuts larger than triangles are sought.
+constexpr int kStepsEachRound = 8;
+constexpr int kBitStepsEachRound = 25;
+constexpr int kLeastRounds = 3;
+constexpr int kLeastColdRounds = 12;
+constexpr int kPlainRounds = 4;  // From a cold start, before cuts larger than triangles are sought.
 // A node is given up if so many more rounds at its latest pace would not close it.
 constexpr double kPatience = 8;
 constexpr double kColdPatience = 40;

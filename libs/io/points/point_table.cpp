@@ -60,7 +60,7 @@ class FirstColumn {
 
  private:
   Index rows_ = 0, fractions_ = 0;
-  double last_ = 0, least_ = INFINITY, least_step_ = INFINITY, most_step_ = -INFINITY;
+  double last_ = 0, least_ = HUGE_VAL, least_step_ = HUGE_VAL, most_step_ = -HUGE_VAL;
   bool whole_ = true;
 };
 

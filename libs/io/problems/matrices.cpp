@@ -137,7 +137,7 @@ std::optional<ListedMatrix> read_square_table(const File& file, int least_size) 
     if (rows.size() > width + kMostHeadings) return std::nullopt;
   }
   if (rows.empty()) return std::nullopt;
-  const bool cornered = rows.size() >= width && rows[rows.size() - width][0].empty();
+  const bool cornered = rows.size() >= width && rows[rows.size() - width].size() == width && rows[rows.size() - width][0].empty();
   const std::size_t first = cornered || !rows.back().is_number(0) ? 1 : 0;
   const std::size_t size = width - first;
   if (size < static_cast<std::size_t>(least_size) || rows.size() < size) return std::nullopt;
@@ -154,6 +154,8 @@ std::optional<ListedMatrix> read_square_table(const File& file, int least_size) 
       if (j > 0 && !own.is_number(first + j) && is_word(own[first + j])) return std::nullopt;
       if (const double value = own.finite(first + j); value != 0) matrix.entries.push_back({i, j, value});
     }
+    // Numbers under an empty corner are names only if the columns have the same; else a value is missing.
+    if (cornered && own.is_number(0) && own[0] != rows[rows.size() - width][1 + i]) return std::nullopt;
     if (first == 1) matrix.names.emplace_back(own[0]);
   }
   if (first == 0 && rows.size() > size && rows[rows.size() - size - 1].size() == size &&

@@ -10,6 +10,7 @@ namespace {
 /// In order, and each place once. The trace is fixed, so a constant is a multiple of the identity.
 std::vector<Entry> cost_with_constant(const StandardForm& form) {
   std::vector<Eigen::Triplet<double>> parts;
+  parts.reserve(form.cost.size());
   for (const Entry& entry : form.cost) parts.emplace_back(entry.column, entry.row, entry.value);
   for (int i = 0; i < form.size; ++i) parts.emplace_back(i, i, form.constant / form.trace);
   SparseMatrix lower(form.size, form.size);

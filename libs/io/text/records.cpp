@@ -187,6 +187,7 @@ std::vector<std::string> Records::skip_heading() {
 
 std::vector<std::string> Records::names() const {
   std::vector<std::string> lower;
+  lower.reserve(cells_.size());
   for (const std::string_view cell : cells_) lower.push_back(lower_case(cell));
   return lower;
 }

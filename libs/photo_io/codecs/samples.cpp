@@ -11,7 +11,7 @@ namespace sdcut::app {
 namespace {
 
 struct SampleRange {
-  double low = INFINITY, high = -INFINITY;
+  double low = HUGE_VAL, high = -HUGE_VAL;
   bool whole = true;
   bool stretched = true;  // Each is an 8-bit value times 257.
   bool holes = false;
