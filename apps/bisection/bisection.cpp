@@ -24,7 +24,8 @@ constexpr double kRoutingWork = 2.2e9;
 constexpr double kLeastSourceWork = 8e3;
 constexpr double kMostSourceWork = 2.5e5;
 constexpr double kWorkForEachCutVertex = 400;
-constexpr double kLeastRelaxedShare = 0.01;  // Of the edges. The relaxation says almost nothing of a smaller cut.
+constexpr double kLeastRelaxedShare =
+    0.01;  // Of the edges. The relaxation says almost nothing of a smaller cut.
 constexpr int kLargestRelaxedMesh = 50'000;
 constexpr double kRoutingTurn = 1e9;
 constexpr int kExactTurns = 12;
@@ -165,7 +166,8 @@ class Bisector {
           options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size);
       // Each source loads its own edges heavily, so there must be many for every vertex that the cut is
       // worth.
-      const bool pays = cut < kLeastRelaxedShare * edges_.sum() / 2 || work / size > kWorkForEachCutVertex * cut * level.size() / edges_.sum();
+      const bool pays = cut < kLeastRelaxedShare * edges_.sum() / 2 ||
+                        work / size > kWorkForEachCutVertex * cut * level.size() / edges_.sum();
       route(routing, quick || !pays ? 1 : work, cut);
       // Nothing else would raise the bound of a large mesh as fast, so the flows keep most of a time limit.
       for (int turn = 0; solver_.exact && level.size() > kLargestSearched && !stop() &&
@@ -178,7 +180,8 @@ class Bisector {
         route(routing, 2 * kRoutingWork, cut);
       }
     }
-    const bool routed = mesh && !solver_.exact && level.size() > kLargestRelaxedMesh && cut < kLeastRelaxedShare * edges_.sum() / 2;
+    const bool routed = mesh && !solver_.exact && level.size() > kLargestRelaxedMesh &&
+                        cut < kLeastRelaxedShare * edges_.sum() / 2;
     if (quick || routed || declined_ || (mesh && stop())) {
       if (options_.observe) options_.observe(problem());
       const Summary summary{declined_ ? Status::interrupted : Status::iteration_limit,

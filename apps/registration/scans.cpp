@@ -13,7 +13,8 @@ namespace {
 constexpr Index kMostCoarsePoints = 100'000;
 constexpr double kSureOverlap = 0.25;     // With this much in good contact, a quick search is enough.
 constexpr double kPlainAgreement = 0.85;  // Below this, a mirror image is given a try.
-constexpr double kRough = 0.12;           // In voxels.
+constexpr std::array kFinerVoxels = {0.89, 0.75};
+constexpr double kRough = 0.12;  // In voxels.
 constexpr double kMirrorMargin = 1.15;
 constexpr double kGivenReach = 8;             // In voxels: how far off a given pose may be.
 constexpr double kOtherVoxel = 1.7;           // The ratio to the next voxels that are tried.
@@ -162,12 +163,18 @@ Alignment align_at_scale(const CloudPair& pair, const std::optional<Pose>& start
   best->search(true);
   // A small part or a small overlap needs a finer voxel, and a noisy or sparse scan a coarser one.
   const bool part = 4 * best->size(0) < best->size(1);
-  if (!options.voxel && !best->sure() && !job.hurried() && best->size(1) < 2 * kMostRetriedPoints) {
-    const double ratio = part ? 1 / kOtherVoxel : best->is_rough() ? kOtherVoxel : 1 / std::sqrt(kOtherVoxel);
+  const std::vector<double> ratios = part ? std::vector{1 / kOtherVoxel}
+                                     : best->is_rough()
+                                         ? std::vector{kOtherVoxel}
+                                         : std::vector(kFinerVoxels.begin(), kFinerVoxels.end());
+  for (const double ratio : ratios) {
+    if (options.voxel || best->sure() || job.hurried() || best->size(1) > 2 * kMostRetriedPoints) break;
     auto other = std::make_unique<ScanAligner>(pair, ratio * voxel, freedom, options, job);
-    if (other->usable()) other->search(!part);
+    if (!other->usable()) break;
+    other->search(!part);
     // A coarser voxel forgives more, so a pose from there has to pass at the first one too.
-    if (other->usable()) other->sure() && ratio < 1 ? best.swap(other) : best->reconsider(*other);
+    other->sure() && ratio < 1 ? best.swap(other) : best->reconsider(*other);
+    if (best->size(1) > kMostRetriedPoints / 4) break;
   }
   Alignment result = best->result();
   if (result.found.doubt.empty() && best->is_mirrored())

@@ -5,6 +5,11 @@
 namespace sdcut::detail {
 namespace {
 
+// A large matrix's eigenspace takes only a few steps at each evaluation, and more if the ascent lasts.
+constexpr Index kLargestExact = 450;
+constexpr int kFirstSteps = 4;
+constexpr int kEvaluationsAtOneEffort = 150;
+
 /// The level t at which the rising values are short of it by `volume` in all, and how many lie below it.
 std::pair<double, Index> fill(const Vector& values, double volume) {
   double sum = 0;
@@ -17,7 +22,9 @@ std::pair<double, Index> fill(const Vector& values, double volume) {
 
 }  // namespace
 
-DualFunction::DualFunction(Run& run) : run_(run), eigenspace_(run.factor, run.random) {}
+DualFunction::DualFunction(Run& run) : run_(run), eigenspace_(run.factor, run.random) {
+  if (run.model.size > kLargestExact) eigenspace_.steps = kFirstSteps;
+}
 
 bool DualFunction::sharpen() {
   if (eigenspace_.thorough() || eigenspace_.sure()) return false;
@@ -26,6 +33,7 @@ bool DualFunction::sharpen() {
 }
 
 DualPoint DualFunction::evaluate(const Vector& multipliers, double sigma, bool surely) {
+  if (run_.iterations % kEvaluationsAtOneEffort == kEvaluationsAtOneEffort - 1 && !surely) sharpen();
   const int usual_steps = eigenspace_.steps;
   if (surely) eigenspace_.steps = std::numeric_limits<int>::max();
   const Model& model = run_.model;
@@ -34,8 +42,8 @@ DualPoint DualFunction::evaluate(const Vector& multipliers, double sigma, bool s
   // The value's error goes with the square of the residuals.
   const auto need = [&](const Vector& values) {
     const auto [height, count] = fill(values, 2 * sigma);
-    return Need{count,
-                (surely ? std::max(accuracy_, std::sqrt(run_.options.tolerance)) : accuracy_) * height};
+    return Need{count, (surely ? std::max(accuracy_, std::sqrt(run_.options.tolerance)) : accuracy_) * height,
+                values[0] + height};
   };
   const Eigenpairs& pairs = eigenspace_.update(slack, need, [&] { return run_.watch.expired(Stage::relax); });
 

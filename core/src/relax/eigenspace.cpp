@@ -79,7 +79,8 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
     if (const Need needed = need(pairs_.values); needed.count < pairs_.values.size()) {
       if (dense || (!thorough() && ++updates_ % kProbeEvery != 0)) return pairs_;
       const Eigenpairs missed = probe(matrix, pairs_.vectors, random_);
-      if (missed.values[0] >= pairs_.values[needed.count] - needed.residual) return pairs_;
+      if (missed.values[0] >= std::min(pairs_.values[needed.count], needed.level) - needed.residual)
+        return pairs_;
       pairs_.vectors = side_by_side(pairs_.vectors, missed.vectors);
     }
     width = std::min(n, width + std::max<Index>(4, width / 2));

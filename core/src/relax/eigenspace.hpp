@@ -11,7 +11,8 @@ namespace sdcut::detail {
 /// Which eigenpairs a caller needs, given the lowest Ritz values so far.
 struct Need {
   Index count = 0;
-  double residual = 0;  // The largest that a needed pair may have.
+  double residual = 0;                                     // The largest that a needed pair may have.
+  double level = std::numeric_limits<double>::infinity();  // No pair above it matters.
 };
 
 /// Finds the lowest eigenpairs by LOBPCG, starting from the whole previous eigenspace, or densely where the
@@ -29,7 +30,7 @@ class Eigenspace {
   [[nodiscard]] bool thorough() const;
 
   /// The most steps of an update. A few keep up with a matrix that is still moving.
-  int steps = 4;
+  int steps = std::numeric_limits<int>::max();
 
  private:
   /// Returns the number of steps taken.

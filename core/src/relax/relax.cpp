@@ -10,7 +10,8 @@ namespace {
 
 constexpr double kInfinite = std::numeric_limits<double>::infinity();
 
-constexpr Index kLargestWideFactor = 50'000;  // Beyond it, the few steps that there is time for need few columns.
+constexpr Index kLargestWideFactor =
+    50'000;  // Beyond it, the few steps that there is time for need few columns.
 
 // Where dense eigensolves are cheap, a factor that has not converged in so many steps hands over to the dual.
 constexpr Index kLargestHandover = 600;

@@ -137,7 +137,8 @@ std::optional<ListedMatrix> read_square_table(const File& file, int least_size) 
     if (rows.size() > width + kMostHeadings) return std::nullopt;
   }
   if (rows.empty()) return std::nullopt;
-  const bool cornered = rows.size() >= width && rows[rows.size() - width].size() == width && rows[rows.size() - width][0].empty();
+  const bool cornered = rows.size() >= width && rows[rows.size() - width].size() == width &&
+                        rows[rows.size() - width][0].empty();
   const std::size_t first = cornered || !rows.back().is_number(0) ? 1 : 0;
   const std::size_t size = width - first;
   if (size < static_cast<std::size_t>(least_size) || rows.size() < size) return std::nullopt;

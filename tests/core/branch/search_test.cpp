@@ -167,7 +167,7 @@ TEST(Search, AStopLeavesAnAnswerAndATighterBound) {
 }
 
 TEST(Search, GoesDepthFirstOnceItsMemoryIsFull) {
-  const Problem problem = spin_glass(44, 2);
+  const Problem problem = spin_glass(60, 2);
   const Program program = write_out(problem.statement(), 1e6).value();
   Space space(problem, &program, 0, [&](const Vector& spins) { return problem.evaluate(spins); });
   space.bounders = {Bounder::relaxing};  // A weak bound makes a large tree.
