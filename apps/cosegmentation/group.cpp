@@ -9,6 +9,7 @@ namespace {
 // Floors under logarithms and quotients.
 constexpr double kFaintMatch = 0.02, kLayoutFloor = 0.1, kLookFloor = 3e-4, kAreaFloor = 0.02;
 constexpr double kFewSamples = 0.2;  // Of the mean number in a region.
+constexpr double kMarkedSay = 2;     // Of a partner with marks.
 constexpr double kMostDeviations = 5;
 constexpr int kClosestPartners = 3;
 constexpr std::array<Index, 6> kTransferCues = {0, 3, 5, 8, 11, 14};  // The clearest of each kind.
@@ -107,24 +108,25 @@ void Group::add_partner_cues(std::size_t member, const std::vector<Lesson>& less
   Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(scene.count(), kinds);
   Array object_colors = Array::Zero(scene.histograms.rows());
   Array background_colors = object_colors;
-  const auto partners = static_cast<double>(matches_[member].size());
+  double partners = 0;
   for (const Correspondence& match : matches_[member]) {
     const Lesson& lesson = lessons[match.partner];
     const Array label = 2 * lesson.object - 1;
-    sums.col(matched) += match.likeness * label(match.best);
-    sums.col(likeness) += match.likeness;
-    sums.col(plain) += label(match.best);
-    sums.col(anywhere) += label(match.anywhere);
-    sums.col(layout) += lesson.object(match.over);
-    sums.col(unshifted) += lesson.object(match.unshifted);
     const Eigen::ArrayXXd looks =
         kernel_sums(kernel_matrix(scene.looks, members_[match.partner].regions.patch_looks), lesson.patches);
-    sums.middleCols(like_object, 2) += looks;
-    sums.col(verdicts) += (looks.col(0) - looks.col(1)) / (looks.col(0) + looks.col(1) + kLookFloor);
-    object_colors += lesson.object_colors / partners;
-    background_colors += lesson.background_colors / partners;
+    Eigen::ArrayXXd own(scene.count(), kinds);
+    own << match.likeness * label(match.best), match.likeness, label(match.best), label(match.anywhere),
+        lesson.object(match.over), lesson.object(match.unshifted), looks,
+        (looks.col(0) - looks.col(1)) / (looks.col(0) + looks.col(1) + kLookFloor);
+    const double weight = members_[match.partner].is_marked() ? kMarkedSay : 1;
+    sums += weight * own;
+    object_colors += weight * lesson.object_colors;
+    background_colors += weight * lesson.background_colors;
+    partners += weight;
   }
   sums /= partners;
+  object_colors /= partners;
+  background_colors /= partners;
   const auto as_odds = [](const Array& chance) { return log_ratio(chance, 1 - chance, kLayoutFloor); };
   cues.add(sums.col(matched) / (sums.col(likeness) + kFaintMatch));
   cues.add(scene.smooth(Reach::near, sums.col(plain)));

@@ -9,12 +9,12 @@ namespace {
 
 constexpr Index kLandmarks = 64;
 constexpr double kFreedom = 40;
-constexpr double kSteering = 1;  // The weight of the marked photos' colours and textures.
 
 constexpr double kUnlikeTeachers = 3e-3;  // The floor under the likeness to each marked photo.
+constexpr double kUnsurprising = 0.45;    // A smaller change of probability steers nothing.
+constexpr double kSteering = 30;          // In log odds, for each unit of surprise beyond that.
 constexpr int kMostTeachers = 8;
-constexpr double kOwnSay =
-    0.6;  // Of a photo's first look, beside the marked photos; and of the group, beside a prior.
+constexpr double kOwnSay = 0.6;          // Of the group, beside a prior.
 constexpr std::size_t kLeastJudges = 6;  // In a smaller group, every photo is taken to show the object.
 
 /// The log odds of each photo's regions, refined look by look.
@@ -57,6 +57,7 @@ class Beliefs {
   struct Photo {
     Evidence saliency;
     Vector steering;       // From its prior, and from the marked photos.
+    Array surprise{};      // How much likelier the marks make each region than its saliency does.
     bool settled = false;  // By its own marks.
   };
 
@@ -72,7 +73,8 @@ class Beliefs {
     const Member& member = members_[m];
     const Scene& scene = member.regions;
     Photo& photo = photos_[m] = {saliency_evidence(member), Vector::Zero(scene.count())};
-    odds[m] = obey(Networks(saliency_weights()).apply(photo.saliency.cues), member.sides);
+    const Vector salient = Networks(saliency_weights()).apply(photo.saliency.cues);
+    odds[m] = obey(salient, member.sides);
     if (!member.prior.empty())
       odds[m] = photo.steering =
           look(scene, prior_evidence(scene, member.prior, member.sides), prior_weights());
@@ -85,9 +87,11 @@ class Beliefs {
     odds[m] = photo.steering +
               (member.box ? look(scene, box_evidence(scene, *member.box, member.sides), box_weights())
                           : look(scene, stroke_evidence(scene, sides), stroke_weights()));
+    photo.surprise = probability(2 * odds[m]) - probability(2 * salient);
   }
 
-  /// What the user marked outweighs what merely stands out.
+  /// Where the user's marks contradict what stands out, whatever looks the same in other photos follows them.
+  /// For the rest, the marked photos only count for more among the partners.
   void steer(Index m) {
     if (photos_[m].settled) return;
     Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(odds[m].size(), 2);
@@ -95,15 +99,15 @@ class Beliefs {
     for (std::size_t other = 0; other < members_.size() && teachers < kMostTeachers; ++other) {
       if (!photos_[other].settled) continue;
       const Scene& teacher = members_[other].regions;
-      const Array object = probability(2 * odds[other]);
-      Matrix sides(object.size(), 2);
-      sides << object / object.sum(), (1 - object) / ((1 - object).sum() + 1e-9);
-      sums += kernel_sums(kernel_matrix(members_[m].regions.looks, teacher.looks), sides);
+      Matrix weights(teacher.count(), 2);
+      weights << teacher.areas.array() * photos_[other].surprise, teacher.areas;
+      sums += kernel_sums(kernel_matrix(members_[m].regions.looks, teacher.looks), weights);
       ++teachers;
     }
-    const Vector taught = kSteering * log_ratio(sums.col(0), sums.col(1), kUnlikeTeachers * teachers);
+    const Array surprise = sums.col(0) / (sums.col(1) + kUnlikeTeachers * teachers);
+    const Vector taught = kSteering * surprise.sign() * (surprise.abs() - kUnsurprising).max(0);
     photos_[m].steering += taught;
-    odds[m] = obey(kOwnSay * odds[m] + taught, members_[m].sides);
+    odds[m] = obey(odds[m] + taught, members_[m].sides);
   }
 
   const std::vector<Member>& members_;

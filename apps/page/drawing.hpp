@@ -23,6 +23,7 @@ struct Painting {
   [[nodiscard]] bool has_many_labels() const {
     return std::find(used.begin() + 2, used.end(), true) != used.end();
   }
+  [[nodiscard]] bool has_strokes() const { return std::find(used.begin(), used.end(), true) != used.end(); }
   /// What has to be drawn before there can be a mask; empty if nothing.
   [[nodiscard]] std::string missing() const;
   /// The flags that make `sdcut segment` do the same with the saved marks.

@@ -12,7 +12,7 @@ namespace sdcut::app {
 namespace {
 
 // The longest side, in pixels.
-constexpr double kShownPhoto = 4096, kShownMask = 1600, kGroupPhoto = 640;
+constexpr double kShownPhoto = 4096, kShownMask = 1400, kGroupPhoto = 640;
 
 Image shrunk(const Image& image, double longest, int interpolation) {
   const double scale = longest / std::max(image.width, image.height);
@@ -45,7 +45,7 @@ bool is_marked(const Json& drawing) {
 }  // namespace
 
 Workspace::Workspace(Listing listing, Path folder, int threads)
-    : listing_(std::move(listing)), folder_(std::move(folder)), threads_(threads) {
+    : listing_(std::move(listing)), folder_(std::move(folder)), threads_(threads), changes_(count()) {
   Output output(folder_);
   for (const Path& photo : listing_.photos) output.protect(photo);
   for (std::size_t photo = 0; photo < count(); ++photo) {
@@ -136,12 +136,13 @@ Json Workspace::solve(std::size_t photo, Painting painting, bool save) {
   const bool many = painting.has_many_labels();
   Json result = {{"many", many}, {"message", painting.missing()}};
   std::vector<std::string> command = {"sdcut", "segment", listing_.photos[photo].string()};
-  const bool any = std::find(painting.used.begin(), painting.used.end(), true) != painting.used.end();
-  if (any) command.push_back(folder_ / file_name(photo, "marks.png"));
+  if (painting.has_strokes()) command.push_back(folder_ / file_name(photo, "marks.png"));
   for (const std::string& flag : painting.flags()) command.push_back(flag);
   Image found;
+  SegmentOptions& options = painting.options;
+  if (many) options = {};
   try {
-    SegmentOptions options = many ? SegmentOptions() : painting.options;
+    options.preview = static_cast<int>(kShownMask);
     options.solver.threads = threads_;
     if (painting.suggested && !many) {
       const Path prior = folder_ / file_name(photo, "prior.png");
@@ -166,19 +167,34 @@ Json Workspace::solve(std::size_t photo, Painting painting, bool save) {
     const Image shown = shrunk(found, kShownMask, cv::INTER_NEAREST);
     result.update({{"mask", in_runs(shown)}, {"command", command}, {"area", cv::mean(view(shown))[0] / 255}});
   }
-  if (!save) return result;
-  finish_writing();
-  writing_ = std::async(
-      std::launch::async, [this, photo, many, any, painting = std::move(painting), found = std::move(found)] {
-        const detail::ThreadScope alone(1);
-        const std::string answer =
-            found.pixels.empty() ? "" : encode_png(found, many ? painting.palette : std::vector<Color>());
-        write({{file_name(photo, "marks.png"),
-                any ? encode_png(painting.marks, many ? painting.palette : std::vector<Color>()) : ""},
-               {file_name(photo, "mask.png"), many ? "" : answer},
-               {file_name(photo, "labels.png"), many ? answer : ""}});
-      });
+  if (save) write_later(photo, std::move(painting), std::move(found));
   return result;
+}
+
+// Each writing waits for the one before, and leaves out its own work if the same photo has changed again.
+void Workspace::write_later(std::size_t photo, Painting painting, Image found) {
+  if (writing_.valid() && writing_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
+    finish_writing();
+  auto task = [this, photo, change = ++changes_[photo], own = segmenter(photo), before = std::move(writing_),
+               painting = std::move(painting), found = std::move(found)]() mutable {
+    std::future<void> earlier = std::move(before);
+    if (earlier.valid()) earlier.wait();
+    if (change == changes_[photo]) {
+      painting.options.preview = 0;
+      painting.options.solver.threads = 1;
+      if (!found.pixels.empty() && found.pixels.size() != painting.marks.pixels.size())
+        found = own.segment(painting.marks, painting.options).mask;
+      const bool many = painting.has_many_labels();
+      const std::vector<Color> palette = many ? painting.palette : std::vector<Color>();
+      const std::string answer = found.pixels.empty() ? "" : encode_png(found, palette);
+      write(
+          {{file_name(photo, "marks.png"), painting.has_strokes() ? encode_png(painting.marks, palette) : ""},
+           {file_name(photo, "mask.png"), many ? "" : answer},
+           {file_name(photo, "labels.png"), many ? answer : ""}});
+    }
+    if (earlier.valid()) earlier.get();
+  };
+  writing_ = std::async(std::launch::async, std::move(task));
 }
 
 Json Workspace::open(std::size_t photo) {

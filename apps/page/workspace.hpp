@@ -44,11 +44,13 @@ class Workspace {
   void write(const std::vector<std::pair<std::string, std::string>>& files) const;
   const Segmenter& segmenter(std::size_t photo);
   Json solve(std::size_t photo, Painting painting, bool save);
+  void write_later(std::size_t photo, Painting painting, Image found);
   void finish_writing();
 
   const Listing listing_;
   const Path folder_;
   const int threads_;
+  std::vector<std::atomic<int>> changes_;  // Of each photo.
   std::mutex turn_;
   std::optional<std::pair<std::size_t, Segmenter>> open_;
   std::future<void> writing_;

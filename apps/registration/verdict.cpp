@@ -11,17 +11,18 @@ constexpr double kLeastGrip = 0.035;         // Of the grip times the root of th
 constexpr double kRivalShare = 0.9;          // Of the best score. A rival with more leaves the choice open.
 constexpr double kUnprovedRivalShare = 0.5;  // The same, unless the bound proves that it has fewer matches.
 
-/// The more matches bear a pose out, the more of the scene may have moved, or be unlike in the two scans.
+/// The more matches bear a pose out, the more of the scene may have moved, or be unlike in the two scans. A
+/// small overlap gets no such allowance: one ear of an animal passes for the other.
 struct Standard {
   int support;
-  double agreement, weakest;
+  double overlap, agreement, weakest;
 };
-constexpr std::array<Standard, 3> kStandards = {{{6, 0.9, 0.75}, {15, 0.78, 0.55}, {60, 0.6, 0.45}}};
+constexpr std::array<Standard, 3> kStandards = {
+    {{6, kLeastOverlap, 0.9, 0.75}, {15, 0.15, 0.78, 0.55}, {60, 0.25, 0.6, 0.45}}};
 // Foliage, traffic and a sparse LiDAR's poor normals spoil the agreement of a right pose. Far more matches
 // then bear it out than any other.
-constexpr Standard kDominant = {60, 0.5, 0};
+constexpr Standard kDominant = {60, 0.25, 0.5, 0};
 constexpr int kDominance = 4;
-constexpr double kDominantOverlap = 0.25;  // With less, one ear of an animal passes for the other.
 constexpr double kLeastArea = 80,
                  kLeastLength = 15;  // In voxels: any two smooth patches that are smaller can fit.
 
@@ -34,12 +35,11 @@ std::string PoseSearch::doubt() const {
       (freedom_.planar ? kLeastLength : kLeastArea))
     return "the shared surface has too few points to judge the pose by";
   const auto met = [&](const Standard& standard) {
-    return best().support >= standard.support && contact.agreement >= standard.agreement &&
-           contact.weakest >= standard.weakest;
+    return best().support >= standard.support && contact.touching >= standard.overlap &&
+           contact.agreement >= standard.agreement && contact.weakest >= standard.weakest;
   };
   const Hypothesis* other = rival();
-  const bool dominant = met(kDominant) && contact.touching >= kDominantOverlap &&
-                        (other == nullptr || best().support >= kDominance * other->support);
+  const bool dominant = met(kDominant) && (other == nullptr || best().support >= kDominance * other->support);
   const bool agreed = dominant || std::any_of(kStandards.begin(), kStandards.end(), met);
   if (contact.grip * std::sqrt(contact.touching) < kLeastGrip &&
       (agreed || contact.agreement >= kStandards[1].agreement))

@@ -120,7 +120,16 @@ Segmentation segment_by_default(const Image& photo, const Canvas& canvas, const 
   const RegionAnswer answer = standard_model(*scene, hints, options, job);
   Segmentation found = describe(photo, *scene, answer, options);
   if (answer.result.x.size() == 0) return found;
-  Image sureness = enlarge(photo, scene->image.rgb, refine_edges(*scene, answer.result.x, answer.odds));
+  const cv::Mat1f chances = refine_edges(*scene, answer.result.x, answer.odds);
+  if (const double scale = 1.0 * options.preview / std::max(photo.width, photo.height);
+      scale > 0 && scale < 1) {
+    cv::Mat1b small;
+    chances.convertTo(small, CV_8U, 255);
+    cv::resize(small, small, {cvCeil(scale * photo.width), cvCeil(scale * photo.height)});
+    found.mask = to_mask(to_image(small), {});
+    return found;
+  }
+  Image sureness = enlarge(photo, scene->image.rgb, chances);
   const bool more = options.box || !ends.empty() || marks.pixels.empty();
   const Image all = more ? with_box(photo, marks, options.box) : Image();
   for (const Pixel end : ends) {

@@ -88,6 +88,16 @@ def test_the_command_gives_the_same_mask_from_the_saved_marks(start, tmp_path, a
     assert np.array_equal(*(np.array(Image.open(folder / f"coffee.{kind}.png")) for folder in (server.out, tmp_path / "again")))
 
 
+def test_a_large_photo_shows_a_preview_and_saves_the_full_mask(start, tmp_path):
+    Image.open(PHOTO).resize((1800, 1200)).save(tmp_path / "large.png")
+    server = start(tmp_path / "large.png")
+    result = server.draw({"kind": "box", "points": [210, 30, 1470, 1185]})[1]["result"]
+    server.ask("POST", "flush")
+    assert result["mask"]["width"] < 1800 and call(SDCUT, *result["command"][1:], "-o", tmp_path / "again").returncode == 0
+    saved, again = (np.array(Image.open(folder / "large.mask.png")) for folder in (server.out, tmp_path / "again"))
+    assert np.array_equal(saved, again) and saved.mean() / 255 == pytest.approx(result["area"], abs=0.005)
+
+
 def test_a_drawing_of_another_version_is_left_alone(run):
     run.file("saved/coffee.drawing.json", '{"version": 2, "revision": 1, "actions": []}')
     done = call(SDCUT, "draw", PHOTO, "-o", run.folder / "saved", "--json", timeout=60)

@@ -9,6 +9,8 @@ export class Stage {
     this.canvas = canvas;
     this.screen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.marks = newLayer(1, 1);
+    this.scaled = newLayer(1, 1);
+    this.scaledFor = "";
     /** @type {ImageBitmap | null} */
     this.photo = null;
     this.width = this.height = this.scale = this.fitted = 1;
@@ -53,10 +55,11 @@ export class Stage {
 
   fit() {
     const {clientWidth, clientHeight} = this.canvas;
-    for (const canvas of [this.canvas, this.marks.canvas]) {
+    for (const canvas of [this.canvas, this.marks.canvas, this.scaled.canvas]) {
       canvas.width = Math.max(1, clientWidth * devicePixelRatio);
       canvas.height = Math.max(1, clientHeight * devicePixelRatio);
     }
+    this.scaledFor = "";
     this.scale = this.fitted = 0.95 * Math.min(clientWidth / this.width, clientHeight / this.height);
     this.left = (clientWidth - this.scale * this.width) / 2;
     this.top = (clientHeight - this.scale * this.height) / 2;
@@ -110,7 +113,7 @@ export class Stage {
       layer.clearRect(0, 0, this.canvas.width, this.canvas.height);
       layer.setTransform(zoom, 0, 0, zoom, this.left * devicePixelRatio, this.top * devicePixelRatio);
     }
-    screen.drawImage(this.photo, 0, 0, this.width, this.height);
+    this.paintPhoto(this.photo);
     if (overlay) {
       screen.globalCompositeOperation = overlay.cuts ? "destination-out" : "source-over";
       screen.drawImage(overlay.picture, 0, 0, this.width, this.height);
@@ -125,6 +128,25 @@ export class Stage {
     screen.beginPath();
     screen.arc(cursor.x * devicePixelRatio, cursor.y * devicePixelRatio, cursor.size * devicePixelRatio / 2, 0, 2 * Math.PI);
     screen.stroke();
+  }
+
+  /**
+   * Scaling a large photo is slow, so that is done only when the view changes.
+   * @param {ImageBitmap} photo
+   */
+  paintPhoto(photo) {
+    const {screen, scaled} = this;
+    const view = screen.getTransform();
+    if (this.scaledFor !== String(view)) {
+      this.scaledFor = String(view);
+      scaled.resetTransform();
+      scaled.clearRect(0, 0, this.canvas.width, this.canvas.height);
+      scaled.setTransform(view);
+      scaled.drawImage(photo, 0, 0, this.width, this.height);
+    }
+    screen.resetTransform();
+    screen.drawImage(scaled.canvas, 0, 0);
+    screen.setTransform(view);
   }
 
   /** Behind what is left of the photo. */

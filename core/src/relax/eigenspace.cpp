@@ -59,6 +59,7 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
   Index width = std::min(n, pairs_.values.size() > 0 ? with_guard(need(pairs_.values).count)
                                                      : with_guard(pairs_.vectors.cols()));
   dense_turns_ = std::max(0, dense_turns_ - 1);
+  Index probed_count = -1;
   for (double work = 0;;) {
     const bool dense = n <= kAlwaysDense || 6 * width > n || dense_turns_ > 0;
     if (dense) {
@@ -78,10 +79,14 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
     if (widest || stop()) return pairs_;
     if (const Need needed = need(pairs_.values); needed.count < pairs_.values.size()) {
       if (dense || (!thorough() && ++updates_ % kProbeEvery != 0)) return pairs_;
+      if (std::exchange(probed_count, needed.count) == needed.count)
+        return pairs_;  // The last find added none.
       const Eigenpairs missed = probe(matrix, pairs_.vectors, random_);
       if (missed.values[0] >= std::min(pairs_.values[needed.count], needed.level) - needed.residual)
         return pairs_;
       pairs_.vectors = side_by_side(pairs_.vectors, missed.vectors);
+      width = std::min(n, width + 4);
+      continue;
     }
     width = std::min(n, width + std::max<Index>(4, width / 2));
   }

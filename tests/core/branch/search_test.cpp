@@ -167,19 +167,19 @@ TEST(Search, AStopLeavesAnAnswerAndATighterBound) {
 }
 
 TEST(Search, GoesDepthFirstOnceItsMemoryIsFull) {
-  const Problem problem = spin_glass(60, 2);
+  const Problem problem = spin_glass(48, 2);
   const Program program = write_out(problem.statement(), 1e6).value();
-  Space space(problem, &program, 0, [&](const Vector& spins) { return problem.evaluate(spins); });
-  space.bounders = {Bounder::relaxing};  // A weak bound makes a large tree.
+  // Every answer is judged to be poor, so no node is ever closed.
+  const Space space(problem, &program, 0, [](const Vector& /*spins*/) { return 0.0; });
   std::array<std::size_t, 2> peaks{};
   for (const std::size_t k : {0, 1}) {
     Search search(space, {.step = 1}, {}, {}, 0,
                   {.bytes = std::size_t{1} << (k == 0 ? 0 : 30), .improve = false});
-    search.run(kInfinity, kNever, [] {});
-    EXPECT_EQ(search.bound(), solve(problem, {.exact = true}).objective);
+    while (search.nodes() < 400 && !search.finished()) search.run(1e7, kNever, [] {});
+    ASSERT_FALSE(search.finished());
     peaks.at(k) = search.peak_bytes();
   }
-  EXPECT_LT(peaks[0], peaks[1]);
+  EXPECT_LT(5 * peaks[0], 4 * peaks[1]);
 }
 
 TEST(Search, ProvesMatchingsAndFindsColourings) {

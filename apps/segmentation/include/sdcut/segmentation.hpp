@@ -34,6 +34,11 @@ struct SegmentOptions : Settings {
   // Evidence for the standard model. With either, the marks may lack a side, or be empty.
   std::optional<Box> box{};  ///< The object lies within it.
   Image prior{};  ///< Another tool's belief in the object, from 0 to 255, in one channel of the photo's size.
+
+  /// For showing a large photo's mask at once: if its longest side is more than this, the standard model's
+  /// mask is only so large, and its outline is not fitted to the full-size pixels, marks or area. 0 for the
+  /// true mask.
+  int preview = 0;
 };
 
 struct Segmentation {
