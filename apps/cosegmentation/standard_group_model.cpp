@@ -13,6 +13,7 @@ constexpr double kFreedom = 40;
 constexpr double kUnlikeTeachers = 3e-3;  // The floor under the likeness to each marked photo.
 constexpr double kUnsurprising = 0.45;    // A smaller change of probability steers nothing.
 constexpr double kSteering = 30;          // In log odds, for each unit of surprise beyond that.
+constexpr int kPlainness = 5;             // A power that leaves only near certainty.
 constexpr int kMostTeachers = 8;
 constexpr double kOwnSay = 0.6;          // Of the group, beside a prior.
 constexpr std::size_t kLeastJudges = 6;  // In a smaller group, every photo is taken to show the object.
@@ -90,22 +91,26 @@ class Beliefs {
     photo.surprise = probability(2 * odds[m]) - probability(2 * salient);
   }
 
-  /// Where the user's marks contradict what stands out, whatever looks the same in other photos follows them.
-  /// For the rest, the marked photos only count for more among the partners.
+  /// Whatever looks plainly like a marked object follows it, and so does whatever looks like a place where
+  /// the marks contradict what stands out. For the rest, the marked photos only count for more among the
+  /// partners.
   void steer(Index m) {
     if (photos_[m].settled) return;
-    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(odds[m].size(), 2);
+    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(odds[m].size(), 3);
     int teachers = 0;
     for (std::size_t other = 0; other < members_.size() && teachers < kMostTeachers; ++other) {
       if (!photos_[other].settled) continue;
       const Scene& teacher = members_[other].regions;
-      Matrix weights(teacher.count(), 2);
-      weights << teacher.areas.array() * photos_[other].surprise, teacher.areas;
+      Matrix weights(teacher.count(), 3);
+      weights << teacher.areas.array() * photos_[other].surprise, teacher.areas,
+          teacher.areas.array() * probability(2 * odds[other]);
       sums += kernel_sums(kernel_matrix(members_[m].regions.looks, teacher.looks), weights);
       ++teachers;
     }
     const Array surprise = sums.col(0) / (sums.col(1) + kUnlikeTeachers * teachers);
-    const Vector taught = kSteering * surprise.sign() * (surprise.abs() - kUnsurprising).max(0);
+    const Array plainly = (2 * sums.col(2) - sums.col(1)) / (sums.col(1) + kUnlikeTeachers * teachers);
+    const Vector taught = kSteering * surprise.sign() * (surprise.abs() - kUnsurprising).max(0) +
+                          kCertain * plainly.max(0).pow(kPlainness);
     photos_[m].steering += taught;
     odds[m] = obey(odds[m] + taught, members_[m].sides);
   }
