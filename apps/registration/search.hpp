@@ -46,7 +46,8 @@ class PoseSearch {
   [[nodiscard]] const Hypothesis& best() const { return found_.front(); }
   /// The best that puts the source somewhere else; null if there is none.
   [[nodiscard]] const Hypothesis* rival() const;
-  /// Whether more candidates bear the best pose out than can agree on any other; true until that is worked out.
+  /// Whether more candidates bear the best pose out than can agree on any other; true until that is worked
+  /// out.
   [[nodiscard]] bool is_ahead() const { return best().support > rival_bound_; }
 
   /// Why the best pose is not to be trusted; empty if it is. Where the evidence has a free direction, the

@@ -80,7 +80,7 @@ struct Options {
   std::optional<double> sigma{};
   /// The factor's first rank, or the number of eigenvectors for Method::spectral; 0 chooses.
   int rank = 0;
-  /// 0 chooses: 20,000, or as few as 400 for a very large problem that has no time limit.
+  /// 0 chooses: 20,000, or as few as 100 for a very large problem that has no time limit.
   int max_iterations = 0;
   double time_limit = std::numeric_limits<double>::infinity();  ///< Seconds.
 
