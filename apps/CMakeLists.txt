@@ -16,6 +16,7 @@ function(sdcut_command name pattern)
   file(GLOB sources CONFIGURE_DEPENDS ${pattern})
   add_executable(sdcut-${name} ${sources})
   sdcut_configure(sdcut-${name})
+  sdcut_optimise_lightly(sdcut-${name})
   sdcut_show_headers(sdcut-${name} PRIVATE apps/${folder})
   set_target_properties(sdcut-${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${SDCUT_COMMANDS_FOLDER})

@@ -1,6 +1,5 @@
 """Segmentation beside GrabCut and the paper's models, and co-segmentation by both models and three methods."""
 import time
-from pathlib import Path
 from typing import Any, Iterator
 
 import cv2
@@ -70,39 +69,46 @@ def cosegment(bench: Bench) -> None:
 
 
 def horses(bench: Bench) -> None:
-    photos = sorted((bench.data / "horses-100/images").iterdir())[32:]
+    photos = sorted((bench.data / "horses-100/images").iterdir())
     run = bench.sdcut("cosegment", *photos, "--truth", bench.data / "horses-100/truth")
-    print(f"\nHorses 33 to 100: accuracy {run.report['accuracy']:.3f}, IoU {run.report['iou']:.3f}, {run.seconds:.1f} s")
+    print(f"\n100 horses: accuracy {run.report['accuracy']:.3f}, IoU {run.report['iou']:.3f}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
     run = bench.sdcut("cosegment", *(sorted(bench.data.glob("msrc/*/images/*")) + photos)[:300])
     print(f"\n300 photos: {run.seconds:.0f} s, {run.megabytes:.0f} MB")
 
 
 def msrc(bench: Bench) -> None:
-    """Whole classes: as they are; with a fifth taken from other classes; and with a box on the first photo."""
-    groups, random = bench.cases("msrc/groups.tsv"), np.random.default_rng(0)
+    def rows() -> Rows:
+        for group in bench.cases("msrc/groups.tsv"):
+            run = bench.sdcut("cosegment", group["path"] / "images", *truth_of(group))
+            yield [group["group"], *(f"{run.report[key]:.3f}" for key in ("accuracy", "iou", "gap")), f"{run.seconds:.1f}"]
+    table("MSRC", "class|accuracy|IoU|gap|s", rows())
 
-    def mean_iou(photos: list[Path]) -> float:
-        scores = dict(line.replace('"', "").split(",")[:2] for line in (bench.out / "scores.csv").read_text().splitlines())
-        return float(np.mean([float(scores[photo.name]) for photo in photos]))
 
-    def row(group: dict[str, Any]) -> list[float]:
-        own, truth = sorted((group["path"] / "images").iterdir()), truth_of(group)
-        run = bench.sdcut("cosegment", *own, *truth)
-        colors = cv2.imread(str(next((group["path"] / "truth").glob(own[0].stem + "_GT.*"))))[..., ::-1]
-        inside = np.any([(colors == np.array(color.split(","), int)).all(2) for color in group["object_colors"].split()], 0)
-        x, y, width, height = cv2.boundingRect(inside.astype("u1"))
-        plain = mean_iou(own[1:])
-        bench.sdcut("cosegment", *own, *truth, "--box", f"{own[0].name}={x},{y},{x + width},{y + height}")
-        lift = mean_iou(own[1:]) - plain
-        others = [photo for photo in sorted(bench.data.glob("msrc/*/images/*")) if photo not in own]
-        strangers = [others[k] for k in random.permutation(len(others))[:len(own) // 4]]
-        named = {Path(photo["image"]) for photo in bench.sdcut("cosegment", *own, *strangers, *truth).report["images"] if photo["absent"]}
-        return [run.report["accuracy"], run.report["iou"], run.report["gap"], run.seconds, lift, mean_iou(own),
-                len(named & set(strangers)) / len(strangers), len(named & set(own)) / len(own)]
-    rows = np.array([row(group) for group in groups])
-    table("MSRC", "class|accuracy|IoU|gap|s|a box adds|IoU among strangers|strangers named|others named",
-          ([name, *(f"{value:.3f}" for value in values)]
-           for name, values in zip([group["group"] for group in groups] + ["mean"], [*rows, rows.mean(0)])))
+def redirect(bench: Bench) -> None:
+    """Asks for another thing than the class, by model-labelled dots on one photo."""
+    def row(name: str, thing: str, color: tuple[int, int, int]) -> list[object]:
+        root = bench.data / "msrc" / name
+        truths = {path.stem.removesuffix("_GT"): cv2.imread(str(path))[..., ::-1] for path in (root / "truth").iterdir()}
+        areas = {stem: (colors == color).all(2).mean() for stem, colors in truths.items()}
+        photos = [photo for photo in sorted((root / "images").iterdir()) if areas[photo.stem] > 0.05]
+        marked = min(photos, key=lambda photo: abs(areas[photo.stem] - 0.3))
+        inside = (truths[marked.stem] == color).all(2)
+        dots = np.zeros((*inside.shape, 3), "u1")
+        for side, pen in ((inside, (0, 0, 255)), (~inside & truths[marked.stem].any(2), (255, 0, 0))):
+            for y, x in np.argwhere(cv2.erode(side.astype("u1"), np.ones((11, 11)))[::30, ::30]):
+                cv2.circle(dots, (30 * int(x), 30 * int(y)), 2, pen, -1)
+        (bench.scratch / thing / name).mkdir(parents=True)
+        cv2.imwrite(str(bench.scratch / thing / name / f"{marked.stem}.png"), dots)
+        words = ("cosegment", *photos, "--truth", root / "truth", "--truth-color", ",".join(map(str, color)))
+        scores = []
+        for hint in ((), ("--scribbles", bench.scratch / thing / name)):
+            bench.sdcut(*words, *hint)
+            each = dict(line.replace('"', "").split(",")[:2] for line in (bench.out / "scores.csv").read_text().splitlines())
+            scores.append(f"{np.mean([float(each[photo.name]) for photo in photos if photo != marked]):.2f}")
+        return [f"{thing} in the photos of {name}s", *scores]
+    grass, sky = (0, 128, 0), (128, 128, 128)
+    table("Another object, on the unmarked photos", "wanted|IoU without marks|with one photo marked",
+          (row(*case) for case in (("cow", "grass", grass), ("plane", "grass", grass), ("house", "sky", sky), ("tree", "sky", sky))))
 
 
 def methods(bench: Bench) -> None:
@@ -117,4 +123,4 @@ def methods(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, segment, large, cosegment, horses, msrc, methods)
+    main(__doc__, segment, large, cosegment, horses, msrc, redirect, methods)

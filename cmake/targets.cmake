@@ -27,6 +27,11 @@ function(sdcut_configure target)
   endif()
 endfunction()
 
+# For code that reads flags and writes reports. Optimising it fully would only slow the build.
+function(sdcut_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
 # Lets the target include "FOLDER/header.hpp" for these folders of the source tree, and with PUBLIC also whoever
 # links it. Each gets an include root that holds nothing but a link to it, so its siblings stay out of sight.
 function(sdcut_show_headers target scope)

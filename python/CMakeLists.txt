@@ -7,11 +7,20 @@ sdcut_set_flags(sdcut_python)
 # The build tree gets a package too, which the tests import.
 set_target_properties(sdcut_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/sdcut)
-target_link_libraries(sdcut_python PRIVATE pybind11::headers sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
-  sdcut::registration sdcut::segmentation)
+set(libraries pybind11::headers sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
+  sdcut::segmentation)
+target_link_libraries(sdcut_python PRIVATE ${libraries})
 target_link_options(sdcut_python PRIVATE LINKER:--exclude-libs,ALL)
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} sdcut/*.py)
 foreach(module ${modules})
   configure_file(${module} ${module} COPYONLY)
 endforeach()
 install(TARGETS sdcut_python LIBRARY DESTINATION sdcut COMPONENT python EXCLUDE_FROM_ALL)
+
+# For benchmarks/calls.py, on request.
+Python_add_library(sdcut_direct MODULE WITH_SOABI ${PROJECT_SOURCE_DIR}/benchmarks/direct.cpp bindings/convert.cpp)
+sdcut_set_flags(sdcut_direct)
+sdcut_show_headers(sdcut_direct PRIVATE python/bindings)
+set_target_properties(sdcut_direct PROPERTIES EXCLUDE_FROM_ALL ON CXX_VISIBILITY_PRESET hidden)
+target_link_libraries(sdcut_direct PRIVATE ${libraries})
+target_link_options(sdcut_direct PRIVATE LINKER:--exclude-libs,ALL)

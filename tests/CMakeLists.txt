@@ -19,7 +19,7 @@ sdcut_test_program(libs sdcut::photo_io)
 sdcut_test_program(apps sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
   sdcut::segmentation sdcut::vision sdcut::photo_io)
 target_sources(apps_tests PRIVATE ${PROJECT_SOURCE_DIR}/apps/solve/command/sdpa_problem.cpp)
-sdcut_show_headers(apps_tests PRIVATE apps/registration apps/solve)
+sdcut_show_headers(apps_tests PRIVATE apps/bisection apps/registration apps/solve)
 
 # The commands, as a user runs them. Debian's Python has the modules that these need.
 find_program(Python_EXECUTABLE python3 HINTS /usr/bin REQUIRED)

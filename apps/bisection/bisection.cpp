@@ -20,8 +20,8 @@ constexpr double kMeshShare =
     0.06;  // A graph counts as a mesh if a quick cut takes less than this of its edges.
 
 // The work of routing: as a rule, and for each unit of the graph's size at least and at most.
-constexpr double kRoutingWork = 2.2e9;
-constexpr double kLeastSourceWork = 8e3;
+constexpr double kRoutingWork = 1.8e9;
+constexpr double kLeastSourceWork = 6e3;
 constexpr double kMostSourceWork = 2.5e5;
 constexpr double kWorkForEachCutVertex = 400;
 constexpr double kLeastRelaxedShare =
@@ -161,13 +161,13 @@ class Bisector {
     if (usual && attracts_ && level.size() > kAlwaysRouted &&
         (mesh || quick || cut < 2 * kMeshShare * edges_.sum() / 2)) {
       app::Routing routing(level, plan_.balance, solver_.seed);
-      const auto size = level.size() + static_cast<double>(level.arcs.size()) / 12;
+      const auto size = routing.graph().size() + static_cast<double>(routing.graph().arcs.size()) / 12;
       const double work =
           options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size);
       // Each source loads its own edges heavily, so there must be many for every vertex that the cut is
       // worth.
       const bool pays = cut < kLeastRelaxedShare * edges_.sum() / 2 ||
-                        work / size > kWorkForEachCutVertex * cut * level.size() / edges_.sum();
+                        work / size > kWorkForEachCutVertex * cut * routing.graph().size() / edges_.sum();
       route(routing, quick || !pays ? 1 : work, cut);
       // Nothing else would raise the bound of a large mesh as fast, so the flows keep most of a time limit.
       for (int turn = 0; solver_.exact && level.size() > kLargestSearched && !stop() &&

@@ -3,48 +3,39 @@
 // carry that much. Many sources, each avoiding the edges that the others load, make that many.
 #pragma once
 
-#include "bisection/level.hpp"
+#include "bisection/router.hpp"
+#include "bisection/twins.hpp"
 
 namespace sdcut::app {
 
 class Routing {
  public:
-  /// The edges' weights must be positive. The graph must outlive this.
-  Routing(const Level& graph, const Balance& balance, std::uint64_t seed);
+  /// The edges' weights must be positive.
+  Routing(const Level& whole, const Balance& balance, std::uint64_t seed);
 
-  /// Adds sources for about so much more work, in units of about a nanosecond, or until the bound is enough.
+  /// Adds sources for about so much more work, in units of under a nanosecond, or until the bound is enough.
   void advance(double work, double enough, const std::function<bool()>& stop);
 
+  /// Where the flow runs.
+  [[nodiscard]] const Level& graph() const { return merged_.graph; }
   /// No split within the balance cuts less. Rounding is allowed for.
   [[nodiscard]] double bound() const { return bound_; }
 
  private:
-  struct Source {
-    int vertex;
-    double amount;
-  };
-  struct Workspace;
-
   std::vector<Source> choose_sources();
-  void gather_at_sources(std::vector<Source>& sources, Workspace& space);
-  void search(const std::vector<Source>& sources, Workspace& space) const;
-  void send_back(Workspace& space) const;
   void set_lengths();
   void prove();
 
-  const Level& graph_;
+  const MergedTwins merged_;
+  Roads roads_;
   detail::Random random_;
-  std::vector<int> edges_;          // Of each arc.
-  std::vector<float> capacities_;   // Of each edge, roughly,
-  std::vector<double> weights_;     // and exactly.
   std::vector<int> members_;        // Of the one component that a split must cut.
   std::vector<double> cumulative_;  // Their weights.
   double demand_ = 0;               // What crosses any cut, for each unit of the sources' amounts.
   bool all_pairs_ = false;
 
-  std::vector<double> loads_;   // The mean over the rounds, the later ones counting more.
-  std::vector<float> lengths_;  // Of each arc.
-  double level_ = 0;            // The load for each unit of weight at which an edge has half the full length.
+  std::vector<double> loads_;  // The mean over the rounds, the later ones counting more.
+  double level_ = 0;           // The load for each unit of weight at which an edge has half the full length.
   int rounds_ = 0;
   double bound_ = 0;
 };

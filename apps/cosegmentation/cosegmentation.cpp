@@ -6,7 +6,7 @@
 namespace sdcut {
 namespace {
 
-constexpr double kBytesForEachPhoto = 8e6;
+constexpr double kBytesForEachPhoto = 6e6;
 
 void check_group(const std::vector<Image>& photos, const CosegmentOptions& options) {
   if (photos.empty()) throw std::invalid_argument("there are no photos");
@@ -32,65 +32,72 @@ double expected_overlap(const app::Regions& regions, const Vector& x, const Vect
 }  // namespace
 
 Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOptions& options) {
-  const app::Job job(options);
-  const app::SerialOpenCv serial;
+  return app::cosegment_with(app::fitted_group_weights(), photos, options);
+}
+
+Cosegmentation app::cosegment_with(const GroupWeights& weights, const std::vector<Image>& photos,
+                                   const CosegmentOptions& options) {
+  const Job job(options);
+  const SerialOpenCv serial;
   check_group(photos, options);
   const Image none;
   const auto marks = [&](Index m) -> const Image& { return options.marks.empty() ? none : options.marks[m]; };
   const auto box = [&](Index m) { return options.boxes.empty() ? std::nullopt : options.boxes[m]; };
 
-  app::announce(options, "superpixels and SIFT");
-  std::vector<std::optional<app::Member>> made(photos.size());
+  announce(options, "superpixels and SIFT");
+  std::vector<std::optional<Member>> made(photos.size());
   const auto describe = [&](Index m) {
-    app::check_photo(photos[m], marks(m));
-    app::Member& member = made[m].emplace(photos[m], marks(m), options.model, job.hurried());
-    if (const auto own = box(m)) member.box = app::box_within(photos[m], *own, member.regions.labels.size());
+    check_photo(photos[m], marks(m));
+    Member& member = made[m].emplace(photos[m], marks(m), options.model, job.hurried());
+    if (const auto own = box(m)) member.box = box_within(photos[m], *own, member.regions.labels.size());
     if (options.priors.empty()) return;
-    app::check_prior(photos[m], options.priors[m]);
-    member.prior = app::shrink_prior(options.priors[m], member.regions.labels.size());
+    check_prior(photos[m], options.priors[m]);
+    member.prior = shrink_prior(options.priors[m], member.regions.labels.size());
   };
-  app::parallel_for(std::ssize(photos), describe, app::Pieces::uneven);
-  std::vector<app::Member> members;
+  parallel_for(std::ssize(photos), describe, Pieces::uneven);
+  std::vector<Member> members;
+  members.reserve(made.size());
   std::vector<Index> starts = {0};
   for (auto& member : made) {
     members.push_back(std::move(member).value());
+    member.reset();
     starts.push_back(starts.back() + members.back().regions.count());
   }
 
   const bool paper = options.model == Model::paper;
-  const app::GroupAnswer answer = paper ? app::paper_group_model(members, options, job)
-                                        : app::standard_group_model(members, options, job);
+  const GroupAnswer answer =
+      paper ? paper_group_model(members, options, job) : standard_group_model(members, options, weights, job);
   Cosegmentation found{{}, {}, answer.result};
   if (answer.result.x.size() == 0) return found;
 
-  app::announce(options, "pixels");
+  announce(options, "pixels");
   found.masks.resize(photos.size());
   found.scores.resize(options.want_scores ? photos.size() : 0);
   found.confidences.resize(answer.presence.size());
   for (int m = 0; m < answer.presence.size(); ++m) {
-    if (answer.presence[m] < app::kLeastPresence) found.absent.push_back(m);
+    if (answer.presence[m] < kLeastPresence) found.absent.push_back(m);
   }
   const auto to_pixels = [&](Index m) {
-    const app::Regions& regions = members[m].regions;
+    const Regions& regions = members[m].regions;
     const Vector x = answer.result.x.segment(starts[m], regions.count());
     const cv::Size size(photos[m].width, photos[m].height);
-    found.masks[m] = app::to_mask(
-        paper || job.hurried()
-            ? app::region_image(regions, x.cwiseMax(0), size)
-            : app::enlarge(photos[m], regions.image.rgb,
-                           app::refine_edges(regions, x, answer.odds.segment(starts[m], regions.count()))),
-        box(m) ? app::with_box(photos[m], marks(m), box(m)) : marks(m));
+    found.masks[m] =
+        to_mask(paper || job.hurried()
+                    ? region_image(regions, x.cwiseMax(0), size)
+                    : enlarge(photos[m], regions.image.rgb,
+                              refine_edges(regions, x, answer.odds.segment(starts[m], regions.count()))),
+                box(m) ? with_box(photos[m], marks(m), box(m)) : marks(m));
     if (!paper) {
       const double shown = answer.presence[m];
       found.confidences[m] =
-          shown < app::kLeastPresence
+          shown < kLeastPresence
               ? 0
               : shown * expected_overlap(regions, x, answer.scores.segment(starts[m], regions.count()));
     }
     if (options.want_scores)
-      found.scores[m] = app::region_image(regions, answer.scores.segment(starts[m], regions.count()), size);
+      found.scores[m] = region_image(regions, answer.scores.segment(starts[m], regions.count()), size);
   };
-  app::parallel_for(std::ssize(photos), to_pixels, app::Pieces::uneven);
+  parallel_for(std::ssize(photos), to_pixels, Pieces::uneven);
   job.mark_if_stopped(found.summary);
   return found;
 }

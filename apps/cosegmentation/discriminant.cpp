@@ -1,6 +1,7 @@
 #include "cosegmentation/discriminant.hpp"
 
 #include "numeric/spectrum.hpp"
+#include "numeric/wide.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -9,16 +10,25 @@ using detail::Block;
 
 constexpr float kKernelWidth = 0.1F;
 
-Floats chi_squared_kernel(const Floats& samples, const Floats& landmarks) {
-  using Descriptor = Eigen::Array<float, 1, 128>;
-  Floats kernel(samples.rows(), landmarks.rows());
-  for (Index i = 0; i < samples.rows(); ++i) {
-    const Descriptor a = samples.row(i).array() + 1e-9F;
-    for (Index j = 0; j < landmarks.rows(); ++j) {
-      const Eigen::Map<const Descriptor> b(&landmarks(j, 0));
-      kernel(i, j) = ((a - b).square() / (a + b)).sum();
+/// Of one sample against each landmark. `bins` has a row for each of their bins. Two bins share a division.
+SDCUT_WIDE void add_chi_squared(const float* sample, const float* bins, Index length, Index count,
+                                float* __restrict sums) {
+  for (Index k = 0; k < length; k += 2, bins += 2 * count) {
+    for (Index j = 0; j < count; ++j) {
+      const float first = sample[k] - bins[j];
+      const float second = sample[k + 1] - bins[count + j];
+      const float first_sum = sample[k] + bins[j];
+      const float second_sum = sample[k + 1] + bins[count + j];
+      sums[j] += (first * first * second_sum + second * second * first_sum) / (first_sum * second_sum);
     }
   }
+}
+
+Floats chi_squared_kernel(const Floats& samples, const Floats& landmarks) {
+  const Floats bins = landmarks.transpose().array() + 1e-9F;
+  Floats kernel = Floats::Zero(samples.rows(), landmarks.rows());
+  for (Index i = 0; i < samples.rows(); ++i)
+    add_chi_squared(&samples(i, 0), bins.data(), bins.rows(), bins.cols(), &kernel(i, 0));
   return (-kKernelWidth * kernel.array()).exp();
 }
 
@@ -39,10 +49,10 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
                               std::uint64_t seed, const Job& job) {
   if (job.hurried()) return {};
   detail::Random random(seed);
-  Floats chosen(landmarks, members[0].sift.cols());
+  Floats chosen(landmarks, members[0].packed_sift.cols());
   for (Index k = 0; k < landmarks; ++k) {
-    const Floats& samples = members[k * members.size() / landmarks].sift;
-    chosen.row(k) = samples.row(random.below(samples.rows()));
+    const auto& samples = members[k * members.size() / landmarks].packed_sift;
+    chosen.row(k) = samples.row(random.below(samples.rows())).cast<float>() / Member::kSiftLevels;
   }
   // The features are the kernel's columns, whitened so that their products reproduce the kernel.
   const Floats whiten =
@@ -54,7 +64,7 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
   Vector counts = Vector::Zero(starts.back());
   Block moments = detail::sum_ranges(std::ssize(members), 1, [&](Index m, Index /*end*/) -> Block {
     if (job.hurried()) return Block::Zero(whiten.cols(), whiten.cols());
-    const Floats features = detail::times(chi_squared_kernel(members[m].sift, chosen), whiten);
+    const Floats features = detail::times(chi_squared_kernel(members[m].sift(), chosen), whiten);
     for (Index i = 0; i < features.rows(); ++i) {
       sums.row(starts[m] + members[m].sift_regions[i]) += features.row(i).cast<double>();
       ++counts[starts[m] + members[m].sift_regions[i]];

@@ -1,7 +1,6 @@
 #include "cosegmentation/group.hpp"
 
 #include "cosegmentation/saliency.hpp"
-#include "geometry/neighbours.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -10,23 +9,6 @@ namespace {
 constexpr double kFaintMatch = 0.02, kLayoutFloor = 0.1, kLookFloor = 3e-4, kAreaFloor = 0.02;
 constexpr double kFewSamples = 0.2;  // Of the mean number in a region.
 constexpr double kMarkedSay = 2;     // Of a partner with marks.
-constexpr double kMostDeviations = 5;
-constexpr int kClosestPartners = 3;
-constexpr std::array<Index, 6> kTransferCues = {0, 3, 5, 8, 11, 14};  // The clearest of each kind.
-
-double weighted_mean(const Array& values, const Array& weights) {
-  return (values * weights).sum() / (weights.sum() + 1e-12);
-}
-
-/// Each column in deviations from its median.
-Floats deviations(Matrix values) {
-  for (auto column : values.colwise()) {
-    column.array() -= median({column.begin(), column.end()});
-    const Vector sizes = column.cwiseAbs();
-    column /= median({sizes.begin(), sizes.end()}) + 0.5 * sizes.mean() + 1e-12;
-  }
-  return values.cwiseMax(-kMostDeviations).cwiseMin(kMostDeviations).cast<float>();
-}
 
 }  // namespace
 
@@ -172,41 +154,6 @@ std::vector<Floats> Group::cues(const std::vector<Vector>& log_odds) const {
   };
   parallel_for(std::ssize(members_), one_photo, Pieces::uneven);
   return all;
-}
-
-Floats Group::presence_cues(const std::vector<Vector>& log_odds, const std::vector<Floats>& cues) const {
-  const std::vector<Lesson> taught = lessons(log_odds);
-  std::vector<std::vector<double>> rows(members_.size());
-  parallel_for(std::ssize(rows), [&](Index m) {
-    const Lesson& own = taught[m];
-    std::vector<double>& row = rows[m];
-    for (const Index k : kTransferCues) {
-      const Array cue = cues[m].col(k).cast<double>();
-      row.insert(row.end(), {weighted_mean(cue, own.object), weighted_mean(cue, 1 - own.object)});
-    }
-    Matrix agreements(matches_[m].size(), 6);
-    for (Index k = 0; k < agreements.rows(); ++k) {
-      const Correspondence& match = matches_[m][k];
-      const Lesson& other = taught[match.partner];
-      agreements.row(k) << (own.object_colors * other.object_colors).sqrt().sum(),
-          (own.background_colors * other.background_colors).sqrt().sum(),
-          own.sift.normalized().dot(other.sift.normalized()),
-          weighted_mean(match.likeness * other.object(match.best), own.object),
-          weighted_mean(log_above(match.likeness_anywhere, kFaintMatch), own.object),
-          log_above(match.likeness, kFaintMatch).mean();
-    }
-    for (auto column : agreements.colwise()) {
-      std::sort(column.begin(), column.end());
-      row.insert(row.end(),
-                 {column.mean(), column.tail(std::min<Index>(kClosestPartners, column.size())).mean()});
-    }
-    row.insert(row.end(),
-               {std::log(own.patches.col(0).sum() + kAreaFloor), (own.object * (1 - own.object)).mean()});
-  });
-  Matrix values(rows.size(), rows[0].size());
-  for (Index m = 0; m < values.rows(); ++m)
-    values.row(m) = Eigen::Map<const Eigen::RowVectorXd>(rows[m].data(), values.cols());
-  return deviations(values);
 }
 
 }  // namespace sdcut::app

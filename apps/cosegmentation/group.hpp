@@ -8,9 +8,7 @@ namespace sdcut::app {
 
 class Group {
  public:
-  // Where each kind of cue begins among the columns.
-  static constexpr Index kMatchCues = 0, kLayoutCues = 5, kLookCues = 8, kSiftCues = 13, kRecurrenceCues = 16,
-                         kCues = 24;
+  static constexpr Index kCues = 24;
 
   Group(const std::vector<Member>& members, const Discriminant& discriminant, const Job& job);
 
@@ -18,10 +16,6 @@ class Group {
   /// and textures, the SIFT classifier that they train, and how widely each region recurs. Once the job is
   /// hurried, the cues are incomplete.
   [[nodiscard]] std::vector<Floats> cues(const std::vector<Vector>& log_odds) const;
-
-  /// A row for each photo: how well its object agrees with the others', as against how well theirs do.
-  [[nodiscard]] Floats presence_cues(const std::vector<Vector>& log_odds,
-                                     const std::vector<Floats>& cues) const;
 
   [[nodiscard]] const std::vector<Correspondence>& matches_of(std::size_t member) const {
     return matches_[member];

@@ -64,7 +64,8 @@ Member::Member(const Image& photo, const Image& marks, Model model, bool sketch)
   places = ((pixels.array() + 0.5).rowwise() / Eigen::Array2d(labels.cols, labels.rows).transpose()) - 0.5;
   if (sketch) return;
 
-  sift = dense_sift(regions.image.lab, kSiftCell);
+  packed_sift =
+      (kSiftLevels * dense_sift(regions.image.lab, kSiftCell).array() + 0.5F).min(255).cast<std::uint8_t>();
   for (int y = 0; y < labels.rows; y += kSiftStep) {
     for (int x = 0; x < labels.cols; x += kSiftStep) sift_regions.push_back(labels(y, x));
   }
@@ -78,6 +79,7 @@ Member::Member(const Image& photo, const Image& marks, Model model, bool sketch)
     context.row(i) = wide.row(std::min(std::lround(pixels(i, 1) / kSiftStep), down - 1) * across +
                               std::min(std::lround(pixels(i, 0) / kSiftStep), across - 1));
   }
+  regions.image.lab.release();  // Nothing later reads it, and a group may be large.
 }
 
 }  // namespace sdcut::app

@@ -12,14 +12,21 @@ struct Member {
   Member(const Image& photo, const Image& marks, Model model, bool sketch = false);
 
   [[nodiscard]] bool is_marked() const { return box || !sides.isZero(); }
+  /// Whether the user has shown its object.
+  [[nodiscard]] bool is_teacher() const { return box || sides.maxCoeff() > 0; }
+
+  /// Dense SIFT, 16 pixels wide and every 4.
+  [[nodiscard]] Floats sift() const { return packed_sift.cast<float>() / kSiftLevels; }
+
+  static constexpr float kSiftLevels = 400;  // In each unit of a packed descriptor.
 
   Scene regions;
   Vector sides;                 // Of the marked regions.
   std::optional<cv::Rect> box;  // At working size, like the prior.
   cv::Mat1f prior;
 
-  Floats sift;                    // Dense SIFT, 16 pixels wide and every 4.
-  std::vector<int> sift_regions;  // Where each of those lies.
+  detail::Rows<std::uint8_t> packed_sift;
+  std::vector<int> sift_regions;  // Where each descriptor lies.
   Floats context;                 // For each region, the gradients around it, as a row of length at most 1.
   Points places;                  // The regions' centres, from -0.5 to 0.5 across and down the image.
 };

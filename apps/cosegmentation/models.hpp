@@ -3,15 +3,9 @@
 
 #include <sdcut/cosegmentation.hpp>
 
-#include "cosegmentation/discriminant.hpp"
-#include "job/job.hpp"
+#include "cosegmentation/beliefs.hpp"
 
 namespace sdcut::app {
-
-inline constexpr double kLeastPresence = 0.2;  // Below this, a photo is taken to lack the object.
-
-inline constexpr int kLooksBeforeJudging =
-    2;  // With the group, before a photo can be found to lack the object.
 
 struct GroupAnswer {
   Result result;  // Its x has +1 for the object's regions.
@@ -27,11 +21,15 @@ Discriminant standard_discriminant(const std::vector<Member>& members, std::uint
 /// Linear terms from saliency and from the other photos, boundary terms, ties between matched regions, and
 /// the discriminative term.
 GroupAnswer standard_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
-                                 const Job& job);
+                                 const GroupWeights& weights, const Job& job);
 
 /// The discriminative term and each photo's normalised Laplacian, under a loose balance for each photo.
 GroupAnswer paper_group_model(const std::vector<Member>& members, const CosegmentOptions& options,
                               const Job& job);
+
+/// The whole of `cosegment`, for weights that are still being fitted.
+Cosegmentation cosegment_with(const GroupWeights& weights, const std::vector<Image>& photos,
+                              const CosegmentOptions& options);
 
 inline void announce(const CosegmentOptions& options, std::string_view stage) {
   if (options.on_stage) options.on_stage(stage);

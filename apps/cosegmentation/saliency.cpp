@@ -8,6 +8,7 @@ constexpr double kLongestWay = 100;
 // Floors under logarithms.
 constexpr double kShortWay = 0.1, kRareLook = 1e-3, kSmallShare = 0.01;
 constexpr double kLeastVariance = 1e-3, kMostSpreads = 4;
+constexpr double kFaintOutline = 10;
 constexpr Index kLastingSaliencyCues = 9;
 
 /// The regions along the top, bottom, left and right edges, one column each.
@@ -57,6 +58,22 @@ void add_spread_cues(const Member& member, const Matrix& edges, CueList& cues) {
   cues.add(off_centre.sqrt());
 }
 
+/// How the photo's edge compares with its middle. They are alike if the object fills the frame.
+void add_frame_cues(const Member& member, CueList& cues) {
+  const Scene& scene = member.regions;
+  const Array middle = centrality(member) / centrality(member).sum();
+  const Array frame = scene.frame / scene.frame.sum();
+  Array outlines = Array::Zero(scene.count());
+  for (const Border& border : scene.borders) {
+    for (const int i : {border.a, border.b}) outlines[i] += border.length * border.difference;
+  }
+  cues.add_constant((color_density(scene, middle, 1) * color_density(scene, frame, 1)).sqrt().sum());
+  cues.add_constant(((middle - frame) * scene.textures.rowwise().mean().array()).sum());
+  cues.add_constant(((middle - frame) * log_above(outlines, kFaintOutline)).sum());
+  cues.add_constant(
+      std::log((geodesic(scene, frame, scene.color_costs).min(kLongestWay) * middle).sum() + kShortWay));
+}
+
 }  // namespace
 
 Array centrality(const Member& member) {
@@ -86,7 +103,8 @@ Evidence saliency_evidence(const Member& member) {
     cues.add(log_above(scene.smooth(reach, frame).max(0), kSmallShare));
   for (const int level : {Hierarchy::kThings, Hierarchy::kAreas})
     cues.add(log_above(scene.hierarchy.mean(level, frame), kSmallShare));
-  return {cues.matrix(), kLastingSaliencyCues, member.sides};
+  // A teacher is first seen without its marks, to learn what they change.
+  return {cues.matrix(), kLastingSaliencyCues, (member.is_teacher() ? 0 : 1) * member.sides};
 }
 
 Floats own_cues(const Member& member, const Evidence& saliency, const Vector& log_odds) {
@@ -99,6 +117,7 @@ Floats own_cues(const Member& member, const Evidence& saliency, const Vector& lo
   const Eigen::RowVector2d variance =
       (mass.matrix().transpose() * offsets.cwiseAbs2() / mass.sum()).array() + kLeastVariance;
   cues.add((offsets.cwiseAbs2() * variance.cwiseInverse().transpose()).array().sqrt().min(kMostSpreads));
+  add_frame_cues(member, cues);
   return cues.matrix();
 }
 

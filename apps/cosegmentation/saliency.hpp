@@ -16,11 +16,4 @@ Floats own_cues(const Member& member, const Evidence& saliency, const Vector& lo
 /// How near each region is to the middle of its photo, from 0 to 1.
 Array centrality(const Member& member);
 
-// Written by tools/fit: for the first look, the later ones at a lone photo and at one of a group, and for
-// whether a photo shows the object.
-Weights saliency_weights();
-Weights alone_weights();
-Weights group_weights();
-Weights presence_weights();
-
 }  // namespace sdcut::app

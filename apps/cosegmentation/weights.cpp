@@ -1,33 +1,21 @@
-#include "cosegmentation/saliency.hpp"
+#include "cosegmentation/weights.hpp"
 
 namespace sdcut::app {
 
-Weights saliency_weights() {
-  static const std::initializer_list<float> weights = {
+GroupWeights fitted_group_weights() {
+  static const std::initializer_list<float> saliency = {
 #include "cosegmentation/weights/saliency.inc"
   };
-  return weights;
-}
-
-Weights alone_weights() {
-  static const std::initializer_list<float> weights = {
+  static const std::initializer_list<float> alone = {
 #include "cosegmentation/weights/alone.inc"
   };
-  return weights;
-}
-
-Weights group_weights() {
-  static const std::initializer_list<float> weights = {
+  static const std::initializer_list<float> group = {
 #include "cosegmentation/weights/group.inc"
   };
-  return weights;
-}
-
-Weights presence_weights() {
-  static const std::initializer_list<float> weights = {
+  static const std::initializer_list<float> presence = {
 #include "cosegmentation/weights/presence.inc"
   };
-  return weights;
+  return {saliency, alone, group, presence};
 }
 
 }  // namespace sdcut::app

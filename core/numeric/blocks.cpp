@@ -47,13 +47,15 @@ Block cross(const Rows<T>& a, const Rows<T>& b) {
   if (a.size() == 0 || b.size() == 0) return Block::Zero(a.cols(), b.cols());
   // The kernel is vectorised along the second operand.
   if (b.cols() < 4 && a.cols() > b.cols() && a.rows() == b.rows()) return cross(b, a).transpose();
-  constexpr Index kRun = 256;  // Rows that stay in the cache while every tile passes over them.
+  // Rows that stay in the cache while every tile passes over them. With one tile, few keep the reads in
+  // order.
+  const Index run = a.cols() == 1 && b.cols() >= 64 ? 8 : 256;
   const Index grain =
       rows_per_piece(a.rows(), static_cast<double>(a.cols() * std::max<Index>(b.cols(), 4)) / 2);
   return sum_ranges(a.rows(), grain, [&](Index begin, Index end) -> Block {
     Rows<T> sum = Rows<T>::Zero(a.cols(), b.cols());
-    for (Index from = begin; from < end; from += kRun) {
-      kernels<T>().multiply({a.cols(), std::min(kRun, end - from), b.cols(), &a(from, 0), 1, a.cols(),
+    for (Index from = begin; from < end; from += run) {
+      kernels<T>().multiply({a.cols(), std::min(run, end - from), b.cols(), &a(from, 0), 1, a.cols(),
                              &b(from, 0), b.cols(), sum.data(), b.cols(), 1, true});
     }
     return sum.template cast<double>();

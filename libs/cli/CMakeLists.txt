@@ -1,5 +1,6 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(nlohmann_json 3 REQUIRED)
 sdcut_shared_library(cli)
+sdcut_optimise_lightly(sdcut_cli)
 target_compile_definitions(sdcut_cli PRIVATE SDCUT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sdcut_cli PUBLIC sdcut::io nlohmann_json::nlohmann_json PRIVATE Boost::program_options)

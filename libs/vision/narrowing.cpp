@@ -9,7 +9,8 @@ namespace sdcut::app {
 namespace {
 
 constexpr int kMostNarrowings = 12;
-constexpr double kTieBreak = 1e-6;  // Keeps equally good cuts, and rounding errors, within the limits.
+// Widens the limits, so that a cut which is within this of the best, as rounding leaves it, still encloses x.
+constexpr double kTieBreak = 1e-3;
 
 }  // namespace
 
@@ -18,7 +19,6 @@ void narrow(Labeling& labeling, const Job& job, const Options& options) {
   Options cutting;
   cutting.interrupt = options.interrupt;
   cutting.time_limit = options.time_limit;
-  cutting.optimality_gap = 1e-9;
   for (int round = 0; round < kMostNarrowings && !job.hurried(); ++round) {
     const Array open = where(labeling.fixed.array() == 0);
     const Matrix loose = open.matrix().asDiagonal() * axes;
@@ -35,7 +35,8 @@ void narrow(Labeling& labeling, const Job& job, const Options& options) {
       tangent.preferences += 4 * (centre + (side == 0 ? -1 : 1) * Vector(reach + kTieBreak));
       cuts.at(side) = solve_labeling(tangent, job, cutting, Watched::no);
     });
-    if (cuts[0].status != Status::optimal || cuts[1].status != Status::optimal) return;
+    if (!std::ranges::all_of(cuts, [](const Result& cut) { return cut.objective - cut.bound < kTieBreak; }))
+      return;
     labeling.fixed = (cuts[0].x.array() == cuts[1].x.array()).select(cuts[0].x, labeling.fixed);
     if (const double left = where(labeling.fixed.array() == 0).sum(); left == 0 || left > 0.97 * open.sum())
       return;

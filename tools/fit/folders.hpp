@@ -19,6 +19,8 @@ struct Folder {
   /// truth/, and perhaps scribbles/.
   explicit Folder(const std::string& word);
 
+  [[nodiscard]] bool is_class() const { return photos[0].strokes.pixels.empty(); }
+
   std::string name;
   std::vector<Labelled> photos;
 };

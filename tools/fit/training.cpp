@@ -11,6 +11,7 @@ namespace sdcut::fit {
 namespace {
 
 constexpr Index kBatch = 256;
+constexpr Index kNoiseRows = 16 * kBatch;
 constexpr float kFirstRate = 0.01F;
 
 struct Sample {
@@ -65,11 +66,15 @@ Floats descend(const Sample& sample, const Training& training, detail::Random& r
   Floats weights = (detail::gaussian_block(inputs + 1, training.width, random) * 0.1).cast<float>();
   Floats first = Floats::Zero(inputs + 1, training.width);
   Floats second = first;
+  detail::Random noise_source(0);
+  Floats noise = (training.noise * detail::gaussian_block(kNoiseRows, inputs, noise_source)).cast<float>();
+  noise.col(inputs - 1).setZero();
   const Index batches = sample.cues.rows() / kBatch;
   const Index steps = training.epochs * batches;
   for (Index step = 0; step < steps; ++step) {
     const Index from = step % batches * kBatch;
-    const Floats cues = sample.cues.middleRows(from, kBatch);
+    Floats cues = sample.cues.middleRows(from, kBatch);
+    if (training.noise > 0) cues += noise.middleRows(noise_source.below(kNoiseRows - kBatch), kBatch);
     Floats sums = detail::times<float>(cues, weights.topRows(inputs));
     Floats slope = static_cast<float>(training.decay) * weights;
     slope.row(inputs - 1).setZero();

@@ -32,6 +32,7 @@ struct Training {
   double decay = 1e-3;  // On the squared weights of cues that are scaled to equal variance.
   Index rows = 200'000;
   int epochs = 6;
+  double noise = 0;  // Added to each scaled cue.
 };
 
 /// Fits a network, appends it to `weights`, and sets every example's odds.

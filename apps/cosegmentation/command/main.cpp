@@ -129,7 +129,7 @@ void report_photos(Invocation& run, const Listing& listing, const Cosegmentation
 }
 
 std::string caption(const std::string& name, const Cosegmentation& found, int index) {
-  if (std::count(found.absent.begin(), found.absent.end(), index) > 0) return "no object: " + name;
+  if (std::count(found.absent.begin(), found.absent.end(), index) > 0) return "not found: " + name;
   return found.confidences.empty() ? name
                                    : fmt::format("{:.0f}% sure: {}", 100 * found.confidences[index], name);
 }

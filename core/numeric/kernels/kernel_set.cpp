@@ -55,6 +55,20 @@ void multiply(const Product<T>& p) {
   });
 }
 
+constexpr int kLongRow = 24;
+
+/// Four sums side by side, as each addition would otherwise wait for the last. Leaves `k` near the end.
+template <class P, class T>
+typename P::Value sum_long_row(CompressedView matrix, int& k, int end, const T* block, Size width) {
+  typename P::Value sums[4] = {};
+  for (; k + 4 <= end; k += 4) {
+#pragma GCC unroll 4
+    for (int j = 0; j < 4; ++j)
+      sums[j] += static_cast<T>(matrix.values[k + j]) * P::load(block + matrix.columns[k + j] * width);
+  }
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 template <class T>
 void multiply_sparse(CompressedView matrix, Size begin, Size end, const T* block, Size width, T* out) {
   // The rows that a large graph gathers are far apart, so they are asked for this many entries early.
@@ -66,7 +80,12 @@ void multiply_sparse(CompressedView matrix, Size begin, Size end, const T* block
     constexpr int kLines = (kPacks * P::lanes * sizeof(T) + 63) / 64;
     for (Size row = begin; row < end; ++row) {
       typename P::Value sums[kPacks] = {};
-      for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+      int k = matrix.starts[row];
+      if constexpr (kPacks == 1) {
+        if (matrix.starts[row + 1] - k >= kLongRow)
+          sums[0] = sum_long_row<P>(matrix, k, matrix.starts[row + 1], block + column, width);
+      }
+      for (; k < matrix.starts[row + 1]; ++k) {
         const T* from = block + matrix.columns[k] * width + column;
         const auto value = static_cast<T>(matrix.values[k]);
         if (P::lanes > 1 && k < last_early) {

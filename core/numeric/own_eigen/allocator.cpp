@@ -2,11 +2,27 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstring>
+#include <memory>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace sdcut::detail {
 namespace {
 void* (*allocate_block)(std::size_t) = Eigen::internal::aligned_malloc;
 void (*free_block)(void*) = Eigen::internal::aligned_free;
+
+/// A sparse product reads a large block at random, and with small pages most of its time goes to finding
+/// them.
+void ask_for_large_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kLargePage = std::size_t{2} << 20;
+  if (bytes >= 2 * kLargePage && std::align(kLargePage, kLargePage, block, bytes) != nullptr)
+    madvise(block, bytes - bytes % kLargePage, MADV_HUGEPAGE);
+#endif
+}
+
 }  // namespace
 
 bool use_matrix_allocator(void* (*allocate)(std::size_t), void (*release)(void*)) {
@@ -15,7 +31,11 @@ bool use_matrix_allocator(void* (*allocate)(std::size_t), void (*release)(void*)
   return true;
 }
 
-void* allocate_matrix(std::size_t bytes) { return allocate_block(bytes); }
+void* allocate_matrix(std::size_t bytes) {
+  void* block = allocate_block(bytes);
+  ask_for_large_pages(block, bytes);
+  return block;
+}
 
 void free_matrix(void* block) { free_block(block); }
 

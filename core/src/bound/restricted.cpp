@@ -2,6 +2,22 @@
 
 namespace sdcut::detail {
 
+template <class T>
+Block Restricted::scaled_product(const Block& block) const {
+  const auto times_matrix = [&](const Block& own) -> Block {
+    if constexpr (std::is_same_v<T, float>) {
+      // A width that fills the processor's vectors takes one pass over the matrix.
+      Rows<float> padded = Rows<float>::Zero(size(), own.cols() == 1 ? 1 : (own.cols() + 7) / 8 * 8);
+      padded.leftCols(own.cols()) = own.cast<float>();
+      return (matrix_ * padded).leftCols(own.cols()).cast<double>();
+    } else {
+      return matrix_ * own;
+    }
+  };
+  if (scaling_.size() == 0) return times_matrix(block);
+  return scaling_.asDiagonal() * times_matrix(scaling_.asDiagonal() * block);
+}
+
 Restricted::Restricted(PartSum matrix, const Block& null_basis, double headroom, Vector scaling)
     : matrix_(std::move(matrix)), scaling_(std::move(scaling)), null_basis_(null_basis) {
   if (null_basis_.cols() == 0) return;
@@ -17,20 +33,20 @@ Restricted::Restricted(PartSum matrix, const Block& null_basis, double headroom,
   add_product(null_basis_, corner, -0.5, correction_);
 }
 
-Block Restricted::scaled_product(const Block& block) const {
-  if (scaling_.size() == 0) return matrix_ * block;
-  return scaling_.asDiagonal() * (matrix_ * Block(scaling_.asDiagonal() * block));
-}
-
-Block Restricted::operator*(const Block& block) const {
-  if (null_basis_.cols() == 0) return scaled_product(block);
+template <class T>
+Block Restricted::product(const Block& block) const {
+  if (null_basis_.cols() == 0) return scaled_product<T>(block);
   const Block along = cross(null_basis_, block);
   Block inside = block;
   add_product(null_basis_, along, -1, inside);
-  Block out = scaled_product(inside);
+  Block out = scaled_product<T>(inside);
   add_product<double>(null_basis_, null_eigenvalue_ * along - cross(null_basis_, out), 1, out);
   return out;
 }
+
+Block Restricted::operator*(const Block& block) const { return product<double>(block); }
+
+Block Restricted::rough_product(const Block& block) const { return product<float>(block); }
 
 Block Restricted::band(Index top, Index height) const {
   const Index width = size() - top;

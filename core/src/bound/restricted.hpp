@@ -18,6 +18,8 @@ class Restricted {
   [[nodiscard]] const Block& null_basis() const { return null_basis_; }
 
   [[nodiscard]] Block operator*(const Block& block) const;
+  /// The same in single precision, which may steer a search but proves nothing.
+  [[nodiscard]] Block rough_product(const Block& block) const;
   /// So many rows from row `top`, without their first `top` columns.
   [[nodiscard]] Block band(Index top, Index height) const;
   [[nodiscard]] Block dense() const { return band(0, size()); }
@@ -26,7 +28,10 @@ class Restricted {
   bool split(SparsePlusLowRank& sum) const;
 
  private:
+  template <class T = double>
   [[nodiscard]] Block scaled_product(const Block& block) const;
+  template <class T>
+  [[nodiscard]] Block product(const Block& block) const;
 
   PartSum matrix_;
   Vector scaling_;

@@ -9,6 +9,7 @@ namespace {
 constexpr Index kLargestExact = 450;
 constexpr int kFirstSteps = 4;
 constexpr int kEvaluationsAtOneEffort = 150;
+constexpr double kSingleResidual = 3e-7;  // The least that single precision reaches, over the cost's scale.
 
 /// The level t at which the rising values are short of it by `volume` in all, and how many lie below it.
 std::pair<double, Index> fill(const Vector& values, double volume) {
@@ -36,6 +37,7 @@ DualPoint DualFunction::evaluate(const Vector& multipliers, double sigma, bool s
   if (run_.iterations % kEvaluationsAtOneEffort == kEvaluationsAtOneEffort - 1 && !surely) sharpen();
   const int usual_steps = eigenspace_.steps;
   if (surely) eigenspace_.steps = std::numeric_limits<int>::max();
+  eigenspace_.rough = !eigenspace_.thorough() && accuracy_ * sigma > kSingleResidual * run_.scale;
   const Model& model = run_.model;
   const double weight = sigma / model.trace;
   const Restricted slack(model.slack(multipliers), model.null_basis, run_.scale + 2 * sigma);

@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kFirstSigma = 0.1;  // From a cold start, in units of the cost's scale.
 constexpr double kSigmaStep = 0.2;
+constexpr double kStageGap = 0.1;  // Of what the regulariser is worth: the gap at which sigma is lowered.
 constexpr double kFading = 0.3;
 constexpr int kMostRestarts = 3;  // In a row without progress.
 
@@ -91,7 +92,7 @@ class DualMethod {
     const double own_gap = assessment.upper + regularizer - dual.value;
     const double allowed = run_.allowance(assessment.upper);
     if (run_.options.sigma) {
-      if (!is_last_stage()) return own_gap > 0.02 * run_.sigma * model_.trace;
+      if (!is_last_stage()) return own_gap > kStageGap * run_.sigma * model_.trace;
       const double own_allowed =
           run_.options.tolerance * std::max(std::abs(dual.value), 1e-5 * run_.scale * model_.trace);
       // A rounded answer is a feasible point too, and often the optimum of a matching.

@@ -6,7 +6,7 @@ namespace {
 constexpr Index kAlwaysDense = 250;
 constexpr Index kWidestBlock = 400;  // For a matrix too large to hold dense.
 constexpr int kMostIterations = 60;
-constexpr int kProbeEvery = 10;  // Updates.
+constexpr int kProbeEvery = 25;  // Updates.
 constexpr Index kProbeSteps = 48;
 constexpr Index kLargestDense = 1000;
 constexpr int kDenseTurns = 8;  // After an iteration that cost more than a dense solve would have.
@@ -28,7 +28,7 @@ struct Tracked {
 
 /// The lowest Ritz pair of a short Krylov space that starts at random and avoids the known vectors. A warm
 /// block alone can lose an eigenvector for good, such as that of a small component of a graph.
-Eigenpairs probe(const Restricted& matrix, const Block& known, Random& random) {
+Eigenpairs probe(const Restricted& matrix, const Block& known, bool rough, Random& random) {
   Matrix basis(matrix.size(), kProbeSteps);
   Block projected = Block::Zero(kProbeSteps, kProbeSteps);
   Block next = gaussian_block(matrix.size(), 1, random);
@@ -38,7 +38,7 @@ Eigenpairs probe(const Restricted& matrix, const Block& known, Random& random) {
     next -= known * (known.transpose() * next.col(0));
     if (next.norm() <= 1e-6 * length) break;
     basis.col(steps) = next.col(0).normalized();
-    next = matrix * Block(basis.col(steps));
+    next = rough ? matrix.rough_product(basis.col(steps)) : matrix * Block(basis.col(steps));
     length = next.norm();
     const Vector overlaps = basis.leftCols(steps + 1).transpose() * next.col(0);
     projected.col(steps).head(steps + 1) = overlaps;
@@ -81,7 +81,7 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
       if (dense || (!thorough() && ++updates_ % kProbeEvery != 0)) return pairs_;
       if (std::exchange(probed_count, needed.count) == needed.count)
         return pairs_;  // The last find added none.
-      const Eigenpairs missed = probe(matrix, pairs_.vectors, random_);
+      const Eigenpairs missed = probe(matrix, pairs_.vectors, rough, random_);
       if (missed.values[0] >= std::min(pairs_.values[needed.count], needed.level) - needed.residual)
         return pairs_;
       pairs_.vectors = side_by_side(pairs_.vectors, missed.vectors);
@@ -95,7 +95,10 @@ const Eigenpairs& Eigenspace::update(const Restricted& matrix, const std::functi
 int Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const Vector&)>& need,
                         const std::function<bool()>& stop) {
   const Index width = pairs_.vectors.cols();
-  Tracked x{pairs_.vectors, matrix * pairs_.vectors};
+  const auto multiply = [&](const Block& block) {
+    return rough ? matrix.rough_product(block) : matrix * block;
+  };
+  Tracked x{pairs_.vectors, multiply(pairs_.vectors)};
   const Eigenpairs first = eigenpairs(cross(x.vectors, x.products));
   x = x * first.vectors;
   Vector values = first.values;
@@ -117,7 +120,7 @@ int Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const
     if (done) break;
 
     Tracked w{residuals(Eigen::all, active), {}};
-    w.products = matrix * w.vectors;
+    w.products = multiply(w.vectors);
     if (iteration > 0) {
       w = {side_by_side(w.vectors, previous.vectors(Eigen::all, active)),
            side_by_side(w.products, previous.products(Eigen::all, active))};

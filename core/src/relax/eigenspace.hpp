@@ -31,6 +31,7 @@ class Eigenspace {
 
   /// The most steps of an update. A few keep up with a matrix that is still moving.
   int steps = std::numeric_limits<int>::max();
+  bool rough = false;  // Whether its products may be in single precision.
 
  private:
   /// Returns the number of steps taken.

@@ -113,7 +113,9 @@ Result solve_model(const Problem& problem, const Model& model, const Options& op
   const bool complete = ending == Ending::converged || ending == Ending::outdone;
   if (!complete || options.sigma || options.method == Method::spectral) {
     run.report(Stage::certify);
-    run.certifier.settle(run.multipliers, run.factor, 0.25 * run.allowance(assessment.cost));
+    // With a sigma, the multipliers themselves are further from the best than a fine test would gain.
+    run.certifier.settle(run.multipliers, run.factor,
+                         (options.sigma ? 1 : 0.25) * run.allowance(assessment.cost));
     if (run.certifier.bound() > run.certifier.ceiling()) return result;
   }
 

@@ -3,6 +3,7 @@
 #include <sdcut/bisection.hpp>
 
 #include "apps/grid.hpp"
+#include "bisection/routing.hpp"
 #include "small_problems.hpp"
 
 namespace sdcut::app {
@@ -45,6 +46,47 @@ TEST(Bisection, WeightedGraphsAgreeWithBruteForce) {
     EXPECT_NEAR(result.summary.objective, best.second, 1e-9) << seed;
     EXPECT_LE(result.summary.bound, best.second + 1e-12) << seed;
   }
+}
+
+/// Each vertex becomes a clique of twins, and each edge joins two cliques wholly.
+Graph with_twins(const Graph& graph, int twins, double inner_weight) {
+  const Matrix outer = graph.weights;
+  const Index n = outer.rows() * twins;
+  const Matrix weights = Matrix::NullaryExpr(n, n, [&](Index i, Index j) {
+    return i == j ? 0 : i / twins == j / twins ? inner_weight : outer(i / twins, j / twins);
+  });
+  return {weights.sparseView()};
+}
+
+// The best cut of an odd chain passes through a set of twins.
+TEST(Bisection, TheFlowBoundHoldsWhereACutPartsTwins) {
+  for (const int twins : {2, 3}) {
+    for (const double inner_weight : {0.01, 1.0}) {
+      for (const double larger_side : {1.0, 2.0}) {
+        const Graph graph = with_twins(grid(18 / twins + twins % 2, 1), twins, inner_weight);
+        const Index n = graph.weights.rows();
+        const auto side = std::lround(static_cast<double>(n) / (1 + larger_side));
+        const Balance balance{static_cast<double>(n - 2 * side), static_cast<double>(n - 2 * side)};
+        const Level level = Level::of(graph.weights, Vector::Ones(n));
+        Routing routing(level, balance, 0);
+        routing.advance(1e7, INFINITY, [] { return false; });
+        BisectOptions options;
+        options.sizes = {static_cast<double>(side), static_cast<double>(n - side)};
+        options.model = Model::paper;
+        options.solver.exact = true;
+        const double best = bisect(graph, options).summary.objective;
+        EXPECT_EQ(routing.graph().size(), n / twins);
+        EXPECT_LE(routing.bound(), best);
+        EXPECT_GT(routing.bound(), best / 2);
+      }
+    }
+  }
+}
+
+TEST(Bisection, BoundsAMeshWithSeveralUnknownsAtEachNode) {
+  const Bisection result = bisect(with_twins(grid(40, 12), 3, 1));
+  EXPECT_EQ(result.summary.objective, 12 * 9);
+  EXPECT_GT(result.summary.bound, 0.8 * 12 * 9);
 }
 
 TEST(Bisection, DisconnectedAndEmptyGraphs) {

@@ -34,5 +34,23 @@ TEST(Cosegmentation, StrokesOnOnePhotoSteerTheOthers) {
   }
 }
 
+TEST(Cosegmentation, StrokesCanAskForWhatDoesNotStandOut) {
+  Discs marked(kMoss, {{{100, 70}, kRust}});
+  marked.click(100, 70, kBackground);
+  for (const int x : {30, 170}) marked.click(x, 70, kForeground);
+  const Discs other(kMoss, {{{80, 60}, kRust}});
+  CosegmentOptions options;
+  options.marks = {marked.marks, {}};
+  const Image mask = cosegment({marked.photo, other.photo}, options).masks[1];
+  EXPECT_EQ(view(mask).at<std::uint8_t>(60, 80), 0);
+  EXPECT_EQ(view(mask).at<std::uint8_t>(70, 160), 255);
+}
+
+TEST(Cosegmentation, CopiesOfOnePhotoDoNotMakeTheRestStrangers) {
+  std::vector<Image> photos(5, Discs(kMoss, {{{90, 70}, kRust}}).photo);
+  photos.push_back(Discs(kMoss, {{{105, 62}, kRust}}).photo);
+  EXPECT_TRUE(cosegment(photos).absent.empty());
+}
+
 }  // namespace
 }  // namespace sdcut::app
