@@ -1,7 +1,9 @@
-"""The paper's experiments on random bisection: its sigma table, its convergence plot, and time against size and density."""
+"""The paper's experiments: its sigma table, its convergence plot, time against size and density, and its three applications."""
 from pathlib import Path
+from typing import Iterator
 
 import numpy as np
+import open3d
 from common import Bench, main, random_graph, table, write_edges
 from matplotlib.figure import Figure
 
@@ -54,5 +56,35 @@ def time(bench: Bench) -> None:
     save(bench, figure, "time.png")
 
 
+def application_runs(bench: Bench) -> Iterator[tuple[str, float, tuple[object, ...]]]:
+    """The name, the paper's sigma and the command."""
+    root, random = bench.data / "scribbles", np.random.default_rng(0)
+    photo = sorted((root / "images").iterdir())[0]
+    yield "a Berkeley photo", 1e-2, ("segment", photo, root / "scribbles" / f"{photo.stem}-anno.png")
+    for group in ("horse", "face", "car-back", "car-front"):
+        yield f"co-segment {group}", 1e-4, ("cosegment", bench.data / "coseg" / group / "images")
+    bunny = random.permutation(np.asarray(open3d.io.read_point_cloud(str(next(bench.data.glob("bunny/*.ply")))).points))
+    for name, target, count in (("2-D", random.random((30, 2)), 15), ("3-D", random.random((30, 3)), 15), ("bunny", bunny[:50], 50)):
+        np.savetxt(bench.scratch / "target.xyz", random.permutation(target))
+        np.savetxt(bench.scratch / "source.xyz", 1 - target[:count] * [1, 1, -1][:target.shape[1]]
+                   + random.normal(0, 0.001 * np.ptp(target), (count, target.shape[1])))
+        yield f"match {name}, {count} x {len(target)}", 1e-4, ("register", "source.xyz", "target.xyz")
+
+
+def applications(bench: Bench) -> None:
+    """The low-rank baseline is run at ever finer tolerances, until its relaxation is as good as the dual's, to 0.5%."""
+    def row(name: str, value: float, words: tuple[object, ...]) -> list[object]:
+        words = (*words, "--model", "paper", "--time-limit", 60)
+        dual = bench.sdcut(*words, "--method", "dual", "--sigma", value)
+        goal, sign = dual.report["relaxation"], -1 if words[0] == "register" else 1
+        for share in (1, 0.25, 0.05):
+            baseline = bench.sdcut(*words, "--method", "lowrank", "--tolerance", share * dual.report["tolerance"])
+            if sign * (baseline.report["relaxation"] - goal) <= 0.005 * abs(goal):
+                break
+        cells = [cell for run in (dual, baseline) for cell in (f"{run.seconds:.2f}", f"{run.report['relaxation']:.5g}", run.report["rank"])]
+        return [name, dual.report["status"], *cells]
+    table("The paper's programs", "program|status|dual s|value|rank|low-rank s|value|rank", (row(*case) for case in application_runs(bench)))
+
+
 if __name__ == "__main__":
-    main(__doc__, sigma, time)
+    main(__doc__, sigma, time, applications)

@@ -1,4 +1,4 @@
-"""Segmentation beside GrabCut and the paper's models, and co-segmentation by both models and three methods."""
+"""Segmentation beside GrabCut and the paper's models, and co-segmentation by both models."""
 import time
 from typing import Any, Iterator
 
@@ -111,16 +111,5 @@ def redirect(bench: Bench) -> None:
           (row(*case) for case in (("cow", "grass", grass), ("plane", "grass", grass), ("house", "sky", sky), ("tree", "sky", sky))))
 
 
-def methods(bench: Bench) -> None:
-    def rows() -> Rows:
-        for group in bench.cases("coseg/groups.tsv")[:4]:
-            for method in ("auto", "lowrank", "dual"):
-                run = bench.sdcut("cosegment", group["path"] / "images", "--model", "paper", "--method", method, "--time-limit", 15)
-                report = run.report
-                yield [group["group"], method, f"{run.seconds:.1f}", f"{report['objective']:.4f}", f"{report['bound']:.4f}",
-                       report["rank"], report["status"]]
-    table("The paper's model by three methods", "class|method|s|objective|bound|rank|status", rows())
-
-
 if __name__ == "__main__":
-    main(__doc__, segment, large, cosegment, horses, msrc, redirect, methods)
+    main(__doc__, segment, large, cosegment, horses, msrc, redirect)

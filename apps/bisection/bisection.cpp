@@ -30,6 +30,11 @@ constexpr int kLargestRelaxedMesh = 50'000;
 constexpr double kRoutingTurn = 1e9;
 constexpr int kExactTurns = 12;
 
+/// A graph may be unsymmetric by rounding, but the routing needs each arc's reverse.
+SparseMatrix symmetric_part(const SparseMatrix& weights) {
+  return ((weights + SparseMatrix(weights.transpose())) / 2).pruned();
+}
+
 /// The weight of the cut. The paper writes it with -W, which is the Laplacian less a constant.
 Expression cut_weight(const SparseMatrix& edges, Model model) {
   if (model == Model::paper) return app::quadratic_form(edges / -4) + Constant{edges.sum() / 4};
@@ -63,7 +68,7 @@ class Bisector {
       : graph_(graph),
         options_(options),
         job_(options),
-        edges_(graph.weights.pruned()),
+        edges_(symmetric_part(graph.weights)),
         weights_(graph.vertex_weights.size() > 0 ? graph.vertex_weights : Vector::Ones(edges_.rows())),
         plan_(app::plan_balance(weights_, options)),
         whole_(app::all_integers(edges_)),

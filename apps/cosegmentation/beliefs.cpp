@@ -63,10 +63,16 @@ void Beliefs::follow_marks(const Group* group) {
     odds[m] = teacher->odds;
     photos_[m].settled = true;
   }
-  if (teachers.empty()) return;
-  if (2 * std::ranges::count_if(teachers, &Teacher::dissents) <= std::ssize(teachers))
-    return correct(teachers, group);
-  // What stands out in each photo is then the wrong thing, and so is the verdict on which photos lack it.
+  if (2 * std::ranges::count_if(teachers, &Teacher::dissents) > std::ssize(teachers)) {
+    replace_object(teachers);
+  } else if (!teachers.empty()) {
+    correct(teachers, group);
+  }
+  for (std::size_t m = 0; m < members_.size(); ++m) odds[m] = obey(odds[m], members_[m].sides);
+}
+
+// What stands out in each photo is the wrong thing, and so is the verdict on which photos lack it.
+void Beliefs::replace_object(const std::vector<const Teacher*>& teachers) {
   for_members([&](Index m) {
     if (photos_[m].settled || !members_[m].prior.empty()) return;
     odds[m] = resemblance(members_[m].regions, teachers) - kFormerObject * odds[m].cwiseMax(0);
@@ -83,10 +89,12 @@ void Beliefs::correct(const std::vector<const Teacher*>& teachers, const Group* 
     if (!taught.isZero(0)) redirected = true;
   });
   if (redirected) {
+    const std::vector<Vector> before = odds;
     for_members([&](Index m) {
       if (is_open(m)) odds[m] = first_odds(m).cwiseMax(-kCertain).cwiseMin(kCertain);
     });
     refine(group);
+    if (job_.hurried()) odds = before;
   }
   const double shift = resizing(teachers);
   for_members([&](Index m) {

@@ -40,6 +40,8 @@ class Beliefs {
   [[nodiscard]] Vector first_odds(Index member) const;
   /// For teachers that show the object that the group found, or a part of it.
   void correct(const std::vector<const Teacher*>& teachers, const Group* group);
+  /// For teachers that show another.
+  void replace_object(const std::vector<const Teacher*>& teachers);
   /// `shared` is empty, or has the group's cues for each photo. Returns the number of cues.
   Index look_again(const Networks& networks, const std::vector<Floats>& shared);
 

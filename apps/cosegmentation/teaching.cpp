@@ -82,14 +82,21 @@ std::optional<Teacher> Teacher::of(const Member& member, const Vector& unaided) 
   const Vector sides =
       member.sides.minCoeff() < 0 ? member.sides : Vector((member.sides.array() > 0).select(1, -scene.frame));
   if (!member.box && !(sides.maxCoeff() > 0 && sides.minCoeff() < 0)) return std::nullopt;
-  const Vector marked = member.box
-                            ? look(scene, box_evidence(scene, *member.box, member.sides), box_weights())
-                            : look(scene, stroke_evidence(scene, sides), stroke_weights());
+  const Evidence evidence =
+      member.box ? box_evidence(scene, *member.box, member.sides) : stroke_evidence(scene, sides);
+  const Vector marked = look(scene, evidence, member.box ? box_weights() : stroke_weights());
   const double dissent = contradiction(member, marked, unaided);
-  const double say = member.prior.empty() ? kGroupSay * (1 - dissent) : kCertain;
-  const Vector odds = obey(marked + unaided.cwiseMax(-say).cwiseMin(say), member.sides);
-  return Teacher{&scene, odds, probability(2 * odds) - probability(2 * unaided),
-                 dissent < kAnotherObject ? likely_shift(member, unaided) : 0, dissent >= kAnotherObject};
+  const double say = (member.prior.empty() ? kGroupSay : kCertain) * (1 - dissent);
+  Teacher teacher{
+      &scene, obey(marked + unaided.cwiseMax(-say).cwiseMin(say), member.box ? evidence.sides : member.sides),
+      Array::Zero(scene.count())};
+  // What the marks change is otherwise the prior's error, which says nothing of the group's.
+  if (member.prior.empty()) {
+    teacher.surprise = probability(2 * teacher.odds) - probability(2 * unaided);
+    teacher.dissents = dissent >= kAnotherObject;
+    teacher.shift = teacher.dissents ? 0 : likely_shift(member, unaided);
+  }
+  return teacher;
 }
 
 Vector resemblance(const Scene& pupil, const std::vector<const Teacher*>& teachers) {

@@ -89,6 +89,15 @@ TEST(Bisection, BoundsAMeshWithSeveralUnknownsAtEachNode) {
   EXPECT_GT(result.summary.bound, 0.8 * 12 * 9);
 }
 
+TEST(Bisection, AnArcWithoutItsReverseIsRounding) {
+  Graph graph = grid(30, 30);
+  graph.weights.coeffRef(899, 0) = 1e-15;
+  const Summary summary = bisect(graph).summary;
+  EXPECT_NEAR(summary.objective, 30, 1e-9);
+  EXPECT_LE(summary.bound, summary.objective);
+  EXPECT_GT(summary.bound, 20);
+}
+
 TEST(Bisection, DisconnectedAndEmptyGraphs) {
   EXPECT_EQ(bisect(Graph{test::cycles(9, 6)}).summary.objective, 0);
   EXPECT_EQ(bisect(Graph{test::cycles(10, 5)}).summary.objective, 2);

@@ -46,6 +46,18 @@ TEST(Cosegmentation, StrokesCanAskForWhatDoesNotStandOut) {
   EXPECT_EQ(view(mask).at<std::uint8_t>(70, 160), 255);
 }
 
+TEST(Cosegmentation, CorrectingOnePriorLeavesTheOthersAlone) {
+  const Discs first(kMoss, {{{140, 70}, kRust}});
+  const Discs second(kSky, {{{90, 60}, kSky / 4}});
+  CosegmentOptions options;
+  options.priors = {blank_image(200, 140, 1), {}};
+  view(options.priors[0])(cv::Rect(10, 10, 60, 120)) = 255;
+  options.boxes = {Box{108, 38, 172, 102}, std::nullopt};
+  const Cosegmentation found = cosegment({first.photo, second.photo}, options);
+  EXPECT_GT(score_mask(found.masks[0], first.truth).iou, 0.85);
+  EXPECT_GT(score_mask(found.masks[1], second.truth).iou, 0.85);
+}
+
 TEST(Cosegmentation, CopiesOfOnePhotoDoNotMakeTheRestStrangers) {
   std::vector<Image> photos(5, Discs(kMoss, {{{90, 70}, kRust}}).photo);
   photos.push_back(Discs(kMoss, {{{105, 62}, kRust}}).photo);
