@@ -24,10 +24,10 @@ Beliefs::Beliefs(const std::vector<Member>& members, const GroupWeights& weights
     Photo& photo = photos_[m];
     photo.saliency = saliency_evidence(member);
     photo.salient = Networks(weights.saliency).apply(photo.saliency.cues);
-    photo.steering = member.prior.empty()
-                         ? Vector(Vector::Zero(scene.count()))
-                         : look(scene, prior_evidence(scene, member.prior, member.sides), prior_weights());
-    odds[m] = first_odds(m);
+    photo.prior = member.prior.empty()
+                      ? Vector(Vector::Zero(scene.count()))
+                      : look(scene, prior_evidence(scene, member.prior, member.sides), prior_weights());
+    odds[m] = member.prior.empty() ? photo.salient : photo.prior;
   });
 }
 
@@ -38,11 +38,6 @@ void Beliefs::for_members(const std::function<void(Index)>& body) const {
   parallel_for(std::ssize(members_), unless_hurried, Pieces::uneven);
 }
 
-Vector Beliefs::first_odds(Index member) const {
-  const Photo& photo = photos_[member];
-  return members_[member].prior.empty() ? Vector(photo.salient + photo.steering) : photo.steering;
-}
-
 void Beliefs::refine(const Group* group) {
   for (Networks networks(group != nullptr ? weights_.group : weights_.alone);
        !networks.empty() && !job_.hurried();) {
@@ -51,7 +46,7 @@ void Beliefs::refine(const Group* group) {
   }
 }
 
-void Beliefs::follow_marks(const Group* group) {
+void Beliefs::follow_marks() {
   std::vector<std::optional<Teacher>> marked(members_.size());
   // Even a hurried job heeds the marks.
   parallel_for(std::ssize(members_), [&](Index m) { marked[m] = Teacher::of(members_[m], odds[m]); });
@@ -66,7 +61,7 @@ void Beliefs::follow_marks(const Group* group) {
   if (2 * std::ranges::count_if(teachers, &Teacher::dissents) > std::ssize(teachers)) {
     replace_object(teachers);
   } else if (!teachers.empty()) {
-    correct(teachers, group);
+    correct(teachers);
   }
   for (std::size_t m = 0; m < members_.size(); ++m) odds[m] = obey(odds[m], members_[m].sides);
 }
@@ -80,37 +75,25 @@ void Beliefs::replace_object(const std::vector<const Teacher*>& teachers) {
   });
 }
 
-void Beliefs::correct(const std::vector<const Teacher*>& teachers, const Group* group) {
-  std::atomic<bool> redirected = false;
-  for_members([&](Index m) {
-    if (photos_[m].settled) return;
-    const Vector taught = redirection(members_[m].regions, teachers);
-    photos_[m].steering += taught;
-    if (!taught.isZero(0)) redirected = true;
-  });
-  if (redirected) {
-    const std::vector<Vector> before = odds;
-    for_members([&](Index m) {
-      if (is_open(m)) odds[m] = first_odds(m).cwiseMax(-kCertain).cwiseMin(kCertain);
-    });
-    refine(group);
-    if (job_.hurried()) odds = before;
-  }
+void Beliefs::correct(const std::vector<const Teacher*>& teachers) {
   const double shift = resizing(teachers);
   for_members([&](Index m) {
-    if (is_open(m) && members_[m].prior.empty()) odds[m].array() += shift;
+    if (photos_[m].settled || presence[m] < kLeastPresence) return;
+    const Scene& scene = members_[m].regions;
+    odds[m].array() += redirection(scene, teachers).array() + (members_[m].prior.empty() ? shift : 0);
+    if (members_[m].prior.empty()) recover_missed(scene, teachers, odds[m]);
   });
 }
 
 Index Beliefs::look_again(const Networks& networks, const std::vector<Floats>& shared) {
   const Index own_count = own_cues(members_[0], photos_[0].saliency, odds[0]).cols();
   for_members([&](Index m) {
-    if (!is_open(m)) return;
+    if (presence[m] < kLeastPresence) return;
     CueList cues(odds[m].size());
     cues.append(own_cues(members_[m], photos_[m].saliency, odds[m]));
     if (!shared.empty()) cues.append(shared[m]);
     odds[m] =
-        obey((members_[m].prior.empty() ? 1 : kOwnSay) * networks.apply(cues.matrix()) + photos_[m].steering,
+        obey((members_[m].prior.empty() ? 1 : kOwnSay) * networks.apply(cues.matrix()) + photos_[m].prior,
              photos_[m].saliency.sides);
   });
   return own_count + (shared.empty() ? 0 : Group::kCues);
@@ -121,7 +104,7 @@ void Beliefs::judge_presence() {
   std::vector<Signature> signatures(members_.size());
   std::vector<const Signature*> all(members_.size());
   for_members([&](Index m) { all[m] = &(signatures[m] = Signature(members_[m], photos_[m].salient)); });
-  if (job_.hurried()) return;
+  if (job_.hurried() || !can_judge(signatures)) return;
   const Array chances = presence_of(Networks(weights_.presence).apply(strangeness(all)));
   for (Index m = 0; m < chances.size(); ++m) {
     if (members_[m].is_teacher() || !members_[m].prior.empty()) continue;

@@ -19,7 +19,7 @@ class Beliefs {
   /// Takes the later looks, with the group if there is one.
   void refine(const Group* group);
   /// If any photos are marked, compares them with the beliefs so far, and corrects the others by that.
-  void follow_marks(const Group* group);
+  void follow_marks();
 
   std::vector<Vector> odds;
   Array presence;  // For each photo, the probability that it shows the object.
@@ -28,18 +28,14 @@ class Beliefs {
   struct Photo {
     Evidence saliency;
     Vector salient;        // Log odds from that alone,
-    Vector steering;       // and from its prior and the marked photos.
+    Vector prior;          // and from its prior, or zero.
     bool settled = false;  // By its own marks.
   };
 
   /// Leaves out the photos that a hurried job has not reached.
   void for_members(const std::function<void(Index)>& body) const;
-  [[nodiscard]] bool is_open(Index member) const {
-    return !photos_[member].settled && presence[member] >= kLeastPresence;
-  }
-  [[nodiscard]] Vector first_odds(Index member) const;
   /// For teachers that show the object that the group found, or a part of it.
-  void correct(const std::vector<const Teacher*>& teachers, const Group* group);
+  void correct(const std::vector<const Teacher*>& teachers);
   /// For teachers that show another.
   void replace_object(const std::vector<const Teacher*>& teachers);
   /// `shared` is empty, or has the group's cues for each photo. Returns the number of cues.

@@ -11,10 +11,14 @@ struct Signature {
 
   Eigen::RowVectorXf gradients;  // The square root of SIFT's second moments (Carreira et al., 2012).
   Eigen::RowVectorXf colors;     // The square root of a histogram.
+  bool grey = false;             // Then its colours say nothing.
 };
 
 inline constexpr Index kLeastJudges = 6;  // In a smaller group, every photo is taken to show the object.
-inline constexpr double kLeastPresence = 0.35;  // Below this probability, a photo is taken to lack it.
+inline constexpr double kLeastPresence = 0.25;  // Below this probability, a photo is taken to lack it.
+
+/// Whether there are enough photos to judge by. Copies of one count once.
+bool can_judge(const std::vector<Signature>& signatures);
 
 /// A row of cues for each photo: how far it lies from the others, by several measures, beside how far they
 /// do.

@@ -28,7 +28,7 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
     announce(options, "shared appearance");
   }
   beliefs.refine(group ? &*group : nullptr);
-  beliefs.follow_marks(group ? &*group : nullptr);
+  beliefs.follow_marks();
 
   announce(options, "joint program");
   Labeling labeling = boundary_terms(members, beliefs.odds, beliefs.presence);

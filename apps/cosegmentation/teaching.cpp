@@ -16,6 +16,10 @@ constexpr double kUsualShift = 2;
 constexpr double kBoxNoise = 0.004, kStrokeNoise = 0.01;  // In their agreement.
 constexpr double kUnseenTeachers = 1.5;  // Counted as needing no shift, since one photo is a noisy guide.
 
+constexpr double kPlainlyAlike = 4;                         // In log odds.
+constexpr double kJustLike = 0.4;                           // The mean likeness to the stroked regions.
+constexpr double kLeastMissed = 0.02, kMostlyMissed = 0.5;  // Shares of the photo, and of what is so alike.
+
 constexpr Index kMostTeachers = 8;
 constexpr double kUnlikeTeachers = 3e-3;  // The floor under the likeness to each.
 constexpr double kFaintLikeness = 1e-4;
@@ -68,8 +72,8 @@ Eigen::ArrayXXd look_alikes(const Scene& pupil, const std::vector<const Teacher*
     const Teacher& teacher = *teachers[k * teachers.size() / count];
     const auto [first, second] = values_of(teacher);
     Matrix weights(first.size(), 2);
-    weights << teacher.scene->areas.array() * first, teacher.scene->areas.array() * second;
-    sums += kernel_sums(kernel_matrix(pupil.looks, teacher.scene->looks), weights);
+    weights << teacher.member->regions.areas.array() * first, teacher.member->regions.areas.array() * second;
+    sums += kernel_sums(kernel_matrix(pupil.looks, teacher.member->regions.looks), weights);
   }
   return sums / static_cast<double>(count);
 }
@@ -88,7 +92,8 @@ std::optional<Teacher> Teacher::of(const Member& member, const Vector& unaided) 
   const double dissent = contradiction(member, marked, unaided);
   const double say = (member.prior.empty() ? kGroupSay : kCertain) * (1 - dissent);
   Teacher teacher{
-      &scene, obey(marked + unaided.cwiseMax(-say).cwiseMin(say), member.box ? evidence.sides : member.sides),
+      &member,
+      obey(marked + unaided.cwiseMax(-say).cwiseMin(say), member.box ? evidence.sides : member.sides),
       Array::Zero(scene.count())};
   // What the marks change is otherwise the prior's error, which says nothing of the group's.
   if (member.prior.empty()) {
@@ -114,6 +119,19 @@ Vector redirection(const Scene& pupil, const std::vector<const Teacher*>& teache
   });
   const Array surprise = alike.col(0) / (alike.col(1) + kUnlikeTeachers);
   return kRedirection * surprise.sign() * (surprise.abs() - kUnsurprising).max(0);
+}
+
+void recover_missed(const Scene& pupil, const std::vector<const Teacher*>& teachers, Vector& log_odds) {
+  const Eigen::ArrayXXd near_strokes = look_alikes(pupil, teachers, [](const Teacher& teacher) {
+    const Array stroked = where(teacher.member->sides.array() > 0);
+    const Array shares = stroked / (teacher.member->regions.areas.dot(stroked.matrix()) + 1e-12);
+    return std::pair<Array, Array>(shares, shares);
+  });
+  const Array alike = resemblance(pupil, teachers);
+  const Array plain = pupil.areas.array() * where(alike > kPlainlyAlike && near_strokes.col(0) > kJustLike);
+  const double missed = (plain * where(log_odds.array() < 0)).sum();
+  if (missed > kLeastMissed && missed > kMostlyMissed * plain.sum())
+    log_odds = (alike.abs() > kPlainlyAlike).select(alike, log_odds);
 }
 
 double resizing(const std::vector<const Teacher*>& teachers) {

@@ -10,7 +10,7 @@ struct Teacher {
   /// Nothing if the member is not one. `unaided` is the log odds that the group gave it without any marks.
   static std::optional<Teacher> of(const Member& member, const Vector& unaided);
 
-  const Scene* scene = nullptr;
+  const Member* member = nullptr;
   Vector odds;            // From its marks and the group together.
   Array surprise;         // How much likelier the marks make each region.
   double shift = 0;       // Of all the unaided log odds, that best fits the marks.
@@ -26,5 +26,9 @@ Vector redirection(const Scene& pupil, const std::vector<const Teacher*>& teache
 /// The second is for all regions, where the marks show the object to be larger or smaller than the group made
 /// it.
 double resizing(const std::vector<const Teacher*>& teachers);
+
+/// Where the log odds miss something that looks just like a stroked object, they have chosen the wrong thing,
+/// and give way to the resemblance.
+void recover_missed(const Scene& pupil, const std::vector<const Teacher*>& teachers, Vector& log_odds);
 
 }  // namespace sdcut::app
