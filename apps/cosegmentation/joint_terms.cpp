@@ -10,8 +10,8 @@ constexpr double kLeastTie = 0.1;  // The likeness of matched regions.
 constexpr Index kJointRank = 24;   // Of the discriminative term in the program, whose every step pays for it.
 constexpr double kGroupSmoothness = 0.6;
 // The rest are in log odds.
-constexpr double kGroupBonus =
-    0.6;  // The boundary term favours a small object, and so do the networks on a new class.
+// The boundary term favours a small object, and so do the networks on a new class.
+constexpr double kGroupBonus = 0.45;
 constexpr double kLeastPeak = 2;         // For the likeliest part of a photo that shows the object.
 constexpr double kDiscrimination = 0.2;  // What a region that the classifier gets quite wrong costs.
 constexpr double kMatchTie = 0.5;        // The same for differing from all its matches.
