@@ -72,18 +72,22 @@ def application_runs(bench: Bench) -> Iterator[tuple[str, float, tuple[object, .
 
 
 def applications(bench: Bench) -> None:
-    """The low-rank baseline is run at ever finer tolerances, until its relaxation is as good as the dual's, to 0.5%."""
+    """The low-rank baseline is run at ever finer tolerances, until it proves as much as the dual does, to 0.1%.
+
+    The relaxations' own values would not compare, since each method's last X breaks the constraints in its own way.
+    """
     def row(name: str, value: float, words: tuple[object, ...]) -> list[object]:
-        words = (*words, "--model", "paper", "--time-limit", 60)
+        words = (*words, "--model", "paper", "--time-limit", 120)
         dual = bench.sdcut(*words, "--method", "dual", "--sigma", value)
-        goal, sign = dual.report["relaxation"], -1 if words[0] == "register" else 1
-        for share in (1, 0.25, 0.05):
+        goal, sign = dual.report["bound"], -1 if words[0] == "register" else 1
+        for share in (4, 2, 1, 0.25):
             baseline = bench.sdcut(*words, "--method", "lowrank", "--tolerance", share * dual.report["tolerance"])
-            if sign * (baseline.report["relaxation"] - goal) <= 0.005 * abs(goal):
+            if sign * (goal - baseline.report["bound"]) <= 0.001 * abs(goal):
                 break
-        cells = [cell for run in (dual, baseline) for cell in (f"{run.seconds:.2f}", f"{run.report['relaxation']:.5g}", run.report["rank"])]
+        cells = [cell for run in (dual, baseline) for cell in (f"{run.seconds:.2f}", f"{run.report['bound']:.5g}", run.report["rank"])]
         return [name, dual.report["status"], *cells]
-    table("The paper's programs", "program|status|dual s|value|rank|low-rank s|value|rank", (row(*case) for case in application_runs(bench)))
+    table("The paper's programs", "program|status|dual s|bound|rank|low-rank s|bound|rank",
+          (row(*case) for case in application_runs(bench)))
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def redirect(bench: Bench) -> None:
     def row(name: str, thing: str, color: tuple[int, int, int]) -> list[object]:
         root = bench.data / "msrc" / name
         truths = {path.stem.removesuffix("_GT"): cv2.imread(str(path))[..., ::-1] for path in (root / "truth").iterdir()}
-        areas = {stem: (colors == color).all(2).mean() for stem, colors in truths.items()}
+        areas = {stem: float((colors == color).all(2).mean()) for stem, colors in truths.items()}
         photos = [photo for photo in sorted((root / "images").iterdir()) if areas[photo.stem] > 0.05]
         marked = min(photos, key=lambda photo: abs(areas[photo.stem] - 0.3))
         inside = (truths[marked.stem] == color).all(2)

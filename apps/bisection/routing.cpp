@@ -130,7 +130,7 @@ void Routing::prove() {
 void Routing::advance(double work, double enough, const std::function<bool()>& stop) {
   if (demand_ <= 0 || loads_.empty()) return;
   std::vector<Router> routers(kLanes, Router(roads_));
-  const double source_work = 90.0 * graph().size() + 7.0 * static_cast<double>(graph().arcs.size());
+  const double source_work = 70.0 * graph().size() + 11.0 * static_cast<double>(graph().arcs.size());
   for (int next_proof = rounds_; work > 0 && bound_ < enough;) {
     std::vector<Source> sources = choose_sources();
     if (all_pairs_) {

@@ -19,6 +19,7 @@ constexpr double kMostSparseWork = 3e9;
 constexpr double kSparseWorkPerSecond = 2e9;
 constexpr double kDenseWorkPerSecond = 4e10;
 constexpr Index kLargestQuickOrdering = 20'000;
+constexpr Index kLargestFineTest = 200'000;
 constexpr double kPolishSeconds = 1e-3;  // Spent on tightening a bound that already meets its goal.
 constexpr double kMostLanczosWork = 2e10;
 constexpr int kLanczosStride = 20;
@@ -101,7 +102,7 @@ class Certifier::Trial {
 
   /// A precision far finer than the multipliers' own error would be wasted.
   [[nodiscard]] double worthwhile(double fine) const {
-    return std::max(fine, 0.1 * (first_estimate_ - estimate_));
+    return std::max(fine, (model_.size > kLargestFineTest ? 0.3 : 0.1) * (first_estimate_ - estimate_));
   }
 
   bool can_factor() {

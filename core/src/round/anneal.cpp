@@ -11,6 +11,7 @@ namespace {
 constexpr double kSweeps = 4000;
 constexpr double kMostWork = 6e8;  // Visits and field updates in one chain.
 constexpr Index kSmall = 512;      // Up to here, several short chains beat two long ones.
+constexpr Index kSweepsBetweenQuenches = 12;
 
 }  // namespace
 
@@ -24,14 +25,25 @@ Vector anneal(const Model& model, const Vector& z, double effort, std::uint64_t 
   const double sweeps = std::ceil(effort * usual * 2 / chains);
 
   std::vector<Vector> ends(chains);
-  std::vector<double> costs(chains);
+  std::vector<double> costs(chains, INFINITY);
   parallel_for(chains, [&](Index chain) {
     Random own(seed, 100 + chain);
     Flips flips(model, z);
     const Stopwatch clock;
     const Index between_looks = 1 + 20000 / n;
     double hurry = 0;  // The share of the available time that is used, so that a short run still cools.
+    const auto keep = [&](const Flips& state) {
+      if (state.cost() >= costs[chain]) return;
+      ends[chain] = state.z();
+      costs[chain] = state.cost();
+    };
     cooling.run(flips, own, [&](Index sweep) {
+      // A small chain often passes through the best valley, and then settles in a wider one.
+      if (n <= kSmall && sweep % kSweepsBetweenQuenches == 0) {
+        Flips quenched = flips;
+        cooling.descend(quenched);
+        keep(quenched);
+      }
       if (sweep % between_looks == 0) {
         const double left = watch.remaining(Stage::round);
         hurry = watch.expired(Stage::round)
@@ -42,8 +54,7 @@ Vector anneal(const Model& model, const Vector& z, double effort, std::uint64_t 
       if (hurry > planned) watch.note_hurry();
       return std::max(planned, hurry);
     });
-    ends[chain] = flips.z();
-    costs[chain] = flips.cost();
+    keep(flips);
   });
   return ends[std::min_element(costs.begin(), costs.end()) - costs.begin()];
 }

@@ -32,6 +32,11 @@ class Cooling {
         if (const double change = state.change(i); change < temperature * threshold[i]) state.flip(i, change);
       }
     }
+    descend(state);
+  }
+
+  template <class State>
+  void descend(State& state) const {
     for (int pass = 0; pass < kLastPasses; ++pass) {
       for (Index i = 0; i < variables_; ++i) {
         if (const double change = state.change(i); change < 1e-9 * typical_) state.flip(i, change);
