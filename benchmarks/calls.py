@@ -40,6 +40,7 @@ def overhead(bench: Bench) -> None:
     kept = sdcut.Segmenter(photo)
     group = [np.asarray(Image.open(path)) for path in sorted((examples / "cosegment").iterdir())[:3]]
     cloud, points = random.random((30, 3)), random.random((500, 2))
+    moved = cloud[::-1] + 1
     edges = scipy.sparse.random(2000, 2000, 0.005, random_state=0, format="csr")
     graph = edges + edges.T
     q, tiny = random.normal(size=(250, 250)), random.normal(size=(10, 10))
@@ -49,11 +50,11 @@ def overhead(bench: Bench) -> None:
             ("`segment`, a small photo", lambda: sdcut.segment(photo, marks), direct.segment(photo, marks)),
             ("`Segmenter.segment`", lambda: kept.segment(marks), direct.segment_again(photo, marks)),
             ("`cosegment`, 3 photos", lambda: sdcut.cosegment(group), direct.cosegment(group)),
-            ("`register`, 30 points", lambda: sdcut.register(cloud[::-1] + 1, cloud), direct.register(cloud[::-1] + 1, cloud)),
+            ("`register`, 30 points", lambda: sdcut.register(moved, cloud), direct.register(moved, cloud)),
             ("`bisect`, 500 points", lambda: sdcut.bisect(points), direct.bisect(points)),
-            ("`max_cut`, 2,000 vertices", lambda: sdcut.max_cut(graph), direct.max_cut(arrays.triples(graph, ""))),
-            ("`solve_qubo`, 250 variables", lambda: sdcut.solve_qubo(q), direct.solve_qubo(arrays.triples(q, ""))),
-            ("`solve_qubo`, 10 variables", lambda: sdcut.solve_qubo(tiny), direct.solve_qubo(arrays.triples(tiny, ""))),
+            ("`max_cut`, 2,000 vertices", lambda: sdcut.max_cut(graph), direct.max_cut(arrays.packed_matrix(graph, ""))),
+            ("`solve_qubo`, 250 variables", lambda: sdcut.solve_qubo(q), direct.solve_qubo(arrays.packed_matrix(q, ""))),
+            ("`solve_qubo`, 10 variables", lambda: sdcut.solve_qubo(tiny), direct.solve_qubo(arrays.packed_matrix(tiny, ""))),
         ):
             yield [name, *compare(ours, theirs)]
     table("Calls from Python", "call|ms from C++|Python adds", rows())

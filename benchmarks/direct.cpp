@@ -38,11 +38,11 @@ void define_direct(py::module_& module) {
   module.def("bisect", [](const py::object& array) -> Call {
     return [points = to_points(array)] { return bisect(points).summary.objective; };
   });
-  module.def("max_cut", [](const py::tuple& triples) -> Call {
-    return [graph = Graph{to_sparse(triples)}] { return max_cut(graph).objective; };
+  module.def("max_cut", [](const py::tuple& packed) -> Call {
+    return [graph = Graph{to_sparse(packed)}] { return max_cut(graph).objective; };
   });
-  module.def("solve_qubo", [](const py::tuple& triples) -> Call {
-    return [q = to_sparse(triples)] { return solve_qubo(q).objective; };
+  module.def("solve_qubo", [](const py::tuple& packed) -> Call {
+    return [q = to_sparse(packed)] { return solve_qubo(q).objective; };
   });
 }
 

@@ -13,6 +13,10 @@ py::buffer_info contents(py::handle array) {
   return info;
 }
 
+Eigen::Map<const Points> rows_of(const py::buffer_info& info) {
+  return {static_cast<const double*>(info.ptr), info.shape[0], info.ndim == 2 ? info.shape[1] : 1};
+}
+
 template <class T>
 py::bytearray bytes_of(const T* data, std::size_t count) {
   return {reinterpret_cast<const char*>(data), count * sizeof(T)};
@@ -32,16 +36,15 @@ Image to_image(py::handle array) {
 
 Points to_points(py::handle array) {
   if (array.is_none()) return {};
-  const py::buffer_info info = contents<double>(array);
-  return Eigen::Map<const Points>(static_cast<const double*>(info.ptr), info.shape[0],
-                                  info.ndim == 2 ? info.shape[1] : 1);
+  return rows_of(contents<double>(array));
 }
 
 Vector to_vector(py::handle array) { return to_points(array).reshaped(); }
 
-SparseMatrix to_sparse(py::handle triples) {
+SparseMatrix to_sparse(const py::tuple& packed) {
+  if (packed.size() == 1) return rows_of(contents<double>(packed[0])).sparseView(0, 0);
   const auto [size, rows, columns, values] =
-      triples.cast<std::tuple<Index, py::object, py::object, py::object>>();
+      packed.cast<std::tuple<Index, py::object, py::object, py::object>>();
   const py::buffer_info down = contents<int>(rows);
   const py::buffer_info across = contents<int>(columns);
   const Vector weights = to_vector(values);

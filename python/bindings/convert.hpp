@@ -15,8 +15,8 @@ namespace py = pybind11;
 Image to_image(py::handle array);
 Points to_points(py::handle array);
 Vector to_vector(py::handle array);
-/// From (size, rows, columns, values).
-SparseMatrix to_sparse(py::handle triples);
+/// From (array) or (size, rows, columns, values).
+SparseMatrix to_sparse(const py::tuple& packed);
 
 /// As (bytes, shape); None if it is empty.
 py::object from_image(const Image& image);

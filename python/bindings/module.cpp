@@ -100,7 +100,7 @@ py::tuple register_many(const py::list& arrays, const py::dict& keywords) {
   return py::make_tuple(from_summary(found.summary), placements, found.aligned);
 }
 
-/// `data` is the triples of a graph, or an array of points.
+/// `data` is the packed matrix of a graph, or an array of points.
 py::tuple bisect_data(const py::object& data, const py::object& vertex_weights, const py::dict& keywords) {
   BisectOptions options;
   take(keywords, "sizes", options.sizes);
@@ -122,7 +122,7 @@ py::tuple solve_with(const py::dict& keywords, const std::function<Result(const 
   return py::make_tuple(from_summary(found), from_points(found.x));
 }
 
-/// From (quadratic, linear, square, constant), of which the first may be triples or an array.
+/// From (quadratic, linear, square, constant), of which the first may be a packed matrix or an array.
 Expression to_expression(const py::tuple& parts) {
   Expression sum;
   if (py::isinstance<py::tuple>(parts[0])) {
@@ -164,14 +164,14 @@ void define(py::module_& module) {
   module.def("register", register_pair);
   module.def("register_scans", register_many);
   module.def("bisect", bisect_data);
-  module.def("max_cut", [](const py::tuple& triples, const py::dict& keywords) {
-    return solve_with(keywords, [graph = Graph{to_sparse(triples)}](const Settings& settings) {
+  module.def("max_cut", [](const py::tuple& packed, const py::dict& keywords) {
+    return solve_with(keywords, [graph = Graph{to_sparse(packed)}](const Settings& settings) {
       return max_cut(graph, settings);
     });
   });
-  module.def("solve_qubo", [](const py::tuple& triples, const py::dict& keywords) {
+  module.def("solve_qubo", [](const py::tuple& packed, const py::dict& keywords) {
     return solve_with(keywords,
-                      [q = to_sparse(triples)](const Settings& settings) { return solve_qubo(q, settings); });
+                      [q = to_sparse(packed)](const Settings& settings) { return solve_qubo(q, settings); });
   });
   module.def("solve", solve_problem);
 }

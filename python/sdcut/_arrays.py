@@ -1,5 +1,5 @@
 """Between the arrays that people have and the few kinds that the library takes."""
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 Bytes = NDArray[np.uint8]
 Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Triples = tuple[int, NDArray[np.intc], NDArray[np.intc], Reals]
+PackedMatrix = Union[tuple[Reals], tuple[int, NDArray[np.intc], NDArray[np.intc], Reals]]
 
 
 def numbers(values: ArrayLike, name: str, *dimensions: int) -> NDArray[Any]:
-    if np.ma.getmask(values).any():  # type: ignore[no-untyped-call]
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise ValueError(f"{name} has masked values; fill them or leave them out")
     array = np.asarray(values)
     if array.dtype.kind not in "buif":
@@ -79,18 +79,16 @@ def is_sparse(matrix: object) -> bool:
     return hasattr(matrix, "tocoo")
 
 
-def triples(matrix: Any, name: str) -> Triples:
-    if is_sparse(matrix):
-        listed = matrix.tocoo()
-        shape = listed.shape
-        rows, columns, values = listed.row, listed.col, reals(listed.data, name, 1) if listed.nnz else np.zeros(0)
-    else:
-        dense = reals(matrix, name, 2)
-        shape, (rows, columns) = dense.shape, np.nonzero(dense)
-        values = dense[rows, columns]
+def packed_matrix(matrix: Any, name: str) -> PackedMatrix:
+    """A dense one stays whole, since listing its entries here would cost a tenth of a small solve."""
+    whole: Any = matrix.tocoo() if is_sparse(matrix) else reals(matrix, name, 2)
+    shape = whole.shape
     if len(shape) != 2 or shape[0] != shape[1] or not 0 < shape[0] < 2 ** 31:
         raise ValueError(f"{name} must be a square matrix; its shape is {shape}")
-    return shape[0], np.ascontiguousarray(rows, np.intc), np.ascontiguousarray(columns, np.intc), values
+    if not is_sparse(matrix):
+        return (whole,)
+    values = reals(whole.data, name, 1) if whole.nnz else np.zeros(0)
+    return shape[0], np.ascontiguousarray(whole.row, np.intc), np.ascontiguousarray(whole.col, np.intc), values
 
 
 def unpacked(packed: tuple[Any, ...], kind: type) -> NDArray[Any]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Integers, is_sparse, optional_reals, reals, triples, unpacked
+from ._arrays import Integers, is_sparse, optional_reals, packed_matrix, reals, unpacked
 from ._results import Result, keywords
 
 MatrixLike = Any  # An array, or one of SciPy's sparse matrices.
@@ -49,19 +49,19 @@ def bisect(data: MatrixLike, *, graph: Optional[bool] = None, vertex_weights: Op
     if not graph and (vertex_weights is not None or is_sparse(data)):
         raise ValueError("points must be a dense array, and take no vertex weights")
     summary, labels, weights, balanced = _core.bisect(
-        triples(data, "the graph") if graph else data, optional_reals(vertex_weights, "the vertex weights", 1),
+        packed_matrix(data, "the graph") if graph else data, optional_reals(vertex_weights, "the vertex weights", 1),
         keywords(options, sizes=sizes, imbalance=imbalance, effort=effort, neighbours=neighbours))
     return Bisection(np.array(labels, np.int64), (weights[0], weights[1]), balanced, **summary)
 
 
 def max_cut(weights: MatrixLike, **options: Any) -> Solution:
     """Maximises the weight of the edges between two sides. The matrix is symmetric, and `x` has -1 and 1."""
-    return _solution(_core.max_cut(triples(weights, "the weights"), keywords(options)))
+    return _solution(_core.max_cut(packed_matrix(weights, "the weights"), keywords(options)))
 
 
 def solve_qubo(q: MatrixLike, **options: Any) -> Solution:
     """Minimises x'Qx over zeros and ones. Q need not be symmetric."""
-    return _solution(_core.solve_qubo(triples(q, "Q"), keywords(options)))
+    return _solution(_core.solve_qubo(packed_matrix(q, "Q"), keywords(options)))
 
 
 class Problem:
@@ -110,5 +110,6 @@ class Problem:
         for name, term, dimensions in (("quadratic", quadratic, 2), ("linear", linear, 1), ("square", square, 1)):
             if term is not None and np.shape(term) != (self.size,) * dimensions:
                 raise ValueError(f"the {name} term must have the shape {(self.size,) * dimensions}, not {np.shape(term)}")
-            terms.append(None if term is None else triples(term.copy(), name) if is_sparse(term) else reals(term, name, dimensions).copy())
+            terms.append(None if term is None else packed_matrix(term.copy(), name) if is_sparse(term)
+                         else reals(term, name, dimensions).copy())
         return (*terms, float(constant))
