@@ -24,6 +24,7 @@ constexpr double kRoutingWork = 1.8e9;
 constexpr double kLeastSourceWork = 6e3;
 constexpr double kMostSourceWork = 2.5e5;
 constexpr double kWorkForEachCutVertex = 400;
+constexpr double kMostRoutingOvertime = 6;  // Proving the relaxation of a 3-D mesh would take longer still.
 constexpr double kLeastRelaxedShare =
     0.01;  // Of the edges. The relaxation says almost nothing of a smaller cut.
 constexpr int kLargestRelaxedMesh = 50'000;
@@ -140,6 +141,17 @@ class Bisector {
     return measure_cut(edges_, solver_.start.x);
   }
 
+  /// A single round, where the relaxation would give the better bound for the time.
+  [[nodiscard]] double routing_work(const app::Level& roads, double cut, bool mesh) const {
+    const auto size = roads.size() + static_cast<double>(roads.arcs.size()) / 12;
+    const double usual =
+        options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size);
+    if (cut < kLeastRelaxedShare * edges_.sum() / 2) return usual;
+    // Each source loads its own edges heavily, so there must be many for every vertex that the cut is worth.
+    const double needed = kWorkForEachCutVertex * size * cut * roads.size() / edges_.sum();
+    return needed < (mesh ? kMostRoutingOvertime : 1) * usual ? std::max(usual, needed) : 1;
+  }
+
   /// Routes in turns, between which the caller hears of the progress.
   void route(app::Routing& routing, double work, double cut) {
     const double enough = whole_ ? cut - 1 + 1e-6 : cut * (1 - solver_.optimality_gap / 2);
@@ -166,14 +178,7 @@ class Bisector {
     if (usual && attracts_ && level.size() > kAlwaysRouted &&
         (mesh || quick || cut < 2 * kMeshShare * edges_.sum() / 2)) {
       app::Routing routing(level, plan_.balance, solver_.seed);
-      const auto size = routing.graph().size() + static_cast<double>(routing.graph().arcs.size()) / 12;
-      const double work =
-          options_.effort * std::clamp(kRoutingWork, kLeastSourceWork * size, kMostSourceWork * size);
-      // Each source loads its own edges heavily, so there must be many for every vertex that the cut is
-      // worth.
-      const bool pays = cut < kLeastRelaxedShare * edges_.sum() / 2 ||
-                        work / size > kWorkForEachCutVertex * cut * routing.graph().size() / edges_.sum();
-      route(routing, quick || !pays ? 1 : work, cut);
+      route(routing, quick ? 1 : routing_work(routing.graph(), cut, mesh), cut);
       // Nothing else would raise the bound of a large mesh as fast, so the flows keep most of a time limit.
       for (int turn = 0; solver_.exact && level.size() > kLargestSearched && !stop() &&
                          (turn < kExactTurns || std::isfinite(solver_.time_limit));
