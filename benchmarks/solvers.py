@@ -53,6 +53,14 @@ def maxcut(bench: Bench) -> None:
     print(f"\nBeasley: {found} of {len(runs)} optima, each within {max(run.seconds for run, _ in runs):.2f} s")
 
 
+def threads(bench: Bench) -> None:
+    """One thread and two take turns on the largest graph of the G-set."""
+    def seconds(count: int) -> float:
+        return bench.sdcut("solve", bench.data / "maxcut/G81.txt", "--format", "maxcut", "--threads", count).seconds
+    ratios = [seconds(1) / seconds(2) for _ in range(11)]
+    print(f"\nG81: two threads are {np.median(ratios):.2f} times as fast as one ({min(ratios):.2f} to {max(ratios):.2f} in 11 turns)")
+
+
 def bisect(bench: Bench) -> None:
     def rows() -> Rows:
         for case in bench.cases("graphs/reference.tsv"):
@@ -81,4 +89,4 @@ def scale(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, sdp, maxcut, bisect, scale)
+    main(__doc__, sdp, maxcut, threads, bisect, scale)
