@@ -3,39 +3,10 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "bisection/filling.hpp"
 #include "geometry/neighbours.hpp"
-#include "numeric/random.hpp"
 
 namespace sdcut::app {
-namespace {
-
-/// The x with w'x closest to the target that greedy filling finds: heaviest first, then in random orders.
-Vector closest_filling(const Vector& weights, double target) {
-  detail::Random random(0);
-  Vector best;
-  double least = std::numeric_limits<double>::infinity();
-  const Index tries =
-      weights.minCoeff() == weights.maxCoeff() ? 1 : std::clamp<Index>(200'000 / weights.size(), 2, 2000);
-  for (Index attempt = 0; attempt < tries && least > 0; ++attempt) {
-    std::vector<int> order = random.permutation(weights.size());
-    if (attempt == 0)
-      std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return weights[a] > weights[b]; });
-    Vector x = -Vector::Ones(weights.size());
-    double missing = target + weights.sum();
-    for (const double share : {2.0, 1.0}) {  // First what fits; then what overshoots by less than it mends.
-      for (const int i : order) {
-        if (x[i] > 0 || share * weights[i] > missing) continue;
-        x[i] = 1;
-        missing -= 2 * weights[i];
-      }
-    }
-    if (std::abs(missing) < least) best = x;
-    least = std::min(least, std::abs(missing));
-  }
-  return best;
-}
-
-}  // namespace
 
 BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
   const auto [first, second] = options.sizes;
@@ -49,9 +20,10 @@ BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
 
   BalancePlan plan{
       {target - 2 * options.imbalance * (total - side_one), target + 2 * options.imbalance * side_one},
-      closest_filling(weights, target),
+      {},
       {}};
   plan.asked = plan.balance.widened(1e-12 * total);
+  plan.example = closest_filling(weights, target, plan.asked);
   const double reached = weights.dot(plan.example);
   double miss = std::abs(reached - target);
   // With many different weights, an exact split is a lottery that costs a good cut.

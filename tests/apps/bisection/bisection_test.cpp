@@ -48,6 +48,41 @@ TEST(Bisection, WeightedGraphsAgreeWithBruteForce) {
   }
 }
 
+TEST(Bisection, FindsAnAllowedSplitOfLumpyWeightsWheneverThereIsOne) {
+  for (int seed = 0; seed < 600; ++seed) {
+    test::Random random(seed);
+    const int n = 3 + seed % 7;
+    Graph graph{test::random_symmetric(n, random).cwiseAbs().sparseView(1, 0.8)};
+    graph.vertex_weights = test::random_integers(n, random).array().square() + 1;
+    BisectOptions options;
+    options.sizes = {1.0 + seed % 3, 1.0 + seed % 4};
+    options.imbalance = 0.03 * (1 + seed % 5);
+    const double total = graph.vertex_weights.sum();
+    const double room = (1 + options.imbalance) * total / (options.sizes[0] + options.sizes[1]) + 1e-13;
+    const SparseMatrix cuts = laplacian(graph.weights);
+    double best = INFINITY;
+    for (int code = 0; code < 1 << n; ++code) {
+      const Vector x = Vector::NullaryExpr(n, [&](Index i) { return 1.0 * (code >> i & 1); });
+      const double ones = x.dot(graph.vertex_weights);
+      if (total - ones <= room * options.sizes[0] && ones <= room * options.sizes[1])
+        best = std::min(best, x.dot(cuts * x));
+    }
+    const Bisection result = bisect(graph, options);
+    ASSERT_EQ(result.balanced, std::isfinite(best)) << seed;
+    if (!result.balanced) continue;
+    EXPECT_NEAR(result.summary.objective, best, 1e-9) << seed;
+  }
+}
+
+TEST(Bisection, PutsAVertexThatOutweighsTheRestOnTheSideThatItFits) {
+  Graph graph = grid(10, 5);
+  graph.vertex_weights = Vector::Ones(50);
+  graph.vertex_weights[0] = 101;
+  BisectOptions options;
+  options.sizes = {1, 2};
+  EXPECT_EQ(bisect(graph, options).weights, (std::array<double, 2>{49, 101}));
+}
+
 /// Each vertex becomes a clique of twins, and each edge joins two cliques wholly.
 Graph with_twins(const Graph& graph, int twins, double inner_weight) {
   const Matrix outer = graph.weights;
