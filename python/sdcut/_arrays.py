@@ -12,21 +12,21 @@ PackedMatrix = Union[tuple[Reals], tuple[int, NDArray[np.intc], NDArray[np.intc]
 
 def numbers(values: ArrayLike, name: str, *dimensions: int) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray) and values.mask.any():
-        raise ValueError(f"{name} has masked values; fill them or leave them out")
+        raise ValueError(f"there are masked values in {name}; fill them or leave them out")
     array = np.asarray(values)
     if array.dtype.kind not in "buif":
         raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
     if array.ndim not in dimensions or array.size == 0:
         raise ValueError(f"{name} must have {' or '.join(map(str, dimensions))} dimensions and not be empty; its shape is {array.shape}")
     if array.dtype.kind == "f" and not np.isfinite(array).all():
-        raise ValueError(f"{name} has a value that is not finite")
+        raise ValueError(f"a value in {name} is not finite")
     return array
 
 
 def reals(values: ArrayLike, name: str, *dimensions: int) -> Reals:
     array = numbers(values, name, *dimensions)
     if array.dtype.kind in "iu" and array.itemsize == 8 and max(int(array.max()), -int(array.min())) > 2 ** 53:
-        raise ValueError(f"{name} has a whole number beyond 2^53, which would be rounded")
+        raise ValueError(f"a whole number in {name} is beyond 2^53, and would be rounded")
     return np.ascontiguousarray(array, np.float64)
 
 
@@ -87,6 +87,8 @@ def packed_matrix(matrix: Any, name: str) -> PackedMatrix:
         raise ValueError(f"{name} must be a square matrix; its shape is {shape}")
     if not is_sparse(matrix):
         return (whole,)
+    if whole.dtype == bool:  # SciPy joins repeated truths, where the library would add them.
+        whole = whole.tocsr().tocoo()
     values = reals(whole.data, name, 1) if whole.nnz else np.zeros(0)
     return shape[0], np.ascontiguousarray(whole.row, np.intc), np.ascontiguousarray(whole.col, np.intc), values
 

@@ -89,6 +89,8 @@ def matte(photo: ArrayLike, mask: ArrayLike) -> Bytes:
 def cosegment(photos: Sequence[ArrayLike], *, marks: Sequence[Optional[ArrayLike]] = (), boxes: Sequence[Optional[Box]] = (),
               priors: Sequence[Optional[ArrayLike]] = (), **options: Any) -> Cosegmentation:
     """Finds the object that the photos have in common. Each kind of hint is a list, with None for a photo without."""
+    if isinstance(photos, np.ndarray) and photos.ndim == 3 and photos.shape[2] in (1, 3, 4):
+        raise ValueError(f"the photos must be a list; an array of the shape {photos.shape} is one photo")
     summary, masks, confidences, absent = _core.cosegment(
         [photo_bytes(photo, f"photo {k}") for k, photo in enumerate(photos)], [mark_bytes(own) for own in marks],
         [belief_bytes(own, "a prior") for own in priors], keywords(options, boxes=boxes))

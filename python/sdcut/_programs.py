@@ -21,7 +21,7 @@ class Solution(Result):
 
 @dataclass(frozen=True, eq=False)
 class Bisection(Result):
-    """`labels` has 0 or 1 for each vertex. `balanced` is False if the vertex weights cannot meet the imbalance."""
+    """`labels` has 0 or 1 for each vertex. `balanced` is False if no split was found whose weights meet the imbalance."""
 
     labels: Integers
     weights: tuple[float, float]

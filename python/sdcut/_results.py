@@ -2,6 +2,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 SHARED = {"exact", "time_limit", "progress", "seed", "threads", "tolerance", "max_iterations", "sigma", "method", "model"}
 
 
@@ -32,13 +34,20 @@ class Result:
     nodes: int
 
 
+def goes_on(reply: object) -> bool:
+    """Only a false truth value stops a run, so a callback need not return anything."""
+    return bool(reply) or not isinstance(reply, (bool, np.bool_))
+
+
 def keywords(shared: dict[str, Any], **own: Any) -> dict[str, Any]:
     """A function's own keywords, with the shared ones that it was given."""
     for name in shared.keys() - SHARED:
         raise TypeError(f"unexpected keyword {name!r}")
-    if shared.get("time_limit") is not None and not shared["time_limit"] > 0:
-        raise ValueError("the time limit must be positive")
-    listener = shared.get("progress")
+    limit, listener = shared.get("time_limit"), shared.get("progress")
+    if limit is not None and not (hasattr(limit, "__float__") and limit > 0):
+        raise ValueError(f"the time limit must be a positive number, not {limit!r}")
+    if listener is not None and not callable(listener):
+        raise ValueError(f"progress must be a function, not {listener!r}")
     if listener is not None:
-        own["progress"] = lambda *fields: listener(Progress(*fields))
+        own["progress"] = lambda *fields: goes_on(listener(Progress(*fields)))
     return {**shared, **own}

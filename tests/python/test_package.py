@@ -55,6 +55,7 @@ def test_points_and_graphs():
     assert np.allclose(sdcut.register_scans(scans).transforms[1], sdcut.register(scans[1], scans[0]).transform, atol=0.02)
     for graph in (RING, RING.tocsr().astype("i1"), RING.toarray()):
         assert (sdcut.bisect(graph).objective, sdcut.max_cut(graph).objective) == (2, 40)
+    assert sdcut.max_cut(sparse.coo_matrix(([True] * 4, ([0, 1, 0, 1], [1, 0, 1, 0])))).objective == 1
     labels = sdcut.bisect(np.r_[target, target + 9]).labels
     assert len(set(labels[:15])) == len(set(labels[15:])) == 1
 
@@ -76,6 +77,8 @@ def test_programs_agree_with_brute_force_after_pickling():
     ("finite", lambda: sdcut.solve_qubo([[np.nan]])), ("square", lambda: sdcut.max_cut(np.ones((2, 3)))),
     ("symmetric", lambda: sdcut.max_cut(Q)), ("graph=False", lambda: sdcut.bisect(Q)), ("real", lambda: sdcut.solve_qubo([[1j]])),
     ("time limit", lambda: sdcut.solve_qubo(Q, time_limit=-1)), ("method", lambda: sdcut.solve_qubo(Q, method="best")),
+    ("time limit", lambda: sdcut.solve_qubo(Q, time_limit="5")), ("progress", lambda: sdcut.solve_qubo(Q, progress=3)),
+    ("one photo", lambda: sdcut.cosegment(PHOTO)), ("masked", lambda: sdcut.solve_qubo(np.ma.masked_less(Q, 0))),
     ("shape", lambda: sdcut.Problem(3).minimize(Q)), ("collinear", lambda: sdcut.register([(0, 0), (1, 1), (2, 2)], Q[:, :2]))])
 def test_bad_input_raises_value_error_with_the_cause(cause, attempt):
     with pytest.raises(ValueError, match=cause):
@@ -83,6 +86,8 @@ def test_bad_input_raises_value_error_with_the_cause(cause, attempt):
 
 
 def test_progress_can_stop_a_run_or_fail_it():
+    assert sdcut.solve_qubo(HARD, progress=lambda _: np.False_).status == "interrupted"
+    assert sdcut.solve_qubo(HARD, progress=lambda _: None).status == "converged"
     result = sdcut.solve_qubo(HARD, exact=True, progress=lambda now: now.stage != "branch")
     assert result.status == "interrupted" and result.bound < result.objective
     with pytest.raises(ZeroDivisionError):
