@@ -23,15 +23,17 @@ Vector fill_greedily(const Vector& weights, double target, const std::vector<int
   return x;
 }
 
-/// For each set of the members, in rising order: what flipping it adds to w'x, and the set as bits.
+/// Each sum that flipping some of the members can add to w'x, in rising order, with one such set as bits.
 std::vector<std::pair<double, unsigned>> flip_sums(const Vector& weights, const Vector& x,
                                                    std::span<const int> members) {
   std::vector<std::pair<double, unsigned>> sums = {{0, 0}};
-  for (const int i : members) {
-    const auto count = static_cast<unsigned>(sums.size());
-    for (unsigned k = 0; k < count; ++k)
-      sums.emplace_back(sums[k].first - 2 * x[i] * weights[i], sums[k].second | count);
+  const auto same_sum = [](const auto& a, const auto& b) { return a.first == b.first; };
+  for (std::size_t bit = 0; bit < members.size(); ++bit) {
+    const double change = -2 * x[members[bit]] * weights[members[bit]];
+    const Index count = std::ssize(sums);
+    for (Index k = 0; k < count; ++k) sums.emplace_back(sums[k].first + change, sums[k].second | 1U << bit);
     std::inplace_merge(sums.begin(), sums.begin() + count, sums.end());
+    sums.erase(std::unique(sums.begin(), sums.end(), same_sum), sums.end());
   }
   return sums;
 }

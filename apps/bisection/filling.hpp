@@ -5,8 +5,8 @@
 
 namespace sdcut::app {
 
-/// An x with w'x within `asked` if one is found, and as near to the target as may be. The target lies within
-/// `asked`. For up to 30 weights, no other x is better.
+/// An x with w'x within `asked`, which holds the target; failing that, the nearest to the target that is
+/// found. For up to 30 weights, neither is ever missed.
 Vector closest_filling(const Vector& weights, double target, const Balance& asked);
 
 }  // namespace sdcut::app
