@@ -100,9 +100,9 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
     solver.progress = [&](const Progress& progress) {
       const py::gil_scoped_acquire gil;
       try {
-        if (!interrupt && listener(to_string(progress.stage), progress.seconds, progress.objective,
-                                   progress.bound, progress.nodes)
-                              .is(py::bool_(false)))
+        if (!interrupt && !listener(to_string(progress.stage), progress.seconds, progress.objective,
+                                    progress.bound, progress.nodes)
+                               .cast<bool>())
           interrupt = true;
       } catch (const py::error_already_set&) {
         failure = std::current_exception();

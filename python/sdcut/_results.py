@@ -36,7 +36,7 @@ class Result:
 
 def goes_on(reply: object) -> bool:
     """Only a false truth value stops a run, so a callback need not return anything."""
-    return bool(reply) or not isinstance(reply, (bool, np.bool_))
+    return not isinstance(reply, (bool, np.bool_)) or bool(reply)
 
 
 def keywords(shared: dict[str, Any], **own: Any) -> dict[str, Any]:

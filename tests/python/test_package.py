@@ -88,6 +88,7 @@ def test_bad_input_raises_value_error_with_the_cause(cause, attempt):
 def test_progress_can_stop_a_run_or_fail_it():
     assert sdcut.solve_qubo(HARD, progress=lambda _: np.False_).status == "interrupted"
     assert sdcut.solve_qubo(HARD, progress=lambda _: None).status == "converged"
+    assert sdcut.solve_qubo(HARD, progress=lambda _: np.zeros(2)).status == "converged"
     result = sdcut.solve_qubo(HARD, exact=True, progress=lambda now: now.stage != "branch")
     assert result.status == "interrupted" and result.bound < result.objective
     with pytest.raises(ZeroDivisionError):
