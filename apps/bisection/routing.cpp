@@ -9,8 +9,10 @@ namespace sdcut::app {
 namespace {
 
 constexpr int kLanes = 4;  // Sources that are routed side by side. It is fixed, so threads change nothing.
-constexpr double kSourcesEachRound = 4;
-constexpr int kClustersEachRound = 48;
+constexpr int kSourcesEachRound = 4;
+constexpr int kClustersEachRound = 16;
+constexpr int kRoundsBeforePairs =
+    150;  // Single sources prove less in the end, but find good lengths sooner.
 constexpr double kUnequal =
     0.45;  // The lighter side's share, below which all pairs bound better than sources.
 constexpr double kForgetting = 2;  // Round k counts for about k to this power.
@@ -66,14 +68,18 @@ Routing::Routing(const Level& whole, const Balance& balance, std::uint64_t seed)
     demand_ = cumulative_.back() - larger_side;
   }
   // Between all pairs, a split into a and b parts 2ab of the flow, which is more than the lighter side alone.
-  all_pairs_ = demand_ > 0 && demand_ < kUnequal * cumulative_.back();
-  if (all_pairs_) demand_ *= 2 * larger_side / cumulative_.back();
+  if (demand_ > 0 && demand_ < kUnequal * cumulative_.back())
+    pair_demand_ = demand_ * 2 * larger_side / cumulative_.back();
   // A cut may pass through the source's own set, and the flow within that is not routed.
   demand_ -= merged_.heaviest_set / 2;
+  pair_demand_ -= merged_.heaviest_set / 2;
+  first_pair_round_ = pair_demand_ <= 0 ? std::numeric_limits<int>::max()
+                      : demand_ > 0     ? kRoundsBeforePairs
+                                        : 0;
+  if (first_pair_round_ == 0) demand_ = pair_demand_;
 }
 
-std::vector<Source> Routing::choose_sources() {
-  const int count = all_pairs_ ? kClustersEachRound : static_cast<int>(kSourcesEachRound);
+std::vector<Source> Routing::choose_sources(int count) {
   std::vector<Source> sources;
   for (int k = 0; k < count; ++k) {
     const double place = (k + random_.uniform()) / count * cumulative_.back();
@@ -86,7 +92,7 @@ std::vector<Source> Routing::choose_sources() {
 }
 
 void Routing::set_lengths() {
-  const double sources = rounds_ * (all_pairs_ ? kClustersEachRound / 3.0 : kSourcesEachRound);
+  const double sources = static_cast<double>(rounds_) * kSourcesEachRound;
   const auto width = static_cast<float>(std::clamp(kWidth / std::sqrt(sources), 0.004, 0.3));
   std::vector<float> lengths(loads_.size());
   // The level is where the long edges carry just the demand.
@@ -132,8 +138,9 @@ void Routing::advance(double work, double enough, const std::function<bool()>& s
   std::vector<Router> routers(kLanes, Router(roads_));
   const double source_work = 70.0 * graph().size() + 11.0 * static_cast<double>(graph().arcs.size());
   for (int next_proof = rounds_; work > 0 && bound_ < enough;) {
-    std::vector<Source> sources = choose_sources();
-    if (all_pairs_) {
+    const bool pairs = rounds_ >= first_pair_round_;
+    std::vector<Source> sources = choose_sources(pairs ? kClustersEachRound : kSourcesEachRound);
+    if (pairs) {
       // Every vertex sends by way of the sources near it, so each sends for as much weight as reaches it.
       routers[0].gather(sources);
       for (Source& source : sources) source.amount /= cumulative_.back();
@@ -151,6 +158,7 @@ void Routing::advance(double work, double enough, const std::function<bool()>& s
         !(std::accumulate(sources.begin(), sources.end(), 0.0, add_amount) >= 1 - kFlowRounding / 4))
       break;
     const double share = (1 + kForgetting) / (++rounds_ + kForgetting);
+    if (pairs) demand_ += share * (pair_demand_ - demand_);
     for_ranges(std::ssize(loads_), 1 << 15, [&](Index begin, Index end) {
       for (Index e = begin; e < end; ++e) {
         double sum = 0;

@@ -22,7 +22,7 @@ class Routing {
   [[nodiscard]] double bound() const { return bound_; }
 
  private:
-  std::vector<Source> choose_sources();
+  std::vector<Source> choose_sources(int count);
   void set_lengths();
   void prove();
 
@@ -31,8 +31,9 @@ class Routing {
   detail::Random random_;
   std::vector<int> members_;        // Of the one component that a split must cut.
   std::vector<double> cumulative_;  // Their weights.
-  double demand_ = 0;               // What crosses any cut, for each unit of the sources' amounts.
-  bool all_pairs_ = false;
+  double demand_ = 0;               // What crosses any cut. It is averaged over the rounds as the loads are.
+  double pair_demand_ = 0;          // The same, in a round between all pairs.
+  int first_pair_round_ = 0;
 
   std::vector<double> loads_;  // The mean over the rounds, the later ones counting more.
   double level_ = 0;           // The load for each unit of weight at which an edge has half the full length.

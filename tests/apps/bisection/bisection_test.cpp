@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <bit>
 #include <sdcut/bisection.hpp>
 
 #include "apps/grid.hpp"
@@ -116,6 +117,32 @@ TEST(Bisection, TheFlowBoundHoldsWhereACutPartsTwins) {
       }
     }
   }
+}
+
+TEST(Bisection, TheFlowBoundHoldsAsUnequalSidesPassFromSourcesToPairs) {
+  double mean_share = 0;
+  for (int seed = 0; seed < 40; ++seed) {
+    test::Random random(seed);
+    Graph graph = grid(4 + seed % 3, 2 + seed % 2);
+    const Index n = graph.weights.rows();
+    graph.weights = graph.weights.cwiseProduct(
+        Matrix(test::random_symmetric(static_cast<int>(n), random).cwiseAbs().array() + 0.2));
+    const int side = 2 + seed % 2;
+    const double difference = static_cast<double>(n) - 2 * side;
+    const SparseMatrix cuts = laplacian(graph.weights);
+    double best = INFINITY;
+    for (unsigned code = 0; code < 1U << n; ++code) {
+      if (std::popcount(code) != side) continue;
+      const Vector x = Vector::NullaryExpr(n, [&](Index i) { return 1.0 * (code >> i & 1U); });
+      best = std::min(best, x.dot(cuts * x));
+    }
+    const Level level = Level::of(graph.weights, Vector::Ones(n));
+    Routing routing(level, {difference, difference}, seed);
+    routing.advance(1e7, INFINITY, [] { return false; });
+    EXPECT_LE(routing.bound(), best) << seed;
+    mean_share += routing.bound() / best / 40;
+  }
+  EXPECT_GT(mean_share, 0.5);
 }
 
 TEST(Bisection, BoundsAMeshWithSeveralUnknownsAtEachNode) {
