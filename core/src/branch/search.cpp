@@ -104,7 +104,9 @@ void Search::admit(Answer answer, bool improved) {
 }
 
 void Search::issue() {
-  const std::int64_t window = std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
+  // Each task in flight dives along a path of its own, so the window narrows while the memory is full.
+  const std::int64_t window =
+      bytes_ > limits_.bytes ? kLeastWindow : std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
   const double share = (space_.is_large() ? kLargeImprovingShare : kImprovingShare) /
                        (1 + static_cast<double>(failures_) / kFailuresToHalve);
   const double usual = limits_.improve ? space_.usual_improvement() : 0;

@@ -15,7 +15,7 @@ namespace sdcut::detail {
 class Search {
  public:
   struct Limits {
-    /// Beyond this, new nodes are taken depth first, which adds no more than a path of them.
+    /// Beyond this, new nodes are taken depth first, which adds no more than a few paths of them.
     std::size_t bytes = std::size_t{400} << 20;
     bool improve = true;  // Whether annealing shares the work.
   };

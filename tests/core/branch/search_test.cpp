@@ -166,20 +166,22 @@ TEST(Search, AStopLeavesAnAnswerAndATighterBound) {
   EXPECT_LT(stopped.bound, stopped.objective);
 }
 
-TEST(Search, GoesDepthFirstOnceItsMemoryIsFull) {
-  const Problem problem = spin_glass(48, 2);
+TEST(Search, StaysNearItsMemoryLimit) {
+  const Problem problem = spin_glass(40, 2);
   const Program program = write_out(problem.statement(), 1e6).value();
-  // Every answer is judged to be poor, so no node is ever closed.
+  // Every answer is judged to be poor, so no bound closes a node, and the tree is as wide as can be.
   const Space space(problem, &program, 0, [](const Vector& /*spins*/) { return 0.0; });
-  std::array<std::size_t, 2> peaks{};
-  for (const std::size_t k : {0, 1}) {
-    Search search(space, {.step = 1}, {}, {}, 0,
-                  {.bytes = std::size_t{1} << (k == 0 ? 0 : 30), .improve = false});
-    while (search.nodes() < 400 && !search.finished()) search.run(1e7, kNever, [] {});
-    ASSERT_FALSE(search.finished());
-    peaks.at(k) = search.peak_bytes();
-  }
-  EXPECT_LT(5 * peaks[0], 4 * peaks[1]);
+  const auto peak = [&](std::size_t limit) {
+    Search search(space, {.step = 1}, {}, {}, 0, {.bytes = limit, .improve = false});
+    while (search.nodes() < 3000 && !search.finished()) search.run(1e7, kNever, [] {});
+    EXPECT_FALSE(search.finished());
+    return search.peak_bytes();
+  };
+  constexpr std::size_t kLimit = 2 << 20;
+  const std::size_t limited = peak(kLimit);
+  EXPECT_GT(limited, kLimit);
+  EXPECT_LT(limited, kLimit * 3 / 2);
+  EXPECT_GT(peak(1 << 30), 4 * kLimit);
 }
 
 TEST(Search, ProvesMatchingsAndFindsColourings) {
