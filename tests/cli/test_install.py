@@ -42,6 +42,7 @@ def test_an_installation_runs_its_demo(prefix, tmp_path):
 def test_find_package(prefix, tmp_path):
     build_outside(tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     succeed(tmp_path / "release_1")
+    succeed(tmp_path / "release_2")
     assert succeed(tmp_path / "example_march_native") == succeed(tmp_path / "example_fsanitize_address") == "cut 2, bound 2\n"
     assert succeed(tmp_path / "plain") == "2 2 4\n"
     assert not any(name in succeed("ldd", tmp_path / "plain") for name in ("opencv", "libvl", "jpeg", "png", "gomp", "blas"))

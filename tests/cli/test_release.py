@@ -1,50 +1,41 @@
-"""Command lines written for the first release. release_1.json has what that release gave for each: never change it to fit."""
+"""Command lines and files of the releases. release_1.json and release_2/ have what they gave: never change those to fit."""
 import json
-import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
-from conftest import EXAMPLES, PHOTO, SDCUT, STROKES, call
-from PIL import Image
+from conftest import SDCUT, call
+from released import differences, observe
 
-RELEASED = json.loads(Path(__file__).with_name("release_1.json").read_text())
+FIRST = json.loads(Path(__file__).with_name("release_1.json").read_text())
+SECOND = Path(__file__).with_name("release_2")
+RUNS = json.loads((SECOND / "runs.json").read_text())
 
 
 def fields(value, prefix=""):
     if isinstance(value, list):
-        return {f"{prefix}:list"}.union(*(fields(item, prefix + "[]") for item in value[:1]))
+        return {prefix}.union(*(fields(item, prefix + "[]") for item in value[:1]))
     if isinstance(value, dict):
         return set().union(*(fields(item, f"{prefix}.{key}") for key, item in value.items()))
-    return {f"{prefix}:{'text' if isinstance(value, str) else 'flag' if isinstance(value, bool) else 'number'}"}
+    return {prefix}
 
 
-def observe(program, line, folder):
-    """The exit status, the JSON fields with their types, and the files with their CSV headers."""
-    for name, source in (("photos/cup.jpg", PHOTO), ("marks/cup.png", STROKES), ("data", EXAMPLES)):
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).symlink_to(source)
-    (folder / "truth").mkdir()
-    Image.fromarray(np.repeat(np.array([[[0, 90, 0], [200, 0, 0]]], "u1"), 300, 1).repeat(400, 0)).save(folder / "truth/cup.png")
-    (folder / "ring.txt").write_text("5 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 1 1\n")
-    (folder / "ring.graph").write_text("4 4\n2 4\n1 3\n2 4\n1 3\n")
-    (folder / "ring.mtx").write_text("%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 4\n2 1 1\n3 2 1\n")
-    (folder / "q.txt").write_text("2 3\n1 1 -1\n2 2 -1\n1 2 2\n")
-    (folder / "sdp.dat-s").write_text("2\n1\n2\n1 1\n0 1 1 2 1\n1 1 1 1 1\n2 1 2 2 1\n")
-    done = call(program, *shlex.split(line), cwd=folder)
-    files = [path.name + (":" + path.read_text().split("\n")[0] if path.suffix == ".csv" else "") for path in folder.glob("out/*")]
-    report = json.loads(done.stdout) if "--json" in line else {}
-    return {"status": done.returncode, "fields": sorted(fields(report)), "files": sorted(files)}
-
-
-@pytest.mark.parametrize("line", RELEASED["runs"])
+@pytest.mark.parametrize("line", {**FIRST["runs"], **RUNS})
 def test_a_released_command_line_gives_all_that_it_gave(line, tmp_path):
-    now, then = observe(SDCUT, line, tmp_path), RELEASED["runs"][line]
-    assert now["status"] == then["status"]
-    assert set(then["fields"]) <= set(now["fields"]) and set(then["files"]) <= set(now["files"])
+    now = observe(SDCUT, line, tmp_path)
+    then = RUNS[line]
+    # What a run reached by its time limit depends on the machine.
+    assert now["exit"] == then["exit"] and differences(now, then, free=then["report"].get("status") == "time_limit") == []
+    if first := FIRST["runs"].get(line):
+        assert now["exit"] == first["status"] and {field.split(":")[0] for field in first["fields"]} <= fields(now["report"])
+        assert set(first["files"]) <= {f"{name}:{head}" if name.endswith(".csv") else name for name, head in now["files"].items()}
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_every_released_flag_is_there(command):
-    words = call(SDCUT, command, "--help").stdout.split()
-    assert set(RELEASED["flags"][command]) <= set(words)
+@pytest.mark.parametrize("now", [{"area": None}, {"area": 0.5}, {"area": "0.4"}, {"area": True}, {}, {"area": 0.4, "seconds": None}])
+def test_the_comparison_sees_a_changed_answer(now):
+    assert differences({"seconds": 9, **now}, {"area": 0.4, "seconds": 1})
+
+
+@pytest.mark.parametrize("flags", [FIRST["flags"], json.loads((SECOND / "flags.json").read_text())])
+def test_every_released_flag_is_there(flags):
+    for command in flags:
+        assert set(flags[command]) <= set(call(SDCUT, command, "--help").stdout.split())

@@ -14,9 +14,11 @@ add_executable(example example.cpp)
 target_link_libraries(example PRIVATE sdcut::core)
 
 if(TARGET sdcut::segmentation)
-  add_executable(release_1 release_1.cpp)
-  target_link_libraries(release_1 PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
-    sdcut::registration sdcut::segmentation)
+  foreach(release release_1 release_2)
+    add_executable(${release} ${release}.cpp)
+    target_link_libraries(${release} PRIVATE sdcut::bisection sdcut::combinatorial sdcut::cosegmentation
+      sdcut::registration sdcut::segmentation)
+  endforeach()
   add_executable(plain plain.cpp)
   target_link_libraries(plain PRIVATE -Wl,--no-as-needed sdcut::bisection sdcut::combinatorial sdcut::registration)
   # Under each of these flags, Eigen aligns or allocates in another way.
