@@ -6,6 +6,7 @@ option(SDCUT_APPS "Build the applications; without them OpenCV is not needed" ON
 option(SDCUT_COMMANDS "With the applications, build the sdcut command; without it no codec is needed" ON)
 option(SDCUT_BINDINGS "With the applications, build the Python package" OFF)
 set(SDCUT_INSTALLED "" CACHE PATH "Build the Python package alone, on the libraries that are installed here")
+option(SDCUT_BUNDLE "Link so that a wheel can bundle every library; scripts/wheel sets it" OFF)
 option(SDCUT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SDCUT_WERROR "Treat warnings as errors" OFF)
 option(SDCUT_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
@@ -17,6 +18,13 @@ endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+  find_program(SDCUT_CCACHE ccache)
+  if(SDCUT_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+    # Without these settings, it passes over whatever uses a precompiled header.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${SDCUT_CCACHE})
+    add_compile_options("$<$<CXX_COMPILER_ID:Clang,AppleClang>:SHELL:-Xclang -fno-pch-timestamp>")
+  endif()
 endif()
 
 include(GNUInstallDirs)

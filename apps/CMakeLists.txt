@@ -21,9 +21,10 @@ function(sdcut_command name pattern)
   set_target_properties(sdcut-${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${SDCUT_COMMANDS_FOLDER})
   target_link_libraries(sdcut-${name} PRIVATE sdcut::cli ${ARGN})
-  target_link_options(sdcut-${name} PRIVATE LINKER:--as-needed)
+  sdcut_link_option(sdcut-${name} LINKER:--as-needed)
   add_dependencies(sdcut sdcut-${name})
   install(TARGETS sdcut-${name} RUNTIME DESTINATION ${SDCUT_COMMANDS_FOLDER})
+  sdcut_install_in_wheel(sdcut-${name} ${SDCUT_COMMANDS_FOLDER} ../..)
 endfunction()
 
 set(parts solve bisection registration segmentation cosegmentation)

@@ -18,11 +18,17 @@ function(sdcut_find_libraries mode name)
 endfunction()
 
 macro(sdcut_find_core_dependencies mode)
-  find_package(Eigen3 3.4 ${mode} NO_MODULE)
+  find_package(Eigen3 ${SDCUT_EIGEN_SERIES} ${mode} NO_MODULE)
   find_package(Threads ${mode})
 endmacro()
 
 macro(sdcut_find_photo_dependencies mode)
-  sdcut_find_libraries(${mode} opencv opencv_imgproc opencv_core)
+  if(SDCUT_BUNDLE)
+    # Debian's shared OpenCV links OpenGL and LAPACK. From its static one, the linker takes only what we call.
+    sdcut_find_libraries(${mode} opencv libopencv_imgproc.a libopencv_core.a tbb z)
+  else()
+    sdcut_find_libraries(QUIET opencv opencv_geometry opencv_imgproc opencv_core)  # From version 5 on.
+    sdcut_find_libraries(${mode} opencv opencv_imgproc opencv_core)
+  endif()
   sdcut_find_libraries(${mode} vlfeat vl)
 endmacro()

@@ -1,16 +1,50 @@
 # How every target of the project is compiled, and which headers it can see.
 
+include(CheckLinkerFlag)
+
 function(sdcut_set_flags target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE OFF)
   target_compile_options(${target} PRIVATE -fPIC -Wall -Wextra -Wpedantic -fno-math-errno -fno-semantic-interposition
     $<$<CONFIG:Release>:-O2> $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>
-    $<$<BOOL:${SDCUT_WERROR}>:-Werror>)
+    $<$<BOOL:${SDCUT_WERROR}>:-Werror>
+    $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1000000>)  # Collecting its garbage costs GCC a tenth of its time.
   if(SDCUT_SANITIZE OR SDCUT_FUZZ)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1
       $<$<BOOL:${SDCUT_FUZZ}>:-fsanitize=fuzzer-no-link>)
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
   endif()
+endfunction()
+
+# An option that only saves time or space, and that not every linker has.
+function(sdcut_link_option target option)
+  string(MAKE_C_IDENTIFIER SDCUT_HAS_${option} known)
+  check_linker_flag(CXX ${option} ${known})
+  if(${known})
+    target_link_options(${target} PRIVATE ${option})
+  endif()
+endfunction()
+
+# Defines `macro`, in the target's sources, as the names under which SharedLibrary may find the library file:
+# where it is now, and wherever the system keeps that version. A wheel brings its own copy, under a name that
+# auditwheel chooses, so there an empty library that links the real one stands in for it.
+function(sdcut_load_on_demand target macro file)
+  cmake_parse_arguments(PARSE_ARGV 3 given NEVER_BUNDLED "" "")
+  file(REAL_PATH ${file} path)
+  string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" path ${path})
+  get_filename_component(name ${path} NAME)
+  set(names "\"${path}\",\"${name}\"")
+  if(SDCUT_BUNDLE AND given_NEVER_BUNDLED)
+    set(names "\"${name}\"")
+  elseif(SDCUT_BUNDLE)
+    string(TOLOWER ${macro} stand_in)
+    add_library(${stand_in} MODULE ${sdcut_SOURCE_DIR}/packaging/wheel/stand_in.cpp)
+    target_link_libraries(${stand_in} PRIVATE -Wl,--no-as-needed ${file})
+    set_target_properties(${stand_in} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+    install(TARGETS ${stand_in} LIBRARY DESTINATION sdcut/lib COMPONENT python EXCLUDE_FROM_ALL)
+    set(names "\"lib${stand_in}.so\"")
+  endif()
+  target_compile_definitions(${target} PRIVATE ${macro}=${names})
 endfunction()
 
 # For a target that uses Eigen. Parsing that is half of a small file's time, so it is done once, for sdcut_prelude.
@@ -24,6 +58,23 @@ function(sdcut_configure target)
       <chrono> <filesystem> <functional> <map> <memory> <mutex> <numeric> <optional> <queue> <set> <span> <variant>)
   else()
     target_precompile_headers(${target} REUSE_FROM sdcut_prelude)
+  endif()
+endfunction()
+
+# A unity build compiles the target in batches of so many files. It is chosen so that none takes half a minute.
+function(sdcut_batches target size)
+  if(CMAKE_UNITY_BUILD_BATCH_SIZE GREATER size)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE ${size})
+  endif()
+endfunction()
+
+# For a program or a module that goes into a wheel. `up` leads from its folder to the package's.
+function(sdcut_install_in_wheel target folder up)
+  install(TARGETS ${target} DESTINATION sdcut/${folder} COMPONENT python EXCLUDE_FROM_ALL)
+  if(SDCUT_BUNDLE)
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN/${up}/lib)
+    target_sources(${target} PRIVATE ${sdcut_SOURCE_DIR}/packaging/wheel/left_out.cpp)
+    target_link_options(${target} PRIVATE LINKER:--gc-sections,--as-needed)
   endif()
 endfunction()
 
@@ -44,13 +95,18 @@ function(sdcut_show_headers target scope)
 endfunction()
 
 # A static library sdcut_NAME, also known as sdcut::NAME, of the sources that the patterns match in the current
-# folder. With EXPORT it is installed, in that set, and so are its public headers, which are in include/.
+# folder. With EXPORT it is installed, in that set, and so are its public headers, which are in include/. A PLAIN one
+# does not use Eigen.
 function(sdcut_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 given "" EXPORT "")
+  cmake_parse_arguments(PARSE_ARGV 1 given PLAIN EXPORT "")
   file(GLOB sources CONFIGURE_DEPENDS ${given_UNPARSED_ARGUMENTS})
   add_library(sdcut_${name} STATIC ${sources})
   add_library(sdcut::${name} ALIAS sdcut_${name})
-  sdcut_configure(sdcut_${name})
+  if(given_PLAIN)
+    sdcut_set_flags(sdcut_${name})
+  else()
+    sdcut_configure(sdcut_${name})
+  endif()
   if(NOT given_EXPORT)
     return()
   endif()

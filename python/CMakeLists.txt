@@ -10,12 +10,13 @@ set_target_properties(sdcut_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_P
 set(libraries pybind11::headers sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
   sdcut::segmentation)
 target_link_libraries(sdcut_python PRIVATE ${libraries})
-target_link_options(sdcut_python PRIVATE LINKER:--exclude-libs,ALL)
+sdcut_link_option(sdcut_python LINKER:--exclude-libs,ALL)
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} sdcut/*.py)
 foreach(module ${modules})
   configure_file(${module} ${module} COPYONLY)
 endforeach()
-install(TARGETS sdcut_python LIBRARY DESTINATION sdcut COMPONENT python EXCLUDE_FROM_ALL)
+sdcut_install_in_wheel(sdcut_python . .)
+install(FILES _sdcut_command.py DESTINATION . COMPONENT python EXCLUDE_FROM_ALL)
 
 # For benchmarks/calls.py, on request.
 Python_add_library(sdcut_direct MODULE WITH_SOABI ${PROJECT_SOURCE_DIR}/benchmarks/direct.cpp bindings/convert.cpp)
@@ -23,4 +24,4 @@ sdcut_set_flags(sdcut_direct)
 sdcut_show_headers(sdcut_direct PRIVATE python/bindings)
 set_target_properties(sdcut_direct PROPERTIES EXCLUDE_FROM_ALL ON CXX_VISIBILITY_PRESET hidden)
 target_link_libraries(sdcut_direct PRIVATE ${libraries})
-target_link_options(sdcut_direct PRIVATE LINKER:--exclude-libs,ALL)
+sdcut_link_option(sdcut_direct LINKER:--exclude-libs,ALL)

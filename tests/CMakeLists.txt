@@ -1,4 +1,6 @@
 find_package(GTest REQUIRED)
+set(time_limit 900)  # In seconds, for each test. It only ends a test that hangs.
+add_custom_target(unit_tests)
 
 function(sdcut_test_program name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
@@ -7,11 +9,37 @@ function(sdcut_test_program name)
   target_include_directories(${name}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/src)
   target_compile_options(${name}_tests PRIVATE -O1)  # The work is in the libraries; this only saves build time.
   target_link_libraries(${name}_tests PRIVATE GTest::gtest_main ${ARGN})
-  gtest_discover_tests(${name}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit)
+  gtest_discover_tests(${name}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit TIMEOUT ${time_limit})
+  add_dependencies(unit_tests ${name}_tests)
+  sdcut_batches(${name}_tests 3)
 endfunction()
 
 include(GoogleTest)
 sdcut_test_program(core sdcut::core sdcut::numeric)
+
+# The core's tests again, on each kernel set that the processor has besides its best.
+if(NOT SDCUT_SANITIZE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  foreach(set portable avx2)
+    add_test(NAME core.${set} COMMAND core_tests)
+    set_tests_properties(core.${set} PROPERTIES LABELS kernels TIMEOUT ${time_limit} ENVIRONMENT SDCUT_KERNELS=${set}
+      SKIP_REGULAR_EXPRESSION "but this processor runs only")
+  endforeach()
+endif()
+
+# ThreadSanitizer cannot share a program with the others, so the pool is compiled again for it.
+if(SDCUT_SANITIZE)
+  set(core ${PROJECT_SOURCE_DIR}/core)
+  add_executable(pool_races EXCLUDE_FROM_ALL core/numeric/pool_test.cpp ${core}/numeric/pool.cpp ${core}/numeric/parallel.cpp
+    ${core}/system/system.cpp)
+  target_compile_features(pool_races PRIVATE cxx_std_20)
+  target_compile_options(pool_races PRIVATE -fsanitize=thread -O1 -g1)
+  target_link_libraries(pool_races PRIVATE GTest::gtest_main -fsanitize=thread)
+  sdcut_show_headers(pool_races PRIVATE core/numeric core/system)
+  # GCC's ThreadSanitizer cannot start under the wider address randomisation of newer kernels.
+  add_test(NAME pool_races COMMAND setarch -R $<TARGET_FILE:pool_races>)
+  set_tests_properties(pool_races PROPERTIES LABELS races TIMEOUT ${time_limit})
+endif()
+
 if(NOT SDCUT_APPS OR NOT SDCUT_COMMANDS)
   return()
 endif()
@@ -30,12 +58,12 @@ file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME cli.${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(cli.${name} PROPERTIES LABELS cli ENVIRONMENT
+  set_tests_properties(cli.${name} PROPERTIES LABELS cli TIMEOUT ${time_limit} ENVIRONMENT
     "SDCUT_BUILD=${PROJECT_BINARY_DIR};SDCUT_SOURCE=${PROJECT_SOURCE_DIR};SDCUT_LASZIP=${laszip}")
 endforeach()
 if(SDCUT_BINDINGS)
   add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
-  set_tests_properties(python PROPERTIES LABELS cli ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+  set_tests_properties(python PROPERTIES LABELS cli TIMEOUT ${time_limit} ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 endif()
 
 add_subdirectory(fuzz)

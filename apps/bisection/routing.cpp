@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "job/job.hpp"
-#include "numeric/wide.hpp"
+#include "numeric/double_double.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -126,10 +127,10 @@ void Routing::prove() {
     if (low == middle) missing -= carried;
   }
   const double level = low->first;
-  long double rest = demand_ * (1 - kFlowRounding);
+  detail::DoubleDouble rest = demand_ * (1 - kFlowRounding);
   for (std::size_t e = 0; e < loads_.size(); ++e)
     rest -= std::max(0.0, loads_[e] - level * roads_.weights[e]);
-  bound_ = std::max(bound_, static_cast<double>(rest / level));
+  bound_ = std::max(bound_, std::nextafter(static_cast<double>(rest) / level, 0.0));
   if (level_ == 0) level_ = level * *std::max_element(roads_.weights.begin(), roads_.weights.end());
 }
 

@@ -1,7 +1,7 @@
 #include "cosegmentation/discriminant.hpp"
 
 #include "numeric/spectrum.hpp"
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -76,8 +76,8 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
   // Centring gives the classifier a free offset, which is the last column of the fit.
   const double samples = counts.sum();
   const Eigen::RowVectorXd mean = sums.colwise().sum() / samples;
-  moments -= samples * mean.transpose() * mean;
-  sums -= counts * mean;
+  moments -= samples * mean.transpose().lazyProduct(mean);
+  sums -= counts.lazyProduct(mean);
   const detail::Eigenpairs axes = detail::eigenpairs(moments);
   const Vector spectrum = axes.values.cwiseMax(0);
   const Vector scales = (samples * (spectrum.array() + ridge_for(spectrum, freedom))).rsqrt();

@@ -18,8 +18,9 @@ constexpr double kMatchTie = 0.5;        // The same for differing from all its 
 
 /// The F of the given width whose FF' is closest to that of `fit`.
 Matrix leading_part(const Matrix& fit, Index rank) {
-  const Matrix axes = detail::eigenpairs(fit.transpose() * fit).vectors;
-  return fit * axes.rightCols(std::min(rank, axes.cols()));
+  const Points rows = fit;
+  const Points axes = detail::eigenpairs(detail::cross(rows, rows)).vectors;
+  return detail::times<double>(rows, axes.rightCols(std::min(rank, axes.cols())));
 }
 
 }  // namespace

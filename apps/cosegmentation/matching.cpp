@@ -42,7 +42,7 @@ Eigen::RowVectorXf layout_of(const Member& member) {
   std::vector<int> grid;
   for (int y = -2; y <= 2; ++y)
     for (int x = -2; x <= 2; ++x) grid.push_back(region_at(member, kLayoutStep * Eigen::RowVector2d(x, y)));
-  return Floats(member.context(grid, Eigen::all)).reshaped<Eigen::RowMajor>();
+  return Floats(member.context(grid, Eigen::indexing::all)).reshaped<Eigen::RowMajor>();
 }
 
 /// The least entry of a row, and its place.

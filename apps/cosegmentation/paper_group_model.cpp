@@ -13,14 +13,15 @@ constexpr double kPhotoBalance = 0.9;  // Of each photo's area.
 
 /// X's leading eigenvector says only that each photo is as lopsided as its balance allows. The scores are the
 /// leading one of what is left when each photo's mean is taken out.
-Vector centred_scores(const std::vector<Member>& members, Matrix factor) {
+Vector centred_scores(const std::vector<Member>& members, Points factor) {
   Index start = 0;
   for (const Member& member : members) {
     auto rows = factor.middleRows(start, member.regions.count());
-    rows.rowwise() -= Eigen::RowVectorXd(member.regions.areas.transpose() * rows);
+    rows.rowwise() -= Eigen::RowVectorXd(detail::cross<double>(member.regions.areas, rows));
     start += rows.rows();
   }
-  return factor * detail::eigenpairs(factor.transpose() * factor).vectors.rightCols(1);
+  return detail::times<double>(factor,
+                               detail::eigenpairs(detail::cross(factor, factor)).vectors.rightCols(1));
 }
 
 bool is_balanced(const std::vector<Member>& members, const Vector& x) {

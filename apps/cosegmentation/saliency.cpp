@@ -113,10 +113,14 @@ Floats own_cues(const Member& member, const Evidence& saliency, const Vector& lo
   cues.append(later_cues(scene, saliency, log_odds));
   // How far each region is from the middle of the object so far, in units of the object's spread.
   const Array mass = probability(2 * log_odds) * scene.areas.array();
-  const Points offsets = member.places.rowwise() - mass.matrix().transpose() * member.places / mass.sum();
+  const Points offsets =
+      member.places.rowwise() - Eigen::RowVectorXd(detail::cross<double>(mass, member.places)) / mass.sum();
   const Eigen::RowVector2d variance =
-      (mass.matrix().transpose() * offsets.cwiseAbs2() / mass.sum()).array() + kLeastVariance;
-  cues.add((offsets.cwiseAbs2() * variance.cwiseInverse().transpose()).array().sqrt().min(kMostSpreads));
+      (detail::cross<double>(mass, offsets.cwiseAbs2()) / mass.sum()).array() + kLeastVariance;
+  cues.add(detail::times<double>(offsets.cwiseAbs2(), variance.cwiseInverse().transpose())
+               .array()
+               .sqrt()
+               .min(kMostSpreads));
   add_frame_cues(member, cues);
   return cues.matrix();
 }

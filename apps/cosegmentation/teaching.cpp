@@ -1,7 +1,6 @@
 #include "cosegmentation/teaching.hpp"
 
-#include <opencv2/imgproc.hpp>
-
+#include "pixels/shapes.hpp"
 #include "vision/evidence.hpp"
 
 namespace sdcut::app {

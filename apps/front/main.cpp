@@ -4,14 +4,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
-#include <climits>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 
 #include "cli/suggest.hpp"
+#include "system/system.hpp"
+
+extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX declares it in no header.
 
 namespace {
 
@@ -54,12 +55,11 @@ Examples:
   sdcut demo -o out
 )";
 
+const char* own_name = nullptr;
+
 /// A folder of the installation, given relative to this program, so that any prefix works.
 std::string beside_program(const char* relative) {
-  std::array<char, PATH_MAX> path{};
-  const std::string self(path.data(),
-                         std::max<ssize_t>(readlink("/proc/self/exe", path.data(), path.size()), 0));
-  return self.substr(0, self.rfind('/') + 1) + relative + "/";
+  return sdcut::detail::program_folder(own_name) + relative + "/";
 }
 
 int complain(const std::string& message) {
@@ -115,6 +115,7 @@ int demo(const Words& words) {
 }  // namespace
 
 int main(int count, char** arguments) {
+  own_name = arguments[0];
   Words words(arguments + 1, arguments + count);
   if (words.size() == 2 && words[0] == "help") words = {words[1], "--help"};
   if (words.empty() || words[0] == "--help" || words[0] == "-h" || words[0] == "help") {

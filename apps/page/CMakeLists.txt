@@ -1,9 +1,10 @@
-sdcut_find_libraries(REQUIRED httplib cpp-httplib)
-sdcut_command(draw *.cpp sdcut::segmentation sdcut::cosegmentation sdcut::photo_io sdcut_external::httplib)
-# These must be as Debian built the library.
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(SDCUT_HTTPLIB REQUIRED cpp-httplib)
-target_compile_options(sdcut-draw PRIVATE ${SDCUT_HTTPLIB_CFLAGS_OTHER})
+find_package(httplib QUIET CONFIG)
+if(NOT httplib_FOUND)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(SDCUT_HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+  add_library(httplib::httplib ALIAS PkgConfig::SDCUT_HTTPLIB)
+endif()
+sdcut_command(draw *.cpp sdcut::segmentation sdcut::cosegmentation sdcut::photo_io httplib::httplib)
 target_compile_definitions(sdcut-draw PRIVATE SDCUT_EXAMPLES_FOLDER="../../${SDCUT_EXAMPLES_FOLDER}")
 
 # The page is built into the program, as a list of names and contents.

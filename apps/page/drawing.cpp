@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <opencv2/imgproc.hpp>
-
+#include "pixels/shapes.hpp"
 #include "pixels/view.hpp"
 
 namespace sdcut::app {

@@ -6,6 +6,9 @@
 
 #include "page/server.hpp"
 #include "pixels/view.hpp"
+#include "system/system.hpp"
+
+extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX declares it in no header.
 
 namespace sdcut::app {
 namespace {
@@ -34,19 +37,18 @@ Command draw_command() {
 }
 
 void open_browser(std::string url) {
-  std::string opener = "xdg-open";
+  std::string opener = detail::browser_opener();
   const std::array<char*, 3> words = {opener.data(), url.data(), nullptr};
   pid_t child = 0;
   if (posix_spawnp(&child, words[0], nullptr, nullptr, words.data(), environ) != 0)
     std::fputs("No browser could be started; open that address in one.\n", stderr);
 }
 
-int draw(Invocation& run) {
+int draw(Invocation& run, const char* own_name) {
   const SerialOpenCv serial;
   std::vector<Path> places = run.arguments.operands();
   if (places.empty())
-    places = {(std::filesystem::read_symlink("/proc/self/exe").parent_path() / SDCUT_EXAMPLES_FOLDER /
-               "segment/coffee.jpg")
+    places = {(Path(detail::program_folder(own_name)) / SDCUT_EXAMPLES_FOLDER / "segment/coffee.jpg")
                   .lexically_normal()};
   const Listing listing = list_photos(places);
   for (const std::string& note : listing.notes) run.note(note);
@@ -73,5 +75,7 @@ int draw(Invocation& run) {
 }  // namespace sdcut::app
 
 int main(int count, char** words) {
-  return sdcut::app::run_command(sdcut::app::draw_command(), count, words, sdcut::app::draw);
+  return sdcut::app::run_command(sdcut::app::draw_command(), count, words, [&](sdcut::app::Invocation& run) {
+    return sdcut::app::draw(run, words[0]);
+  });
 }

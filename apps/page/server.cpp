@@ -58,7 +58,8 @@ Code screen(const httplib::Request& request, int port, const std::string& root) 
   if (request.has_header("Transfer-Encoding") || request.has_header("Content-Encoding") ||
       (request.method != "GET" && !request.has_header("Content-Length")))
     return kBadRequest;
-  return request.get_header_value<std::uint64_t>("Content-Length") > kLargestRequest ? kTooLarge : kOk;
+  const std::string length = request.get_header_value("Content-Length");
+  return std::strtoull(length.c_str(), nullptr, 10) > kLargestRequest ? kTooLarge : kOk;
 }
 
 Json parse_request(const std::string& body) {

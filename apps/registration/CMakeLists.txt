@@ -1,2 +1,3 @@
 sdcut_application(registration EXPORT apps USES sdcut::graphs sdcut::geometry)
 sdcut_command(register command/*.cpp sdcut::registration sdcut::geometry sdcut::draw sdcut::photo_io)
+sdcut_batches(sdcut_registration 6)

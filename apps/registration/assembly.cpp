@@ -80,7 +80,7 @@ class Assembler {
   [[nodiscard]] std::vector<std::pair<int, int>> ranked_pairs() const {
     const auto some = [&](Index scan, Index count) -> Descriptors {
       const Descriptors& all = views_[scan].descriptors;
-      return all(Eigen::seq(0, all.rows() - 1, all.rows() / count + 1), Eigen::all);
+      return all(Eigen::seq(0, all.rows() - 1, all.rows() / count + 1), Eigen::indexing::all);
     };
     const Index n = std::ssize(views_);
     Matrix likeness = Matrix::Zero(n, n);

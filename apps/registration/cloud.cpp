@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <Eigen/Geometry>
-#include <Eigen/SVD>
 
 #include "geometry/axes.hpp"
+#include "numeric/blocks.hpp"
 #include "numeric/random.hpp"
 
 namespace sdcut::app {
@@ -59,8 +59,9 @@ void check_cloud(const Points& points, const std::string& name) {
   if (points.rows() < 3)
     refuse(fmt::format("has {} point{}, and a pose needs at least 3", points.rows(),
                        points.rows() == 1 ? "" : "s"));
-  const Points some = points(chosen_rows(points.rows()), Eigen::all);
-  const Vector spreads = ((some.rowwise() - some.colwise().mean()) * principal_axes(some)).colwise().norm();
+  const Points some = points(chosen_rows(points.rows()), Eigen::indexing::all);
+  const Vector spreads =
+      detail::times<double>(some.rowwise() - some.colwise().mean(), principal_axes(some)).colwise().norm();
   if (spreads[0] <= 1e-14 * some.norm()) refuse("all points coincide, so they fix no pose");
   if (spreads[1] <= 1e-5 * spreads[0]) refuse("the points are collinear, so they fix no pose");
 }
@@ -85,12 +86,12 @@ CentredCloud::CentredCloud(const Points& given, const Faces& faces, int up) {
   if (rows_.empty()) {
     rows_ = chosen_rows(given.rows());
     points = Points::Zero(std::ssize(rows_), 3);
-    points.leftCols(given.cols()) = given(rows_, Eigen::all);
+    points.leftCols(given.cols()) = given(rows_, Eigen::indexing::all);
   }
   for (int axis = 0; axis < 3; ++axis) from_user.rotation.row(axis) = Point::Unit((up + 1 + axis) % 3);
   const Point centre = points.colwise().mean();
-  from_user.shift = -from_user.rotation * centre;
-  for (auto point : points.rowwise()) point = from_user.rotation * (Point(point) - centre);
+  from_user.shift = -from_user.turn(centre);
+  points = from_user * points;
 }
 
 Matrix user_matrix(const Pose& pose, const CentredCloud& source, const CentredCloud& target,
@@ -115,14 +116,18 @@ Pose centred_pose(const Matrix& matrix, const CentredCloud& source, const Centre
   const double scale = linear.norm() / std::sqrt(dimension);
   Eigen::Matrix3d turn = Eigen::Matrix3d::Identity();
   turn.topLeftCorner(dimension, dimension) = linear / scale;
-  if (!((turn * turn.transpose() - Eigen::Matrix3d::Identity()).norm() < kRotationSlack &&
+  if (!((Eigen::Matrix3d(turn * Eigen::Matrix3d(turn.transpose())) - Eigen::Matrix3d::Identity()).norm() <
+            kRotationSlack &&
         turn.determinant() > 0))
     throw std::invalid_argument("the initial pose shears or mirrors; it must turn, shift, and perhaps scale");
   // The source's centre goes just where the matrix puts it, however far from the origin that is.
-  Point centre = source.from_user.inverse().shift;
-  centre.head(dimension) = Vector(linear * centre.head(dimension) + matrix.col(dimension).head(dimension));
-  return {target.from_user.rotation * Eigen::Quaterniond(turn).normalized().toRotationMatrix() *
-              source.from_user.rotation.transpose(),
+  const Pose back = source.from_user.inverse();
+  Point centre = back.shift;
+  for (Index i = 0; i < dimension; ++i) {
+    centre[i] = matrix(i, dimension);
+    for (Index j = 0; j < dimension; ++j) centre[i] += matrix(i, j) * back.shift[j];
+  }
+  return {(target.from_user * Pose{Eigen::Quaterniond(turn).normalized().toRotationMatrix()} * back).rotation,
           target.from_user(centre), std::abs(scale - 1) < kRotationSlack / 4 ? 1 : scale};
 }
 

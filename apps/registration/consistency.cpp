@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "job/job.hpp"
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -17,8 +17,8 @@ constexpr float kLeastSeparation = 1.5F;  // In voxels. Closer candidates agree 
 /// One end of every candidate, in voxels.
 struct Ends {
   Ends(const Samples& samples, const std::vector<int>& rows, double voxel)
-      : points((samples.points(rows, Eigen::all) / voxel).cast<float>()),
-        normals(samples.normals(rows, Eigen::all).cast<float>()) {}
+      : points((samples.points(rows, Eigen::indexing::all) / voxel).cast<float>()),
+        normals(samples.normals(rows, Eigen::indexing::all).cast<float>()) {}
 
   [[nodiscard]] Eigen::ArrayXf distances_to_earlier(Index a) const {
     const auto offset = [&](int axis) { return points.col(axis).head(a).array() - points(a, axis); };

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "job/job.hpp"
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::app {
 namespace {

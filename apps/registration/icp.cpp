@@ -1,6 +1,5 @@
 #include "registration/icp.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 
 #include "numeric/parallel.hpp"
@@ -34,25 +33,30 @@ Sum sum_samples(const Samples& source, Index budget, const Body& body) {
 }
 
 /// Fills in the grip and the weakest agreement, from the moments of [p x n, n] over the touching samples and
-/// over all that face the target.
-void weigh_motions(const Matrix& touching, const Matrix& facing, const Point& centre, double radius,
+/// over the others that face the target.
+void weigh_motions(const Points& touching, const Points& missing, const Point& centre, double radius,
                    const Freedom& freedom, Contact& contact) {
   // Turns are taken about the contact's centre, and measured by how far they move its rim.
-  Matrix change = Matrix::Identity(6, 6);
-  for (int axis = 0; axis < 3; ++axis) change.block<3, 1>(0, 3 + axis) = -centre.cross(Point::Unit(axis));
-  change.topRows<3>() /= radius;
   const std::vector<Index> free = Freedom{freedom.planar, freedom.level}.axes();
-  const Matrix basis = change(free, Eigen::all);
-  const detail::Eigenpairs stiffness = detail::eigenpairs(basis * touching * basis.transpose());
+  const Index count = std::ssize(free);
+  Points basis = Points::Zero(6, count);
+  for (Index k = 0; k < count; ++k) {
+    basis(free[k], k) = free[k] < 3 ? 1 / radius : 1;
+    for (int axis = 0; axis < 3 && free[k] < 3; ++axis)
+      basis(3 + axis, k) = -centre.cross(Point(Point::Unit(axis)))[free[k]] / radius;
+  }
+  const detail::Eigenpairs stiffness =
+      detail::eigenpairs(detail::cross(basis, detail::times(touching, basis)));
   contact.grip = std::sqrt(std::max(stiffness.values[0], 0.0));
-  Vector loosest = Vector::Zero(6);
-  loosest(free) = stiffness.vectors.col(0);
-  const bool turn = loosest.head(3).norm() > loosest.tail(3).norm();
-  contact.loosest = {turn, loosest.segment(turn ? 0 : 3, 3).normalized()};
-  const Matrix whiten =
-      stiffness.vectors * (stiffness.values.array().max(0) + kEvidenceFloor).rsqrt().matrix().asDiagonal();
-  const Matrix missing = whiten.transpose() * basis * (facing - touching) * basis.transpose() * whiten;
-  contact.weakest = 1 / (1 + detail::eigenpairs(missing).values.maxCoeff());
+  std::array<Point, 2> loosest = {Point::Zero(), Point::Zero()};  // Its turn and its shift.
+  for (Index k = 0; k < count; ++k) loosest.at(free[k] / 3)[free[k] % 3] = stiffness.vectors(k, 0);
+  const bool turn = loosest[0].norm() > loosest[1].norm();
+  contact.loosest = {turn, loosest.at(turn ? 0 : 1).normalized()};
+  Points whitened = detail::times(basis, stiffness.vectors);
+  for (Index k = 0; k < whitened.size(); ++k)
+    whitened(k) /= std::sqrt(std::max(stiffness.values[k % count], 0.0) + kEvidenceFloor);
+  const Points unmet = detail::cross(whitened, detail::times(missing, whitened));
+  contact.weakest = 1 / (1 + detail::eigenpairs(unmet).values[count - 1]);
 }
 
 }  // namespace
@@ -69,31 +73,31 @@ Meeting meet(const Surface& source, Index sample, const Surface& target, const P
           normal,
           height,
           std::sqrt(std::max(square - height * height, 0.0)),
-          normal.dot(pose.rotation * Point(source.fine.normals.row(sample)))};
+          normal.dot(pose.turn(source.fine.normals.row(sample)))};
 }
 
-std::pair<Twist, double> pull_of(const Meeting& meeting, double reach, double voxel) {
+void add_pull(const Meeting& meeting, double reach, double voxel, NormalEquations& sum) {
   // Once the pose is close, points beyond the target's edge would only pull it outwards.
   if (meeting.partner < 0 || std::abs(meeting.facing) < kLeastFacing ||
       (reach < voxel && meeting.sideways > kEdgeOverhang * voxel))
-    return {Twist::Zero(), 0};
-  Twist slope;
-  slope << meeting.point.cross(meeting.normal) / voxel, meeting.normal,
-      meeting.point.dot(meeting.normal) / voxel;
+    return;
+  const Point& normal = meeting.normal;
+  const Point torque = meeting.point.cross(normal) / voxel;
   const double far = 1 + 9 * meeting.height * meeting.height / (reach * reach);
-  return {slope, 1 / (far * far)};
+  add_outer_product(std::array{torque[0], torque[1], torque[2], normal[0], normal[1], normal[2],
+                               meeting.point.dot(normal) / voxel, meeting.height / voxel},
+                    1 / (far * far), sum.data());
 }
 
 Pose twisted(const Pose& pose, const Twist& twist, double voxel) {
-  const Eigen::Matrix3d turn(Eigen::AngleAxisd(twist.head<3>().norm(), twist.head<3>().normalized()));
-  const double growth = std::exp(std::clamp(twist[6], -0.05, 0.05));
-  return {turn * pose.rotation, growth * turn * pose.shift + voxel * twist.segment<3>(3),
-          growth * pose.scale};
+  const Point spin(twist[0], twist[1], twist[2]);
+  const Pose move{Eigen::AngleAxisd(spin.norm(), spin.normalized()).toRotationMatrix(),
+                  voxel * Point(twist[3], twist[4], twist[5]), std::exp(std::clamp(twist[6], -0.05, 0.05))};
+  return move * pose;
 }
 
 Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const Freedom& freedom,
                  const IcpPlan& plan) {
-  using Normal = Eigen::Matrix<double, 8, 8>;  // J'J of the rows [slope, height].
   const double voxel = target.voxel;
   const std::vector<Index> free = freedom.axes();
   const double shrinking = std::pow(kLastReach / plan.first_reach, 1.6 / plan.iterations);
@@ -102,21 +106,15 @@ Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const 
     // While the reach is long, a few samples show the way.
     const Index samples =
         reach > kLastReach ? std::min(plan.samples, std::max<Index>(plan.samples / 3, 500)) : plan.samples;
-    const auto system = sum_samples<Normal>(source.fine, samples, [&](Index i, Normal& sum) {
-      const Meeting meeting = meet(source, i, target, pose, reach * voxel);
-      const auto [slope, weight] = pull_of(meeting, reach * voxel, voxel);
-      if (weight == 0) return;
-      Eigen::Matrix<double, 8, 1> row;
-      row << slope, meeting.height / voxel;
-      sum.noalias() += weight * row * row.transpose();
-    });
-    Matrix damped = system(free, free);  // The damping holds still whatever the surfaces leave free.
-    damped.diagonal() = damped.diagonal().array() * (1 + 1e-6) + 1e-6;
-    const Vector step = -damped.ldlt().solve(Vector(system.col(7)(free)));
-    Twist twist = Twist::Zero();
-    twist(free) = step;
-    pose = twisted(pose, twist, voxel);
-    const bool settled = step.dot(damped * step) < kSettled * kSettled * system.block<3, 3>(3, 3).trace();
+    const auto system =
+        sum_samples<NormalEquations>(source.fine, samples, [&](Index i, NormalEquations& sum) {
+          add_pull(meet(source, i, target, pose, reach * voxel), reach * voxel, voxel, sum);
+        });
+    const Vector slopes = Eigen::Map<const Vector>(&system(0, 7), 7);
+    const Vector step = damped_step(system, slopes, free);
+    pose = twisted(pose, step, voxel);
+    const bool settled =
+        -step.dot(slopes) < kSettled * kSettled * (system(3, 3) + system(4, 4) + system(5, 5));
     if (settled && reach == kLastReach) break;
     reach = std::max(kLastReach, reach * (settled ? 0.5 : shrinking));
   }
@@ -140,10 +138,12 @@ Contact measure_contact(const Surface& source, const Surface& target, const Pose
     const bool touches = std::abs(meeting.height) <= tolerance && std::abs(meeting.facing) >= kLeastFacing;
     // Nor does the far face of a thin part.
     if (!touches && meeting.facing < -kLeastFacing) return;
-    Eigen::Matrix<double, 11, 1> row;
-    row << meeting.point.cross(meeting.normal) / voxel, meeting.normal, meeting.point / voxel, meeting.height,
-        1;
-    sum.middleCols<11>(touches ? 0 : 11).noalias() += row * row.transpose();
+    const Point& normal = meeting.normal;
+    const Point point = meeting.point / voxel;
+    const Point torque = point.cross(normal);
+    add_outer_product(std::array{torque[0], torque[1], torque[2], normal[0], normal[1], normal[2], point[0],
+                                 point[1], point[2], meeting.height, 1.0},
+                      1, &sum(0, touches ? 0 : 11));
   });
   const double count = sums(10, 10);
   Contact contact{count / static_cast<double>(std::min(samples, source.fine.points.rows())),
@@ -151,11 +151,15 @@ Contact measure_contact(const Surface& source, const Surface& target, const Pose
   contact.facing = (count + sums(10, 21)) / static_cast<double>(std::min(samples, source.fine.points.rows()));
   if (count < 6) return contact;
   contact.rmse = std::sqrt(sums(9, 9) / count);
-  const Point centre = sums.block<3, 1>(6, 10) / count;
+  const Point centre = Point(sums(6, 10), sums(7, 10), sums(8, 10)) / count;
   const double radius =
-      std::sqrt(std::max(sums.block<3, 3>(6, 6).trace() / count - centre.squaredNorm(), 1e-9));
-  const Matrix touching = sums.topLeftCorner<6, 6>() / count;
-  weigh_motions(touching, touching + sums.block<6, 6>(0, 11) / count, centre, radius, freedom, contact);
+      std::sqrt(std::max((sums(6, 6) + sums(7, 7) + sums(8, 8)) / count - centre.squaredNorm(), 1e-9));
+  const auto moments = [&](Index first) {
+    Points block(6, 6);
+    for (Index k = 0; k < block.size(); ++k) block(k) = sums(k / 6, first + k % 6) / count;
+    return block;
+  };
+  weigh_motions(moments(0), moments(11), centre, radius, freedom, contact);
   return contact;
 }
 

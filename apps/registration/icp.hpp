@@ -25,8 +25,11 @@ struct Meeting {
 };
 Meeting meet(const Surface& source, Index sample, const Surface& target, const Pose& pose, double reach);
 
-/// How a meeting's height changes with a twist, and how much it counts in a fit with this reach.
-std::pair<Twist, double> pull_of(const Meeting& meeting, double reach, double voxel);
+/// J'J of a point-to-plane fit, whose rows are the change of a height with a twist, and then that height.
+using NormalEquations = Eigen::Matrix<double, 8, 8>;
+
+/// Adds a meeting's row, weighted by how much it counts in a fit with this reach.
+void add_pull(const Meeting& meeting, double reach, double voxel, NormalEquations& sum);
 Pose twisted(const Pose& pose, const Twist& twist, double voxel);
 
 /// How two surfaces meet. Under a right pose, wherever they face each other they also touch. Under a wrong

@@ -1,7 +1,5 @@
 #include "registration/joint.hpp"
 
-#include <Eigen/Cholesky>
-
 #include "job/job.hpp"
 
 namespace sdcut::app {
@@ -34,7 +32,6 @@ std::vector<Overlap> find_overlaps(const Surfaces& surfaces, const std::vector<P
 
 void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overlaps, int anchor,
                     const Freedom& freedom, std::vector<Pose>& poses) {
-  using Normal = Eigen::Matrix<double, 8, 8>;
   const double voxel = surfaces[anchor]->voxel;
   std::vector<Index> free;
   for (int scan = 0; scan < std::ssize(poses); ++scan) {
@@ -42,7 +39,7 @@ void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overla
       free.push_back(Index{7} * scan + axis);
   }
   for (const double reach : kJointReaches) {
-    std::vector<Normal> sums(overlaps.size(), Normal::Zero());
+    std::vector<NormalEquations> sums(overlaps.size(), NormalEquations::Zero());
     parallel_for(std::ssize(overlaps), [&](Index k) {
       const Surface& source = *surfaces[overlaps[k].from];
       const Pose& frame = poses[overlaps[k].to];
@@ -53,11 +50,8 @@ void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overla
         Meeting meeting = meet(source, i * source.fine.points.rows() / count, *surfaces[overlaps[k].to],
                                between, reach * voxel);
         meeting.point = frame(meeting.point);
-        meeting.normal = frame.rotation * meeting.normal;
-        const auto [slope, weight] = pull_of(meeting, reach * voxel, voxel);
-        Eigen::Matrix<double, 8, 1> row;
-        row << slope, meeting.height / voxel;
-        if (weight > 0) sums[k].noalias() += weight * row * row.transpose();
+        meeting.normal = frame.turn(meeting.normal);
+        add_pull(meeting, reach * voxel, voxel, sums[k]);
       }
     });
     // A height grows with the twist of its source, and falls equally with that of its target.
@@ -65,15 +59,15 @@ void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overla
     Vector slopes = Vector::Zero(system.rows());
     for (std::size_t k = 0; k < overlaps.size(); ++k) {
       for (const auto& [a, sign] : {std::pair(overlaps[k].from, 1), std::pair(overlaps[k].to, -1)}) {
-        slopes.segment<7>(Index{7} * a) += sign * sums[k].topRightCorner<7, 1>();
-        for (const int b : {overlaps[k].from, overlaps[k].to})
-          system.block<7, 7>(Index{7} * a, Index{7} * b) += (a == b ? 1 : -1) * sums[k].topLeftCorner<7, 7>();
+        for (Index i = 0; i < 7; ++i) {
+          slopes[Index{7} * a + i] += sign * sums[k](i, 7);
+          for (const int b : {overlaps[k].from, overlaps[k].to})
+            for (Index j = 0; j < 7; ++j)
+              system(Index{7} * a + i, Index{7} * b + j) += (a == b ? 1 : -1) * sums[k](i, j);
+        }
       }
     }
-    Matrix damped = system(free, free);
-    damped.diagonal() = damped.diagonal().array() * (1 + 1e-6) + 1e-6;
-    Vector twists = Vector::Zero(slopes.size());
-    twists(free) = Vector(-damped.ldlt().solve(Vector(slopes(free))));
+    const Vector twists = damped_step(system, slopes, free);
     for (Index scan = 0; scan < std::ssize(poses); ++scan)
       poses[scan] = twisted(poses[scan], twists.segment<7>(7 * scan), voxel);
   }

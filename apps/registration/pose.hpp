@@ -8,12 +8,21 @@ namespace sdcut::app {
 using Matches = std::vector<std::pair<int, int>>;
 using Point = Eigen::Vector3d;
 
+/// sum += weight * row * row', on the columns of a square from `sum`. Eigen compiles each product of a new
+/// shape for seconds, so registration writes its small ones as loops.
+template <std::size_t Size>
+void add_outer_product(const std::array<double, Size>& row, double weight, double* sum) {
+  for (std::size_t j = 0; j < Size; ++j)
+    for (std::size_t i = 0; i < Size; ++i) sum[j * Size + i] += weight * row[i] * row[j];
+}
+
 struct Pose {
   Eigen::Matrix3d rotation = Eigen::Matrix3d::Identity();
   Point shift = Point::Zero();
   double scale = 1;
 
-  [[nodiscard]] Point operator()(const Point& point) const { return scale * (rotation * point) + shift; }
+  [[nodiscard]] Point turn(const Point& direction) const { return rotation * direction; }
+  [[nodiscard]] Point operator()(const Point& point) const { return scale * turn(point) + shift; }
   [[nodiscard]] Points operator*(const Points& points) const;
   [[nodiscard]] Pose operator*(const Pose& first) const;
   [[nodiscard]] Pose inverse() const;
@@ -56,6 +65,10 @@ struct Freedom {
   /// Among three turns, three shifts and a growth.
   [[nodiscard]] std::vector<Index> axes() const;
 };
+
+/// The Gauss-Newton step for the normal matrix J'J and the slopes J'r, in the unknowns that are `free`; the
+/// others stay 0. A little damping holds still whatever the data leave loose.
+Vector damped_step(const Matrix& normal, const Vector& slopes, const std::vector<Index>& free);
 
 /// A slide along a direction, or a turn about it.
 struct Motion {

@@ -31,7 +31,8 @@ app::Alignment match_rows(const app::CloudPair& pair, const std::vector<int>& so
                           const std::vector<int>& targets, const RegisterOptions& options,
                           const app::Job& job) {
   app::Alignment result = app::match_point_sets(
-      {pair.source(sources, Eigen::all), pair.target(targets, Eigen::all), pair.planar}, options, job);
+      {pair.source(sources, Eigen::indexing::all), pair.target(targets, Eigen::indexing::all), pair.planar},
+      options, job);
   for (auto& [i, j] : result.found.matches) std::tie(i, j) = std::pair(sources[i], targets[j]);
   const Vector errors = app::match_errors(pair.source, pair.target, result.found.matches, result.pose);
   result.found.residuals.resize(errors.size(), 4);
@@ -113,7 +114,7 @@ Registration register_points(const Points& source, const Points& target, const R
   std::sort(found.matches.begin(), found.matches.end());
   const app::Pose back = to.from_user.inverse();
   found.residuals.leftCols(3) = back * Points(found.residuals.leftCols(3));
-  if (dimension == 2) found.residuals = Points(found.residuals(Eigen::all, std::array{0, 1, 3}));
+  if (dimension == 2) found.residuals = Points(found.residuals(Eigen::indexing::all, std::array{0, 1, 3}));
   if (Vector& free = found.evidence.free_direction; free.size() > 0) {
     free = back.rotation * free;
     found.doubt += app::Motion{found.evidence.free_turn, free}.describe(pair.planar);

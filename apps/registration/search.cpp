@@ -170,7 +170,7 @@ const Hypothesis* PoseSearch::rival() const {
 Hypothesis choose_matches(const Samples& source, const Samples& target, const Pose& pose, double voxel,
                           const Options& solver, const Job& job) {
   const Neighbours tree(target.points);
-  Samples moved{pose * source.points, source.normals * pose.rotation.transpose(), {}};
+  Samples moved{pose * source.points, Pose{pose.rotation} * source.normals, {}};
   Matches near;
   for (int i = 0; i < moved.points.rows(); ++i) {
     const int j = tree.closest(&moved.points(i, 0), voxel).index;

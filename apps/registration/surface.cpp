@@ -110,7 +110,7 @@ void orient(Samples& samples, const std::vector<Neighbours::Found>& near) {
     }
     double outward = 0;
     for (const int i : piece) outward += samples.normals.row(i).dot(samples.points.row(i));
-    if (outward < 0) samples.normals(piece, Eigen::all) *= -1;
+    if (outward < 0) samples.normals(piece, Eigen::indexing::all) *= -1;
   }
 }
 
@@ -156,10 +156,11 @@ Surface::Surface(const Points& scan, double voxel, bool planar)
     for (const auto& neighbour : found) {
       const Point offset = (fine.points.row(neighbour.index) - fine.points.row(i)) / voxel;
       mean += offset;
-      moments.noalias() += offset * offset.transpose();
+      add_outer_product(std::array{offset[0], offset[1], offset[2]}, 1, moments.data());
     }
     const double share = 1 / static_cast<double>(found.size());
-    moments = share * (moments - share * mean * mean.transpose());
+    add_outer_product(std::array{mean[0], mean[1], mean[2]}, -share, moments.data());
+    moments *= share;
     if (planar) moments(2, 2) = 100;  // The normal of a curve lies in its plane.
     const auto axes = Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>().computeDirect(moments);
     fine.normals.row(i) = axes.eigenvectors().col(0);

@@ -37,7 +37,7 @@ std::pair<double, Eigen::ArrayXd> unevenness(const std::vector<double>& bearings
 
 /// The place from which consecutive points are most evenly spread: from a grid, by a pattern search.
 Point find_eye(const Points& all) {
-  const Points points = all(Eigen::seq(0, all.rows() - 1, all.rows() / 200 + 1), Eigen::all);
+  const Points points = all(Eigen::seq(0, all.rows() - 1, all.rows() / 200 + 1), Eigen::indexing::all);
   const auto cost = [&](const Point& eye) { return unevenness(bearings_from(points, eye)).second.sum(); };
   const Vector distances = points.rowwise().norm();
   const double cell = 4 * median({distances.begin(), distances.end()}) / kEyeGrid;
@@ -86,7 +86,7 @@ Sweep::Sweep(const Points& points, const Point& eye, double step)
   std::stable_sort(samples.rows.begin(), samples.rows.end(),
                    [&](int a, int b) { return bearings_[a] < bearings_[b]; });
   std::sort(bearings_.begin(), bearings_.end());
-  samples.points = points(samples.rows, Eigen::all);
+  samples.points = points(samples.rows, Eigen::indexing::all);
   tree = std::make_unique<Neighbours>(samples.points);
   ranges_ = (samples.points.rowwise() - eye.transpose()).rowwise().norm();
   range = median({ranges_.begin(), ranges_.end()});

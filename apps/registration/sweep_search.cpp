@@ -1,10 +1,10 @@
 // A few hundred points have no descriptors worth the name, but they are few enough to vote on every pose.
 #include <fmt/format.h>
 
-#include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 #include <numbers>
 
+#include "numeric/cholesky.hpp"
 #include "registration/scans.hpp"
 #include "registration/search.hpp"
 
@@ -84,7 +84,7 @@ Pose refine_sweep(const Sweep& source, const Sweep& target, Pose pose, double fi
   constexpr int kRounds = 10;
   const Index stride = source.samples.points.rows() / 200 + 1;
   for (int round = 0; round < kRounds; ++round) {
-    Eigen::Matrix4d system = Eigen::Matrix4d::Zero();
+    Points system = Points::Zero(4, 4);
     for (Index i = 0; i < source.samples.points.rows(); i += stride) {
       const double width = std::max(first_reach * std::pow(0.7, round), source.tolerances[i]);
       const Point point = pose(source.samples.points.row(i));
@@ -93,19 +93,19 @@ Pose refine_sweep(const Sweep& source, const Sweep& target, Pose pose, double fi
       const Point offset = point - Point(target.samples.points.row(j));
       const Point normal = target.samples.normals.row(j);
       const auto pull = [&](const Point& direction, double weight, double miss) {
-        const Eigen::Vector4d row(point.cross(direction)[2] / target.range, direction[0], direction[1],
-                                  direction.dot(offset));
-        system += weight * source.weights[i] / std::pow(1 + miss * miss / (width * width), 2) * row *
-                  row.transpose();
+        add_outer_product(std::array{point.cross(direction)[2] / target.range, direction[0], direction[1],
+                                     direction.dot(offset)},
+                          weight * source.weights[i] / std::pow(1 + miss * miss / (width * width), 2),
+                          system.data());
       };
       if (!normal.isZero(0)) pull(normal, 1, normal.dot(offset));
       for (int axis = 0; axis < 2 && normal.isZero(0); ++axis) pull(Point::Unit(axis), 0.4, offset.norm());
     }
-    const Point step = -(system.topLeftCorner<3, 3>() + 0.02 * Eigen::Matrix3d::Identity())
-                            .ldlt()
-                            .solve(system.topRightCorner<3, 1>());
-    const Eigen::Matrix3d turn(Eigen::AngleAxisd(step[0] / target.range, Point::UnitZ()));
-    pose = {turn * pose.rotation, turn * pose.shift + Point(step[1], step[2], 0)};
+    for (int axis = 0; axis < 3; ++axis) system(axis, axis) += 0.02;
+    const Points uphill = detail::solve_positive(system.block(0, 0, 3, 3), system.block(0, 3, 3, 1));
+    pose = Pose{Eigen::AngleAxisd(-uphill(0) / target.range, Point::UnitZ()).toRotationMatrix(),
+                Point(-uphill(1), -uphill(2), 0)} *
+           pose;
   }
   return pose;
 }
@@ -156,7 +156,7 @@ std::vector<Guess> guess_poses(const Sweep& source, const Sweep& target, const s
   parallel_for(std::ssize(guesses), refine, Pieces::uneven);
   std::stable_sort(guesses.begin(), guesses.end(), better);
   // The best pose is also tried further along its main wall, where a corridor would let it slide.
-  const Eigen::Matrix3d facing = target.samples.normals.transpose() * target.samples.normals;
+  const Points facing = detail::cross(target.samples.normals, target.samples.normals);
   const double wall = std::atan2(2 * facing(0, 1), facing(0, 0) - facing(1, 1)) / 2;
   for (const double distance : {-3 * cell, 3 * cell}) {
     guesses.push_back(guesses[0]);

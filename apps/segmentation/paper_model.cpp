@@ -46,7 +46,8 @@ struct PaperProgram {
 Vector least_draw(const PaperProgram& program, const Result& solved, std::uint64_t seed) {
   if (solved.status == Status::infeasible) return {};
   detail::Random random(seed, 3);
-  const Matrix scores = solved.factor * detail::gaussian_block(solved.factor.cols(), kDraws, random);
+  const Matrix scores =
+      detail::times<double>(solved.factor, detail::gaussian_block(solved.factor.cols(), kDraws, random));
   const Matrix draws = 2 * (scores.array() > 0).cast<double>() - 1;
   Vector best = solved.x;
   double most = best.size() > 0 ? best.dot(program.weights * best) : -std::numeric_limits<double>::infinity();

@@ -91,4 +91,28 @@ std::optional<double> prove_by_cholesky(Index n, const BandSource& source, doubl
   return shift - static_cast<double>(n + 4) * std::numeric_limits<double>::epsilon() * trace;
 }
 
+Block solve_positive(Block matrix, Block right) {
+  const Index n = matrix.rows();
+  const auto subtract = [&](Index to, double factor, Index from) {
+    for (Index k = 0; k < right.cols(); ++k) right(to, k) -= factor * right(from, k);
+  };
+  const auto scale = [&](Index row, double factor) {
+    for (Index k = 0; k < right.cols(); ++k) right(row, k) *= factor;
+  };
+  // The lower triangle becomes the factor L, with the reciprocals of its diagonal.
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = 0; j <= i; ++j) {
+      const double rest = matrix(i, j) - kernels<double>().dot(&matrix(i, 0), &matrix(j, 0), j);
+      matrix(i, j) = j < i ? rest * matrix(j, j) : rest > 0 ? 1 / std::sqrt(rest) : 0;
+      if (j < i) subtract(i, matrix(i, j), j);
+    }
+    scale(i, matrix(i, i));
+  }
+  for (Index i = n - 1; i >= 0; --i) {
+    scale(i, matrix(i, i));
+    for (Index j = 0; j < i; ++j) subtract(j, matrix(i, j), i);
+  }
+  return right;
+}
+
 }  // namespace sdcut::detail

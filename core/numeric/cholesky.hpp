@@ -1,4 +1,5 @@
-// Proves a lower bound on the eigenvalues of a dense symmetric matrix.
+// Cholesky factorisations of dense symmetric matrices: to solve a system, or to prove a bound on the
+// eigenvalues.
 #pragma once
 
 #include <functional>
@@ -7,6 +8,10 @@
 #include "numeric/blocks.hpp"
 
 namespace sdcut::detail {
+
+/// Solves matrix * result = right, for a positive semidefinite matrix, of which the lower triangle is read.
+/// An unknown whose pivot vanishes is 0.
+Block solve_positive(Block matrix, Block right);
 
 /// Gives `height` rows of a symmetric matrix from row `top`, without their first `top` columns.
 using BandSource = std::function<Block(Index top, Index height)>;

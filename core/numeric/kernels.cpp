@@ -1,6 +1,9 @@
 #include "numeric/kernels.hpp"
 
 #include <array>
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
 
 namespace sdcut::detail {
 
@@ -28,14 +31,28 @@ const KernelSet* const* usable_kernel_sets() {
   return sets.data();
 }
 
+const KernelSet& chosen_kernel_set() {
+  static const KernelSet* const chosen = [] {
+    const char* setting = std::getenv("SDCUT_KERNELS");
+    const std::string wanted = setting != nullptr ? setting : "";
+    std::string names;
+    for (const KernelSet* const* set = usable_kernel_sets(); *set != nullptr; ++set) {
+      if (wanted.empty() || wanted == (*set)->name) return *set;
+      names += (names.empty() ? "" : ", ") + std::string((*set)->name);
+    }
+    throw std::invalid_argument("SDCUT_KERNELS is '" + wanted + "', but this processor runs only " + names);
+  }();
+  return *chosen;
+}
+
 template <>
 const Kernels<float>& kernels<float>() {
-  return usable_kernel_sets()[0]->single;
+  return chosen_kernel_set().single;
 }
 
 template <>
 const Kernels<double>& kernels<double>() {
-  return usable_kernel_sets()[0]->twice;
+  return chosen_kernel_set().twice;
 }
 
 }  // namespace sdcut::detail

@@ -95,6 +95,10 @@ struct KernelSet {
 /// The sets that this processor can run, best first, then a null pointer.
 const KernelSet* const* usable_kernel_sets();
 
+/// The best of those, or the one that the environment variable SDCUT_KERNELS names. Throws
+/// std::invalid_argument if that is not among them.
+const KernelSet& chosen_kernel_set();
+
 template <class T>
 const Kernels<T>& kernels();
 template <>

@@ -1,13 +1,11 @@
 #include "numeric/parallel.hpp"
 
-#include <sched.h>
-
 #include <cstdlib>
 #include <exception>
 #include <mutex>
-#include <thread>
 
 #include "numeric/pool.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -16,12 +14,6 @@ constexpr int kMostThreadsEachCore = 4;
 
 thread_local int chosen_threads = 0;
 thread_local bool inside_loop = false;
-
-int usable_cores() {
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
 
 int most_threads() {
   static const int most = kMostThreadsEachCore * usable_cores();

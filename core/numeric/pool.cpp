@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "numeric/clock.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -27,9 +28,7 @@ class Signal {
   void await(const Condition& holds) {
     for (int look = 0; look < kLooks; ++look) {
       if (holds()) return;
-#ifdef __x86_64__
-      __builtin_ia32_pause();
-#endif
+      pause_briefly();
     }
     for (const Stopwatch clock; clock.seconds() < kYieldingSeconds; std::this_thread::yield()) {
       if (holds()) return;

@@ -7,9 +7,15 @@
 namespace sdcut::app {
 namespace {
 
-/// The nearest points within a radius, in the form that nanoflann fills.
-struct Collector {
-  [[nodiscard]] bool full() const { return true; }  // NOLINT(readability-convert-member-functions-to-static)
+/// What nanoflann asks of every result set.
+struct ResultSet {
+  using DistanceType = double;
+  [[nodiscard]] static bool full() { return true; }
+  static void sort() {}
+};
+
+/// The nearest points within a radius.
+struct Collector : ResultSet {
   [[nodiscard]] double worstDist() const { return limit; }  // NOLINT(readability-identifier-naming)
   bool addPoint(double square, unsigned index) {            // NOLINT(readability-identifier-naming)
     if (square >= limit) return true;
@@ -26,8 +32,7 @@ struct Collector {
 };
 
 /// All points within a radius.
-struct Gatherer {
-  [[nodiscard]] bool full() const { return true; }  // NOLINT(readability-convert-member-functions-to-static)
+struct Gatherer : ResultSet {
   [[nodiscard]] double worstDist() const { return limit; }  // NOLINT(readability-identifier-naming)
   bool addPoint(double square, unsigned index) {            // NOLINT(readability-identifier-naming)
     found.push_back({static_cast<int>(index), square});
@@ -74,7 +79,7 @@ Neighbours::~Neighbours() = default;
 
 std::span<Neighbours::Found> Neighbours::nearest(const double* query, std::span<Found> found,
                                                  double radius) const {
-  Collector collector{found, radius * radius};
+  Collector collector{{}, found, radius * radius};
   if (tree_->spatial) {
     tree_->spatial->findNeighbors(collector, query, {});
   } else {
@@ -86,7 +91,7 @@ std::span<Neighbours::Found> Neighbours::nearest(const double* query, std::span<
 std::span<Neighbours::Found> Neighbours::within(const double* query, std::span<Found> found,
                                                 double radius) const {
   if (!tree_->spatial) return nearest(query, found, radius);
-  Gatherer gatherer{{}, radius * radius};
+  Gatherer gatherer{{}, {}, radius * radius};
   std::vector<Found>& all = gatherer.found;
   all.reserve(2 * found.size());
   tree_->spatial->findNeighbors(gatherer, query, {});

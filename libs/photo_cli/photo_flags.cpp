@@ -1,6 +1,7 @@
 #include "photo_cli/photo_flags.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <sstream>
 

@@ -1,6 +1,7 @@
 #include "photo_io/folders.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <fstream>

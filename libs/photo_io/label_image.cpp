@@ -1,6 +1,7 @@
 // Marks as an image of values. Tools differ on which value is unmarked, so that is found from the picture: it
 // is the one that the others border on.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

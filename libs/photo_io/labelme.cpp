@@ -2,10 +2,10 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
-#include <opencv2/imgproc.hpp>
 
 #include "io/text/text.hpp"
 #include "photo_io/marks.hpp"
+#include "pixels/shapes.hpp"
 #include "pixels/view.hpp"
 
 namespace sdcut::app {

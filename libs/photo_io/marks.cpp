@@ -1,6 +1,7 @@
 #include "photo_io/marks.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <opencv2/imgproc.hpp>

@@ -3,7 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "job/job.hpp"
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -10,29 +10,51 @@ void append(Vector& to, const Vector& more) {
   to.tail(more.size()) = more;
 }
 
-/// x = selection * y + fixed. There is one y even if nothing is free, since a program needs a variable.
-SparseMatrix free_selection(const Vector& fixed) {
-  SparseMatrix selection(fixed.size(), std::max<Index>(1, (fixed.array() == 0).count()));
-  selection.reserve(Eigen::VectorXi::Ones(selection.cols()));
-  for (Index i = 0, free = 0; i < fixed.size(); ++i) {
-    if (fixed[i] == 0) selection.insert(i, free++) = 1;
+/// The program's variables are the regions that are not fixed. There is one even if none is free, since a
+/// program needs a variable.
+struct FreeRegions {
+  explicit FreeRegions(const Vector& fixed) : variables(fixed.size(), -1) {
+    for (Index i = 0; i < fixed.size(); ++i) variables[i] = fixed[i] == 0 ? count++ : -1;
+    count = std::max(count, 1);
   }
-  return selection;
-}
 
-Expression labeling_cost(const Labeling& labeling, const SparseMatrix& selection, const Vector& fixed) {
-  const SparseMatrix cuts = laplacian(symmetric_weights(labeling.ties, fixed.size())) / 4;
+  /// The free regions' rows.
+  [[nodiscard]] Matrix select(const Eigen::Ref<const Matrix>& rows) const {
+    Matrix chosen = Matrix::Zero(count, rows.cols());
+    for (Index k = 0; k < rows.cols(); ++k) {
+      for (Index i = 0; i < rows.rows(); ++i) {
+        if (variables[i] >= 0) chosen(variables[i], k) = rows(i, k);
+      }
+    }
+    return chosen;
+  }
+
+  std::vector<int> variables;  // Of each region; -1 for a fixed one.
+  int count = 0;
+};
+
+/// A preference p costs (|p| - px) / 2, and a tie w costs w (1 - xy) / 2.
+Expression labeling_cost(const Labeling& labeling, const FreeRegions& free, const Vector& fixed) {
+  Vector slopes = labeling.preferences / -2;
+  double constant = labeling.constant + labeling.preferences.lpNorm<1>() / 2 + slopes.dot(fixed);
+  std::vector<Entry> couplings;
+  for (const auto& [a, b, weight] : labeling.ties) {
+    constant += weight * (1 - fixed[a] * fixed[b]) / 2;
+    slopes[a] -= weight * fixed[b] / 2;
+    slopes[b] -= weight * fixed[a] / 2;
+    if (fixed[a] == 0 && fixed[b] == 0)
+      couplings.push_back({free.variables[a], free.variables[b], weight / -4});
+  }
   const LowRank& shared = labeling.shared;
-  Vector pull = cuts * fixed;
-  if (shared.weights.size() > 0)
-    pull += shared.vectors * shared.weights.cwiseProduct(shared.vectors.transpose() * fixed);
-  const double constant = labeling.constant + fixed.dot(pull) +
-                          (labeling.preferences.lpNorm<1>() - labeling.preferences.dot(fixed)) / 2;
-  Expression cost = Sparse{selection.transpose() * cuts * selection} +
-                    Linear{selection.transpose() * (2 * pull - labeling.preferences / 2)} +
-                    Constant{constant};
+  for (Index k = 0; k < shared.weights.size(); ++k) {
+    const double given = shared.vectors.col(k).dot(fixed);
+    constant += shared.weights[k] * given * given;
+    slopes += 2 * shared.weights[k] * given * shared.vectors.col(k);
+  }
+  Expression cost =
+      Sparse{symmetric_weights(couplings, free.count)} + Linear{free.select(slopes)} + Constant{constant};
   if (shared.weights.size() == 0) return cost;
-  return std::move(cost) + LowRank{selection.transpose() * shared.vectors, shared.weights};
+  return std::move(cost) + LowRank{free.select(shared.vectors), shared.weights};
 }
 
 }  // namespace
@@ -58,16 +80,16 @@ Vector follow_links(Vector fixed, const std::vector<Entry>& links) {
 
 Result solve_labeling(const Labeling& labeling, const Job& job, Options options, Watched watched) {
   const Vector fixed = follow_links(labeling.fixed, labeling.links);
-  const SparseMatrix selection = free_selection(fixed);
-  Problem problem = Problem::spins(selection.cols());
-  problem.minimize(labeling_cost(labeling, selection, fixed));
+  const FreeRegions free(fixed);
+  Problem problem = Problem::spins(free.count);
+  problem.minimize(labeling_cost(labeling, free, fixed));
   for (const auto& [a, b, sign] : labeling.links) {
     const Vector difference = Vector::Unit(fixed.size(), a) - sign * Vector::Unit(fixed.size(), b);
     problem.require(fixed[a] != 0 ? Constant{difference.dot(fixed)} == 0
-                                  : Square{selection.transpose() * difference} == 0);
+                                  : Square{free.select(difference)} == 0);
   }
   if (const auto& area = labeling.area) {
-    const Expression covered = Linear{selection.transpose() * area->weights / 2} +
+    const Expression covered = Linear{free.select(area->weights) / 2} +
                                Constant{(area->weights.sum() + area->weights.dot(fixed)) / 2};
     problem.require(covered >= area->low).require(covered <= area->high);
   }
@@ -78,7 +100,10 @@ Result solve_labeling(const Labeling& labeling, const Job& job, Options options,
   options.annealing /= 20;
   Result result =
       watched == Watched::yes ? job.solve(problem, options) : job.solve_unobserved(problem, options);
-  if (result.x.size() > 0) result.x = selection * result.x + fixed;
+  if (result.x.size() == 0) return result;
+  Vector sides = fixed;
+  for (Index i = 0; i < sides.size(); ++i) sides[i] = fixed[i] == 0 ? result.x[free.variables[i]] : fixed[i];
+  result.x = std::move(sides);
   return result;
 }
 

@@ -15,18 +15,19 @@ constexpr double kTieBreak = 1e-3;
 }  // namespace
 
 void narrow(Labeling& labeling, const Job& job, const Options& options) {
-  const Matrix axes = labeling.shared.vectors * (-labeling.shared.weights).cwiseSqrt().asDiagonal();
+  const Points axes = labeling.shared.vectors * (-labeling.shared.weights).cwiseSqrt().asDiagonal();
   Options cutting;
   cutting.interrupt = options.interrupt;
   cutting.time_limit = options.time_limit;
   for (int round = 0; round < kMostNarrowings && !job.hurried(); ++round) {
     const Array open = where(labeling.fixed.array() == 0);
-    const Matrix loose = open.matrix().asDiagonal() * axes;
+    const Points loose = open.matrix().asDiagonal() * axes;
     // |f' L'x| <= |Lf| |x|, for a region's row f of F and the open rows L.
     const Array reach =
-        ((axes * (loose.transpose() * loose)).cwiseProduct(axes).rowwise().sum().array().max(0) * open.sum())
+        (detail::times(axes, detail::cross(loose, loose)).cwiseProduct(axes).rowwise().sum().array().max(0) *
+         open.sum())
             .sqrt();
-    const Vector centre = axes * (axes.transpose() * labeling.fixed);
+    const Vector centre = detail::times(axes, detail::cross<double>(axes, labeling.fixed));
     std::array<Result, 2> cuts;
     parallel_for(2, [&](Index side) {
       Labeling tangent = labeling;

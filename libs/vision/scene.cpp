@@ -6,7 +6,7 @@
 
 #include "graphs/matrices.hpp"
 #include "job/job.hpp"
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -33,7 +33,7 @@ std::vector<Index> rows_of(const Array& sources) {
 
 /// From the nearest source to each region.
 Points offsets_from(const Scene& scene, const Array& sources) {
-  const Eigen::ArrayXXf places = scene.centres(rows_of(sources), Eigen::all).cast<float>();
+  const Eigen::ArrayXXf places = scene.centres(rows_of(sources), Eigen::indexing::all).cast<float>();
   Points offsets(scene.count(), 2);
   Eigen::ArrayXf squares;
   for (Index i = 0; i < scene.count(); ++i) {
@@ -58,25 +58,28 @@ void add_place_cues(const Scene& scene, const Array& object, const Array& backgr
   votes /= votes.col(0).sum();
   const double reach = votes.col(1).sum();
   const Points pointers = kDirectionSharpness * directions;
-  const Eigen::ArrayXXd sums = kernel_sums(kernel_matrix(pointers, pointers(voters, Eigen::all)), votes);
+  const Eigen::ArrayXXd sums =
+      kernel_sums(kernel_matrix(pointers, pointers(voters, Eigen::indexing::all)), votes);
   const Array own_reach = (sums.col(1) + kUsualReach * reach) / (sums.col(0) + kUsualReach);
   const Eigen::Array2d size(scene.labels.cols / scene.extent(), scene.labels.rows / scene.extent());
   const Array to_edge =
       scene.centres.array().min((-scene.centres.array()).rowwise() + size.transpose()).rowwise().minCoeff();
 
   // A long stroke runs along its object, which therefore reaches further that way than across.
-  const Points spread = scene.centres.rowwise() - object.matrix().transpose() * scene.centres / object.sum();
-  const Eigen::Matrix2d moments = spread.transpose() * object.matrix().asDiagonal() * spread / object.sum() +
-                                  kLeastMoment * Eigen::Matrix2d::Identity();
+  const Points spread = scene.centres.rowwise() -
+                        Eigen::RowVectorXd(detail::cross<double>(object, scene.centres)) / object.sum();
+  const Points moments = detail::cross<double>(object.matrix().asDiagonal() * spread, spread) / object.sum() +
+                         kLeastMoment * Points::Identity(2, 2);
 
   cues.add(log_ratio(from_background, from_object, 1.5 * kBeside));
   cues.add((from_object / (reach + kBeside / 2)).min(kMostReaches));
   cues.add((from_object / (own_reach + kBeside / 2)).min(kMostReaches));
   cues.add(log_above(to_edge.min(kNearEdge), kBeside / 2));
   cues.add(from_object.min(kFarthest));
-  cues.add(((directions * moments).cwiseProduct(directions).rowwise().sum() / moments.trace() -
-            directions.rowwise().squaredNorm() / 2)
-               .array());
+  cues.add(
+      (detail::times<double>(directions, moments).cwiseProduct(directions).rowwise().sum() / moments.trace() -
+       directions.rowwise().squaredNorm() / 2)
+          .array());
   cues.add(log_above(from_object, kBeside));
   cues.add(directions.col(1).array());  // Strokes on a body leave its legs below.
 }

@@ -2,7 +2,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "job/job.hpp"
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 #include "vision/regions.hpp"
 
 extern "C" {

@@ -5,7 +5,6 @@
 
 #include <thread>
 
-#include "numeric/parallel.hpp"
 #include "small_problems.hpp"
 
 namespace sdcut::test {
@@ -40,22 +39,6 @@ TEST(Guest, SolvesOnSeveralThreadsGiveTheSerialResults) {
     const Result alone = solve_dense(k, method(k));
     EXPECT_EQ(together.at(k).bound, alone.bound);
     EXPECT_EQ(together.at(k).x, alone.x);
-  }
-}
-
-TEST(Guest, ALoopRunsEachIndexOnceAndPassesOnTheFirstException) {
-  for (const int threads : {2, 3, 7, 2}) {
-    const detail::ThreadScope scope(threads);
-    for (int count = 0; count < 200; ++count) {
-      std::vector<int> runs(count);
-      detail::parallel_for(
-          count, [&](Index i) { ++runs[i]; }, count % 2 == 0 ? detail::Pieces::even : detail::Pieces::uneven);
-      EXPECT_EQ(runs, std::vector(count, 1));
-    }
-    const auto fail = [](Index i) {
-      i == 1 ? throw std::range_error("first") : i > 1 ? throw std::logic_error("later") : void();
-    };
-    EXPECT_THROW(detail::parallel_for(9, fail), std::range_error);
   }
 }
 

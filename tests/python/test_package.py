@@ -96,6 +96,7 @@ def test_progress_can_stop_a_run_or_fail_it():
 
 
 def test_another_thread_runs_during_a_solve_and_ctrl_c_ends_it():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell starts a background job with SIGINT ignored.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         sdcut.solve_qubo(HARD, exact=True)

@@ -1,9 +1,8 @@
 #include "collections.hpp"
 
-#include <opencv2/imgproc.hpp>
-
 #include "cosegmentation/models.hpp"
 #include "cosegmentation/saliency.hpp"
+#include "pixels/shapes.hpp"
 
 namespace sdcut::fit {
 namespace {

@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <opencv2/imgproc.hpp>
-
 #include "cosegmentation/models.hpp"
 #include "hint_maker.hpp"
 #include "photo_io/truth.hpp"
+#include "pixels/shapes.hpp"
 
 namespace sdcut::fit {
 namespace {

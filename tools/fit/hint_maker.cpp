@@ -1,6 +1,6 @@
 #include "hint_maker.hpp"
 
-#include <opencv2/imgproc.hpp>
+#include "pixels/shapes.hpp"
 
 namespace sdcut::fit {
 namespace {

@@ -137,7 +137,7 @@ void fit_network(const std::vector<Example*>& examples, const Training& training
   for (Index k = 1; k < training.width; ++k) {
     if (std::abs(found(count + 1, k)) > 0.01F) used.push_back(k);
   }
-  const Floats kept = found(Eigen::all, used);
+  const Floats kept = found(Eigen::indexing::all, used);
   const std::size_t start = weights.size();
   weights.push_back(static_cast<float>(used.size()));
   weights.insert(weights.end(), kept.data(), kept.data() + kept.size());

@@ -74,7 +74,7 @@ Points read_features(Invocation& run, const std::string& flag, const Cloud& clou
     file.fail(fmt::format("has {} rows of features for {} points", features.rows(),
                           cloud.points.rows() + cloud.skipped));
   }
-  return features(cloud.rows, Eigen::all);
+  return features(cloud.rows, Eigen::indexing::all);
 }
 
 RegisterOptions read_options(Invocation& run, const Cloud& source, const Cloud& target) {

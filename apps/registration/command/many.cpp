@@ -1,6 +1,7 @@
 #include "registration/command/many.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"

@@ -4,6 +4,7 @@
 
 #include "draw/plot.hpp"
 #include "geometry/axes.hpp"
+#include "numeric/blocks.hpp"
 #include "numeric/random.hpp"
 #include "photo_io/marks.hpp"
 
@@ -32,19 +33,19 @@ Points some_of(const Points& points, Index most = kMostDrawn, const Eigen::RowVe
     const Index i = tries == points.rows() && tries <= most ? k : random.below(points.rows());
     if (centre.size() == 0 || (points.row(i) - centre).squaredNorm() < radius * radius) rows.push_back(i);
   }
-  return points(rows, Eigen::all);
+  return points(rows, Eigen::indexing::all);
 }
 
 struct Camera {
   explicit Camera(const Points& points)
       : centre(points.colwise().mean()), axes(Matrix::Identity(points.cols(), 3)) {
     if (points.cols() == 3 && (points.col(2).array() != points(0, 2)).any()) axes = principal_axes(points);
-    flat = ((points.rowwise() - centre) * axes.col(2)).isZero(1e-9 * points.norm());
+    flat = detail::times<double>(points.rowwise() - centre, axes.col(2)).isZero(1e-9 * points.norm());
   }
 
   /// As (right, up, towards the viewer).
   [[nodiscard]] Points operator()(const Points& points, int side = 0) const {
-    return (points.rowwise() - centre) * axes(Eigen::all, kAxisOrders.at(side));
+    return detail::times<double>(points.rowwise() - centre, axes(Eigen::indexing::all, kAxisOrders.at(side)));
   }
 
   Eigen::RowVectorXd centre;
@@ -133,8 +134,9 @@ void draw_close_up(Plot& plot, const Camera& camera, const Points& source, const
     radius *= smaller.rows() > kFewPoints ? kCloseUp : 2 * kCloseUp;
   }
   const Matrix& transform = found.target_from_source;
-  const Eigen::RowVectorXd back = (centre - transform.col(last).head(last).transpose()) *
-                                  transform.topLeftCorner(last, last) / (found.scale * found.scale);
+  const Eigen::RowVectorXd back = detail::times<double>(centre - transform.col(last).head(last).transpose(),
+                                                        transform.topLeftCorner(last, last)) /
+                                  (found.scale * found.scale);
   const auto near = [&](const Points& points, const Eigen::RowVectorXd& around, double within) {
     return points.rows() > kFewPoints ? some_of(points, kMostDrawn, around, within)
                                       : some_of(points, points.rows() / 2, around, within);

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "job/job.hpp"
 #include "job/totals.hpp"

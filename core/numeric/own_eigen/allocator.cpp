@@ -2,27 +2,20 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cstring>
-#include <memory>
 
-#ifdef __linux__
-#include <sys/mman.h>
+#include "system/system.hpp"
+
+// own_eigen.hpp specialises templates that are private to Eigen. Before a version is added here, the tests of
+// an installation must pass with it: they trade matrices with a host that has other compiler flags.
+#if !(EIGEN_WORLD_VERSION == 3 && \
+      (EIGEN_MAJOR_VERSION == 4 || (EIGEN_MAJOR_VERSION == 5 && EIGEN_MINOR_VERSION == 0)))
+#error "SDCut is tested with Eigen 3.4 and Eigen 5.0 only. Point CMake's Eigen3_DIR at one of those."
 #endif
 
 namespace sdcut::detail {
 namespace {
 void* (*allocate_block)(std::size_t) = Eigen::internal::aligned_malloc;
 void (*free_block)(void*) = Eigen::internal::aligned_free;
-
-/// A sparse product reads a large block at random, and with small pages most of its time goes to finding
-/// them.
-void ask_for_large_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kLargePage = std::size_t{2} << 20;
-  if (bytes >= 2 * kLargePage && std::align(kLargePage, kLargePage, block, bytes) != nullptr)
-    madvise(block, bytes - bytes % kLargePage, MADV_HUGEPAGE);
-#endif
-}
-
 }  // namespace
 
 bool use_matrix_allocator(void* (*allocate)(std::size_t), void (*release)(void*)) {
@@ -33,7 +26,7 @@ bool use_matrix_allocator(void* (*allocate)(std::size_t), void (*release)(void*)
 
 void* allocate_matrix(std::size_t bytes) {
   void* block = allocate_block(bytes);
-  ask_for_large_pages(block, bytes);
+  ask_for_large_pages(block, bytes);  // Sparse products read large blocks at random.
   return block;
 }
 

@@ -47,7 +47,8 @@ class ExclusionPart final : public PartOf<ExclusionPart> {
         const double* values = values_.data() + clique.pair(a, 0);
         for (Index b = 0; b < a; ++b) square(a, b) = square(b, a) = static_cast<T>(values[b]);
       }
-      out(clique.members, Eigen::all) += times<T>(square, block(clique.members, Eigen::all));
+      out(clique.members, Eigen::indexing::all) +=
+          times<T>(square, block(clique.members, Eigen::indexing::all));
     });
   }
 
@@ -135,7 +136,7 @@ class ExclusionFamily final : public Family {
   template <class T>
   void gram_entries(const Rows<T>& factor, double* out) const {
     cliques_->for_each([&](const Clique& clique) {
-      const Rows<T> rows = factor(clique.members, Eigen::all);
+      const Rows<T> rows = factor(clique.members, Eigen::indexing::all);
       const Rows<T> gram = times<T>(rows, rows.transpose());
       for (Index a = 1; a < clique.size(); ++a) {
         Eigen::Map<Vector>(out + clique.pair(a, 0), a) =

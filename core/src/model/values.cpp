@@ -4,6 +4,8 @@
 #include <limits>
 #include <numeric>
 
+#include "numeric/double_double.hpp"
+
 namespace sdcut::detail {
 namespace {
 
@@ -22,12 +24,12 @@ struct Tally {
     Tally inside;
     for (Index i = 0; i < x.size(); ++i) inside.add(vector[i] * x[i]);
     sum += weight * inside.sum * inside.sum;
-    const auto root = static_cast<double>(std::abs(inside.sum));
+    const auto root = std::abs(static_cast<double>(inside.sum));
     magnitude += std::abs(weight) * (root + 1e-14 * inside.magnitude) * inside.magnitude * 2;
     whole = whole && inside.whole && is_whole(weight);
   }
 
-  long double sum = 0;
+  DoubleDouble sum = 0;
   double magnitude = 0;
   bool whole = true;
 };
@@ -93,7 +95,7 @@ bool holds_at(const Constraint& constraint, const Vector& x) {
   const bool exact = tally.whole && tally.magnitude < 0x1p61 && is_whole(2 * constraint.value);
   const double allowance =
       exact ? 0 : kRounding * ((tally.whole ? 0 : tally.magnitude) + std::abs(constraint.value));
-  const long double excess = tally.sum - constraint.value;
+  const auto excess = static_cast<double>(tally.sum - constraint.value);
   return (constraint.relation == Relation::at_least || excess <= allowance) &&
          (constraint.relation == Relation::at_most || excess >= -allowance);
 }

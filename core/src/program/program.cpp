@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "numeric/double_double.hpp"
+
 namespace sdcut::detail {
 namespace {
 
@@ -71,7 +73,7 @@ Row substitute_row(const Row& row, const Substitution& substitution) {
 }  // namespace
 
 double Program::value(const Vector& spins) const {
-  long double sum = constant;
+  DoubleDouble sum = constant;
   for (int j = 0; j < size(); ++j) {
     double field = 0;
     for (SparseMatrix::InnerIterator it(couplings, j); it && it.row() < j; ++it)
@@ -133,7 +135,7 @@ Program substitute(const Program& program, const Substitution& substitution) {
   result.contradiction = program.contradiction;
   result.error = program.error;
   result.step = program.step;
-  long double constant = program.constant;
+  DoubleDouble constant = program.constant;
   for (int j = 0; j < program.size(); ++j) {
     double field = program.fields[j];
     double inside = 0;

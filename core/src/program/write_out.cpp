@@ -3,6 +3,7 @@
 
 #include "model/family.hpp"
 #include "model/values.hpp"
+#include "numeric/double_double.hpp"
 #include "numeric/epsilon.hpp"
 #include "program/program.hpp"
 
@@ -60,8 +61,8 @@ class Polynomial {
   }
 
   std::vector<Entry> terms;
-  long double constant = 0;  // That the variables' terms bring.
-  long double stated_constant = 0;
+  DoubleDouble constant = 0;  // That the variables' terms bring.
+  DoubleDouble stated_constant = 0;
   Granule granule, stated;
 
  private:
@@ -166,7 +167,7 @@ class RowWriter {
         exact ? 0
               : kEpsilon *
                     ((80 + 2 * std::sqrt(sum.terms.size())) * sum.granule.total() + 40 * sum.stated.total());
-    const long double constant = sum.constant + sum.stated_constant;
+    const DoubleDouble constant = sum.constant + sum.stated_constant;
     add_row(program_, {std::move(sum.terms), static_cast<double>(low - constant) - allowance,
                        static_cast<double>(high - constant) + allowance,
                        static_cast<int>(program_.rows.size()), exact});

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "numeric/double_double.hpp"
 #include "reduce/reduce.hpp"
 
 namespace sdcut::detail {
@@ -46,8 +47,8 @@ Program Components::extract(const Program& program, std::size_t piece) const {
   return part;
 }
 
-long double attractive_edges(const SparseMatrix& couplings, std::vector<Entry>& edges) {
-  long double total = 0;
+DoubleDouble attractive_edges(const SparseMatrix& couplings, std::vector<Entry>& edges) {
+  DoubleDouble total = 0;
   for (int j = 0; j < couplings.cols(); ++j) {
     for (SparseMatrix::InnerIterator it(couplings, j); it && it.row() < j; ++it) {
       edges.push_back({it.index(), j, std::abs(it.value())});

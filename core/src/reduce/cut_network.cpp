@@ -3,6 +3,9 @@
 #include <limits>
 #include <numeric>
 
+#include "numeric/double_double.hpp"
+#include "numeric/epsilon.hpp"
+
 namespace sdcut::detail {
 
 CutNetwork::CutNetwork(int size, const std::vector<Entry>& edges)
@@ -146,19 +149,23 @@ Vector CutNetwork::spins() const {
   return spins;
 }
 
-long double CutNetwork::bound() const {
-  long double sum = 0;
-  long double rounding = 0;
+DoubleDouble CutNetwork::bound() const {
+  DoubleDouble sum = 0;
+  double magnitude = 0;
   for (int i = 0; i < fields_.size(); ++i) {
-    long double left = fields_[i];
+    DoubleDouble left = fields_[i];
+    magnitude += std::abs(fields_[i]);
     for (int arc = starts_[i]; arc < starts_[i + 1]; ++arc) {
-      left += std::clamp((arcs_[arc].room - arcs_[arcs_[arc].back].room) / 2, -weights_[arc], weights_[arc]);
-      rounding += std::abs(left);
+      const double flow =
+          std::clamp((arcs_[arc].room - arcs_[arcs_[arc].back].room) / 2, -weights_[arc], weights_[arc]);
+      left += flow;
+      magnitude += std::abs(flow);
     }
-    sum += std::abs(left);
-    rounding += sum;
+    sum += abs(left);
   }
-  return -sum - std::numeric_limits<long double>::epsilon() * rounding;
+  // The error of a DoubleDouble sum, with each field and each arc as a term.
+  const double terms = static_cast<double>(fields_.size()) + static_cast<double>(arcs_.size());
+  return -sum - std::pow(terms * kEpsilon, 2) * magnitude;
 }
 
 }  // namespace sdcut::detail

@@ -7,6 +7,8 @@
 #include <sdcut/terms.hpp>
 #include <vector>
 
+#include "numeric/double_double.hpp"
+
 namespace sdcut::detail {
 
 using Stop = std::function<bool()>;
@@ -24,7 +26,7 @@ class CutNetwork {
 
   /// Any flow within the weights leaves fields r, and no s does better than -|r|_1. This is worked out from
   /// the flow afresh, rounding included, so it holds whatever the search did.
-  [[nodiscard]] long double bound() const;
+  [[nodiscard]] DoubleDouble bound() const;
 
  private:
   enum Tree : signed char { kSink = -1, kNoTree = 0, kSource = 1 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numeric/double_double.hpp"
 #include "program/enumerate.hpp"
 
 namespace sdcut::detail {
@@ -74,7 +75,7 @@ class Reducer {
     const Program& program = found_.program;
     const Components components(program.couplings);
     Vector partial = Vector::Zero(program.size());
-    long double bound = program.constant - program.error - found_.loss;
+    DoubleDouble bound = program.constant - program.error - found_.loss;
     for (std::size_t k = 0; k < components.members.size(); ++k) {
       if (k % 64 == 0 && stop_()) return partial;
       const std::vector<int>& members = components.members[k];
@@ -101,14 +102,14 @@ class Reducer {
 
   /// Solves the network, and charges what rounding leaves between its cut and its flow. Empty if it is
   /// stopped.
-  Vector cut(const std::vector<Entry>& edges, const Vector& fields, long double& bound) {
+  Vector cut(const std::vector<Entry>& edges, const Vector& fields, DoubleDouble& bound) {
     CutNetwork network(static_cast<int>(fields.size()), edges);
     const bool finished = network.solve(fields, stop_);
     bound = network.bound();
     if (!finished) return {};
     Vector spins = network.spins();
     if (found_.program.error == 0) return spins;  // Then the flow was exact.
-    long double value = 0;
+    DoubleDouble value = 0;
     for (Index i = 0; i < spins.size(); ++i) value += fields[i] * spins[i];
     for (const auto& [i, j, weight] : edges) value += weight * std::abs(spins[i] - spins[j]);
     found_.loss += static_cast<double>(value - bound);
@@ -116,10 +117,10 @@ class Reducer {
   }
 
   /// Given the signs that make the part submodular, finds its optimum. Returns a bound.
-  long double cut_balanced(const Program& part, Vector& spins) {
+  DoubleDouble cut_balanced(const Program& part, Vector& spins) {
     std::vector<Entry> edges;
-    const long double total = attractive_edges(part.couplings, edges);
-    long double bound = 0;
+    const DoubleDouble total = attractive_edges(part.couplings, edges);
+    DoubleDouble bound = 0;
     const Vector sides = cut(edges, part.fields.cwiseProduct(spins), bound);
     spins = sides.size() > 0 ? Vector(sides.cwiseProduct(spins)) : Vector::Zero(part.size());
     return bound - total;
@@ -127,12 +128,12 @@ class Reducer {
 
   /// Roof duality: with a second vertex for each -s_i, every coupling attracts. Where the two disagree as
   /// they should, some optimum agrees with them (Hammer, Hansen and Simeone, 1984). Returns a bound.
-  long double cut_doubled(const Program& part, Vector& spins) {
+  DoubleDouble cut_doubled(const Program& part, Vector& spins) {
     const int n = part.size();
     if (part.fields.isZero(0) || part.couplings.nonZeros() > kMostFrustratedEntries)
       return -part.reach() * (1 + 1e-9);
     std::vector<Entry> edges;
-    const long double total = attractive_edges(part.couplings, edges);
+    const DoubleDouble total = attractive_edges(part.couplings, edges);
     for (std::size_t k = 0, count = edges.size(); k < count; ++k) {
       const auto [i, j, weight] = edges[k];
       const int across = part.couplings.coeff(i, j) > 0 ? n : 0;
@@ -141,10 +142,10 @@ class Reducer {
     }
     Vector fields(2 * n);
     fields << part.fields, -part.fields;
-    long double bound = 0;
+    DoubleDouble bound = 0;
     if (const Vector sides = cut(edges, fields, bound); sides.size() > 0)
       spins = (sides.head(n) - sides.tail(n)) / 2;
-    return bound / 2 - total;
+    return 0.5 * bound - total;
   }
 
   Reduction found_;

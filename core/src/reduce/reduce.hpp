@@ -1,6 +1,7 @@
 // Makes a program without rows smaller, and keeps one of its optima.
 #pragma once
 
+#include "numeric/double_double.hpp"
 #include "program/program.hpp"
 #include "reduce/cut_network.hpp"
 
@@ -35,6 +36,6 @@ struct Components {
 
 /// With s = signs * t, the couplings are -|c| t_i t_j = |c| |t_i - t_j| - |c|. Returns the sum of these |c|.
 /// They must be balanced.
-long double attractive_edges(const SparseMatrix& couplings, std::vector<Entry>& edges);
+DoubleDouble attractive_edges(const SparseMatrix& couplings, std::vector<Entry>& edges);
 
 }  // namespace sdcut::detail

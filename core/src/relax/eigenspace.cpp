@@ -119,11 +119,11 @@ int Eigenspace::iterate(const Restricted& matrix, const std::function<Need(const
     }
     if (done) break;
 
-    Tracked w{residuals(Eigen::all, active), {}};
+    Tracked w{residuals(Eigen::indexing::all, active), {}};
     w.products = multiply(w.vectors);
     if (iteration > 0) {
-      w = {side_by_side(w.vectors, previous.vectors(Eigen::all, active)),
-           side_by_side(w.products, previous.products(Eigen::all, active))};
+      w = {side_by_side(w.vectors, previous.vectors(Eigen::indexing::all, active)),
+           side_by_side(w.products, previous.products(Eigen::indexing::all, active))};
     }
     w.add(x, cross(x.vectors, w.vectors), -1);
     w = w * whitening(cross(w.vectors, w.vectors), 1e-7);

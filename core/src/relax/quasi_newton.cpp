@@ -56,6 +56,15 @@ struct WolfeSearch {
                          const Vector& direction, const Vector& origin, const Parameters& parameters) {
     LineSearch(function, value, point, gradient, step, 1e20, direction, origin, parameters);
   }
+
+  /// The form that LBFGSpp calls from version 0.3 on.
+  template <class Function, class Parameters>
+  static void LineSearch(Function& function, const Parameters& parameters, const Vector& origin,  // NOLINT
+                         const Vector& direction, const double& longest, double& step, double& value,
+                         Vector& gradient, double& slope, Vector& point) {
+    LineSearch(function, value, point, gradient, step, longest, direction, origin, parameters);
+    slope = gradient.dot(direction);
+  }
 };
 
 template <class Parameters>

@@ -53,7 +53,7 @@ Run::Run(const Model& model, const Options& options, const Watch& watch)
       confined(side_by_side(model.null_basis, model.ball_vectors)),
       radii(confining_radii(model)),
       narrow(narrow_directions(model, radii)),
-      scale(spectral_scale(model, confined(Eigen::all, narrow))),
+      scale(spectral_scale(model, confined(Eigen::indexing::all, narrow))),
       certifier(model, scale, watch, options.seed),
       rounder(model, options, watch),
       multipliers(Vector::Zero(model.constraint_count())) {}

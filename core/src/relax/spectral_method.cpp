@@ -33,7 +33,8 @@ struct Reflected {
 
 Ending take_eigenvectors(Run& run) {
   const Model& model = run.model;
-  const Restricted matrix(model.cost, orthonormal_basis(run.confined(Eigen::all, run.narrow)), 2 * run.scale);
+  const Restricted matrix(model.cost, orthonormal_basis(run.confined(Eigen::indexing::all, run.narrow)),
+                          2 * run.scale);
   const Index count = std::clamp<Index>(run.options.rank, 1, model.size);
   Block vectors;
   if (model.size <= std::max(kLargestDenseSpectrum, 4 * count + 30)) {

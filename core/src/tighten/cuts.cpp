@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "numeric/wide.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::detail {
 namespace {

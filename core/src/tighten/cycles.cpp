@@ -7,6 +7,7 @@
 #include <queue>
 #include <span>
 
+#include "numeric/double_double.hpp"
 #include "numeric/random.hpp"
 #include "tighten/node.hpp"
 
@@ -95,7 +96,7 @@ class CyclePacker {
   [[nodiscard]] double proved_amount() const {
     const std::vector<double> loads = sum_loads();
     std::vector<double> room = weights_;
-    long double sum = 0;
+    DoubleDouble sum = 0;
     for_cycles([&](std::size_t c, std::span<const int> cycle) {
       double share = 1;
       for (const int e : cycle) share = std::min(share, weights_[e] / loads[e]);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <queue>
 
+#include "numeric/double_double.hpp"
 #include "program/walk.hpp"
 #include "reduce/reduce.hpp"
 
@@ -64,7 +65,7 @@ NodeBound price_by_cuts(const NodeTask& task) {
   const Program& program = task.program;
   const Vector signs = Components(program.couplings).signs;
   std::vector<Entry> edges;
-  const long double total = attractive_edges(program.couplings, edges);
+  const DoubleDouble total = attractive_edges(program.couplings, edges);
   CutNetwork network(program.size(), edges);
   const Row row = program.rows.empty() ? Row() : program.rows[0];
   Vector weights = Vector::Zero(program.size());
@@ -78,8 +79,8 @@ NodeBound price_by_cuts(const NodeTask& task) {
     network.solve((program.fields + price * weights).cwiseProduct(signs), task.stop);
     const double rounding =
         program.error + (price == 0 ? 0 : 1e-15 * (program.reach() + 2 * std::abs(price) * row.reach()));
-    const long double bound =
-        program.constant - total + network.bound() - static_cast<long double>(price) * limit - rounding;
+    const DoubleDouble bound =
+        program.constant - total + network.bound() - static_cast<DoubleDouble>(price) * limit - rounding;
     result.bound = std::max(result.bound, std::nextafter(static_cast<double>(bound), -kInfinity));
     result.work += 100 * static_cast<double>(edges.size() + signs.size());
     return candidate(network.spins().cwiseProduct(signs));

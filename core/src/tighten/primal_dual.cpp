@@ -3,6 +3,7 @@
 // one-hot groups are simplices, which need no price. Other rows get one.
 #include <algorithm>
 
+#include "numeric/double_double.hpp"
 #include "tighten/pricing.hpp"
 
 namespace sdcut::detail {
@@ -78,7 +79,7 @@ class PrimalDual {
   /// From the flow and the prices alone, in extended precision.
   [[nodiscard]] double bound() const {
     Vector left = program_.fields;
-    long double sum = program_.constant;
+    DoubleDouble sum = program_.constant;
     double magnitude = program_.reach();
     auto edge = edges_.begin();
     for (int j = 0; j < program_.size(); ++j) {

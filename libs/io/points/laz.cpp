@@ -3,7 +3,7 @@
 #ifdef SDCUT_LASZIP
 #include <laszip/laszip_api.h>
 
-#include "io/shared_library.hpp"
+#include "system/shared_library.hpp"
 #endif
 
 namespace sdcut::app {
@@ -29,7 +29,7 @@ void read_laz_points(const File& file, std::uint64_t /*count*/,
 
 // It is loaded on demand, so that its prefix's other libraries never come before the system's.
 void read_laz_points(const File& file, std::uint64_t count, const std::function<void(const LasPoint&)>& add) {
-  static const SharedLibrary laszip({SDCUT_LASZIP, "liblaszip.so.8"});
+  static const detail::SharedLibrary laszip({SDCUT_LASZIP});
   if (!laszip.loaded()) lack_laszip(file);
   laszip_POINTER reader = nullptr;
   if (SDCUT_FIND(laszip, laszip_create)(&reader) != 0) throw std::bad_alloc();

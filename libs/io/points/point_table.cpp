@@ -178,7 +178,7 @@ PointTable read_array(const File& file, PointKind kind, const std::string& chose
     columns.erase(columns.begin());
   }
   if (kind == PointKind::positions) fit_dimension(file, columns, !chosen.empty());
-  PointTable result{all(Eigen::all, columns), {}, describe_columns(columns, {}), all.cols()};
+  PointTable result{all(Eigen::indexing::all, columns), {}, describe_columns(columns, {}), all.cols()};
   if (kind == PointKind::features && !(result.points.array().abs() <= 1e100).all())
     file.fail("the array has a value that is not finite, or beyond 1e100");
   return result;

@@ -1,6 +1,7 @@
 #include "io/problems/format.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -5,13 +5,13 @@
 
 #include <cstring>
 
-#include "io/shared_library.hpp"
 #include "photo_io/codecs/codecs.hpp"
+#include "system/shared_library.hpp"
 
 namespace sdcut::app {
 
 Decoded decode_heif(const File& file) {
-  static const SharedLibrary heif({"libheif.so.1"});
+  static const detail::SharedLibrary heif({SDCUT_HEIF});
   if (!heif.loaded())
     file.fail(
         "is a HEIC or AVIF image, which needs libheif; install Debian's libheif1, or convert it to JPEG");

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "numeric/cholesky.hpp"
+#include "numeric/double_double.hpp"
 #include "numeric/spectrum.hpp"
 #include "small_problems.hpp"
 
@@ -42,6 +43,30 @@ TEST(Kernels, EveryInstructionSetAgreesWithEigen) {
       }
     }
   }
+}
+
+TEST(Kernels, TheSettingChoosesTheSet) {
+  const char* setting = std::getenv("SDCUT_KERNELS");
+  EXPECT_STREQ(chosen_kernel_set().name, setting != nullptr ? setting : usable_kernel_sets()[0]->name);
+  EXPECT_EQ(&kernels<float>(), &chosen_kernel_set().single);
+}
+
+TEST(DoubleDouble, KeepsWhatADoubleWouldLose) {
+  DoubleDouble sum = 0x1p100;
+  for (int k = 0; k < 1000; ++k) sum += 1;
+  EXPECT_EQ(static_cast<double>(sum - 0x1p100), 1000);
+  const DoubleDouble odd = DoubleDouble(0x1p40) + 1;
+  EXPECT_EQ(static_cast<double>(odd * odd - 0x1p80), 0x1p41 + 1);
+  EXPECT_EQ(static_cast<double>(abs(-sum) - 0x1p100), 1000);
+  EXPECT_EQ(static_cast<double>(sum + INFINITY), INFINITY);
+}
+
+TEST(Cholesky, SolvesASystem) {
+  Random random(1);
+  const Block factor = random_block(40, 23, random);
+  const Block matrix = cross(factor, factor);
+  const Block unknowns = random_block(23, 3, random);
+  EXPECT_LT((solve_positive(matrix, times(matrix, unknowns)) - unknowns).norm(), 1e-10);
 }
 
 TEST(Cholesky, TellsWhichSideOfTheLowestEigenvalueAShiftIs) {
