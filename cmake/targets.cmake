@@ -61,6 +61,26 @@ function(sdcut_configure target)
   endif()
 endfunction()
 
+# Adds a source to the target once for each instruction set. It sees the folders that follow, and is optimised in
+# every build type.
+function(sdcut_kernel_sets target source)
+  set(sets portable)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND sets avx2 avx512)
+    target_compile_definitions(${target} PRIVATE SDCUT_X86_KERNELS)
+  endif()
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq)
+  foreach(set ${sets})
+    add_library(${target}_${set} OBJECT ${source})
+    sdcut_set_flags(${target}_${set})
+    sdcut_show_headers(${target}_${set} PRIVATE ${ARGN})
+    target_compile_definitions(${target}_${set} PRIVATE SDCUT_KERNEL_SET=${set}_kernels SDCUT_KERNEL_NAME="${set}")
+    target_compile_options(${target}_${set} PRIVATE -O2 -fno-tree-vectorize -ffp-contract=fast ${${set}_flags})
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_${set}>)
+  endforeach()
+endfunction()
+
 # A unity build compiles the target in batches of so many files. It is chosen so that none takes half a minute.
 function(sdcut_batches target size)
   if(CMAKE_UNITY_BUILD_BATCH_SIZE GREATER size)
@@ -78,9 +98,10 @@ function(sdcut_install_in_wheel target folder up)
   endif()
 endfunction()
 
-# For code that reads flags and writes reports. Optimising it fully would only slow the build.
+# For code that reads flags and writes reports. Optimising it fully would only slow the build. Clang would
+# refuse the precompiled header.
 function(sdcut_optimise_lightly target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-O1>)
 endfunction()
 
 # Lets the target include "FOLDER/header.hpp" for these folders of the source tree, and with PUBLIC also whoever

@@ -1,4 +1,4 @@
-set(libraries job graphs geometry pixels vision)
+set(libraries job graphs geometry pixels networks vision)
 if(SDCUT_COMMANDS)
   list(APPEND libraries io photo_io draw cli photo_cli)
 endif()

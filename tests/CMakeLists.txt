@@ -7,7 +7,7 @@ function(sdcut_test_program name)
   add_executable(${name}_tests ${sources})
   sdcut_configure(${name}_tests)
   target_include_directories(${name}_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core/src)
-  target_compile_options(${name}_tests PRIVATE -O1)  # The work is in the libraries; this only saves build time.
+  sdcut_optimise_lightly(${name}_tests)  # The work is in the libraries.
   target_link_libraries(${name}_tests PRIVATE GTest::gtest_main ${ARGN})
   gtest_discover_tests(${name}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit TIMEOUT ${time_limit})
   add_dependencies(unit_tests ${name}_tests)

@@ -90,7 +90,7 @@ void check_options(const Image& photo, const Image& marks, const SegmentOptions&
   for (const auto* links : {&options.must_link, &options.cannot_link}) {
     for (const auto& [from, to] : *links) {
       for (const auto [x, y] : {from, to}) {
-        if (cv::Rect(0, 0, photo.width, photo.height).contains({x, y})) continue;
+        if (cv::Rect(0, 0, photo.width, photo.height).contains(cv::Point(x, y))) continue;
         throw std::invalid_argument(
             fmt::format("the linked point ({}, {}) is outside the photo of {} x {} pixels", x, y, photo.width,
                         photo.height));

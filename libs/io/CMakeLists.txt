@@ -1,8 +1,9 @@
 find_path(SDCUT_FAST_FLOAT_INCLUDE fast_float/fast_float.h REQUIRED)
 sdcut_find_libraries(REQUIRED packing lzf z)
+find_package(Iconv REQUIRED)
 sdcut_shared_library(io)
 target_include_directories(sdcut_io SYSTEM PRIVATE ${SDCUT_FAST_FLOAT_INCLUDE})
-target_link_libraries(sdcut_io PUBLIC sdcut::job PRIVATE sdcut::graphs sdcut_external::packing)
+target_link_libraries(sdcut_io PUBLIC sdcut::job PRIVATE sdcut::graphs sdcut_external::packing Iconv::Iconv)
 
 set(SDCUT_LASZIP_ROOT "" CACHE PATH "The prefix of LASzip, which reads LAZ files; optional")
 find_path(SDCUT_LASZIP_INCLUDE laszip/laszip_api.h HINTS ${SDCUT_LASZIP_ROOT}/include)

@@ -1,13 +1,14 @@
 #include "io/file.hpp"
 
 #include <fcntl.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
 #include <cstring>
+
+#include "system/mapped_file.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -23,10 +24,9 @@ File::File(const Path& path) : name_(path.string()) {
   if (S_ISDIR(status.st_mode)) fail("is a folder, where a file is needed");
   if (S_ISCHR(status.st_mode)) fail("is a device, where a file is needed");
 
-  const auto size = static_cast<std::size_t>(status.st_size);
-  if (void* map = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0); map != MAP_FAILED) {  // NOLINT
-    owner_ = std::shared_ptr<void>(map, [size](void* start) { munmap(start, size); });
-    bytes_ = {static_cast<const char*>(map), size};
+  if (const detail::MappedFile mapped(descriptor); mapped.owner) {
+    owner_ = mapped.owner;
+    bytes_ = mapped.bytes;
     *this = unpack(*this);
     return;
   }

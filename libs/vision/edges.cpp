@@ -42,7 +42,9 @@ SDCUT_WIDE Votes vote(const Planes& planes, int x, int y, int step, float color_
     for (int across = -kTaps; across <= kTaps; ++across) {
       const float* other = planes.at(x + step * across, y + step * down);
       const float place = 1 + 2.0F * static_cast<float>(across * across + down * down) / (kTaps * kTaps);
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
       for (int k = 0; k < kRun; ++k) {
         const float red = other[k] - own[k];
         const float green = other[stride + k] - own[stride + k];

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 # Debian's source packages. Under the LGPL, a library must stay a file of its own, which a user can replace.
@@ -63,7 +64,8 @@ def main() -> None:
     lines = [f"compiled in: {debian_notice(package, notices, licence)}" for package, licence in COMPILED_IN.items()]
     for library in sorted((wheel / "sdcut.libs").iterdir()):
         name = re.sub(r"-[0-9a-f]{8}(?=\.)", "", library.name, count=1)  # auditwheel adds a hash.
-        notice = conda_notice(name, prefixes, notices) or debian_notice(ask_dpkg("--search", f"*/{name}").split(": ")[0], notices)
+        owner = ask_dpkg("--search", f"*/lib/{sysconfig.get_config_var('MULTIARCH')}/{name}").split(": ")[0]
+        notice = conda_notice(name, prefixes, notices) or debian_notice(owner, notices)
         lines.append(f"{library.name}: {notice}")
     (notices / "README.txt").write_text(HEADING + "\n".join(lines) + "\n")
 

@@ -1,4 +1,4 @@
-// Vector registers, and loops that cover a row with them. For kernel_set.cpp alone.
+// Vector registers, and loops that cover a row with them. Only for sources that are compiled for each instruction set.
 #pragma once
 
 #include "numeric/kernels.hpp"
