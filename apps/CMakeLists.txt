@@ -1,8 +1,10 @@
-# The library of the current folder, which computes with the libraries after USES. Users see its include/ alone.
+# The library of the current folder and those after FOLDERS, which computes with the libraries after USES. Users see
+# its include/ alone.
 function(sdcut_application name)
-  cmake_parse_arguments(PARSE_ARGV 1 given "" EXPORT USES)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" EXPORT "USES;FOLDERS")
   get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
-  sdcut_library(${name} *.cpp EXPORT ${given_EXPORT})
+  list(TRANSFORM given_FOLDERS APPEND /*.cpp)
+  sdcut_library(${name} *.cpp ${given_FOLDERS} EXPORT ${given_EXPORT})
   sdcut_show_headers(sdcut_${name} PRIVATE apps/${folder})
   target_link_libraries(sdcut_${name} PUBLIC sdcut::job PRIVATE ${given_USES})
 endfunction()

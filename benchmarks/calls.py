@@ -47,8 +47,8 @@ def overhead(bench: Bench) -> None:
 
     def rows() -> Iterator[list[object]]:
         for name, ours, theirs in (
-            ("`segment`, a small photo", lambda: sdcut.segment(photo, marks), direct.segment(photo, marks)),
-            ("`Segmenter.segment`", lambda: kept.segment(marks), direct.segment_again(photo, marks)),
+            ("`segment`, a small photo", lambda: sdcut.segment(photo, marks, model="fast"), direct.segment(photo, marks)),
+            ("`Segmenter.segment`", lambda: kept.segment(marks, model="fast"), direct.segment_again(photo, marks)),
             ("`cosegment`, 3 photos", lambda: sdcut.cosegment(group), direct.cosegment(group)),
             ("`register`, 30 points", lambda: sdcut.register(moved, cloud), direct.register(moved, cloud)),
             ("`bisect`, 500 points", lambda: sdcut.bisect(points), direct.bisect(points)),

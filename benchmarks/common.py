@@ -46,10 +46,14 @@ class Bench:
         runs = [self.run(self.program, *words, "-o", self.out, "--json", "--quiet") for _ in range(repeats)]
         return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
+    def rows(self, table: str) -> list[dict[str, str]]:
+        """Of a TSV under the data folder."""
+        with open(self.data / table) as stream:
+            return list(csv.DictReader(stream, delimiter="\t"))
+
     def cases(self, table: str) -> list[dict[str, Any]]:
         """The rows of a TSV under the data folder whose files are there, each with its "path"."""
-        with open(self.data / table) as stream:
-            rows = list(csv.DictReader(stream, delimiter="\t"))
+        rows = self.rows(table)
         cases: list[dict[str, Any]] = [{**row, "path": (self.data / table).parent / next(iter(row.values()))} for row in rows]
         return [case for case in cases if case["path"].exists()]
 

@@ -1,4 +1,5 @@
-"""Segmentation as people work: corrections, boxes, priors, many labels, and the page."""
+"""The fast model as people work: corrections, boxes and priors. Many labels and the page, by both models."""
+import itertools
 import json
 import os
 import shutil
@@ -32,7 +33,7 @@ def photos(bench: Bench) -> list[tuple[Path, Path, Array]]:
 
 
 def mask_of(bench: Bench, photo: Path, *words: object) -> Array:
-    bench.sdcut("segment", photo, *words)
+    bench.sdcut("segment", photo, *words, "--model", "fast")
     return np.array(Image.open(bench.out / f"{photo.stem}.mask.png")) > 0
 
 
@@ -100,12 +101,15 @@ def labels(bench: Bench) -> None:
         depths = [inner_distance(classes == k + 1) for k in range(len(large))]
         marks = classes * np.any([depth > 0.8 * depth.max() for depth in depths], 0)
         photo = next((path.parent.parent / "images").glob(path.stem.removesuffix("_GT") + ".*"))
-        run = bench.sdcut("segment", photo, saved(bench, marks), "--labels")
-        answers = np.array(Image.open(bench.out / f"{photo.stem}.labels.png")), cv2.watershed(cv2.imread(str(photo)), marks.astype("i4"))
+        answers, seconds = [], []
+        for model in ("pretrained", "fast"):
+            seconds.append(bench.sdcut("segment", photo, saved(bench, marks), "--labels", "--model", model).seconds)
+            answers.append(np.array(Image.open(bench.out / f"{photo.stem}.labels.png")))
+        answers.append(cv2.watershed(cv2.imread(str(photo)), marks.astype("i4")))
         truths = [np.select([classes == k + 1, classes == 0], [255, 128]) for k in range(len(large))]
         scores = [np.mean([iou(found == k + 1, own) for k, own in enumerate(truths)]) for found in answers]
-        rows.append([*scores, run.report["gap"], run.seconds])
-    table("Many labels", "photos|mean IoU|watershed|mean gap|mean s", [[len(rows), *np.mean(rows, 0)]])
+        rows.append([*scores, *seconds])
+    table("Many labels", "photos|pretrained|fast|watershed|pretrained s|fast s", [[len(rows), *np.mean(rows, 0)]])
 
 
 def page(bench: Bench) -> None:
@@ -115,12 +119,13 @@ def page(bench: Bench) -> None:
         options.add_argument(f"--{flag}")
     small = photos(bench)[0][0]
     Image.open(small).resize((4242, 2830), Image.BICUBIC).save(bench.scratch / "large.jpg")
-    for photo in (small, bench.scratch / "large.jpg"):
-        with subprocess.Popen([bench.program, "draw", photo, "-o", bench.out, "--json"], stdout=subprocess.PIPE) as server, \
+    for model, photo in itertools.product(("pretrained", "fast"), (small, bench.scratch / "large.jpg")):
+        words = [bench.program, "draw", photo, "--model", model, "-o", bench.out / model, "--json"]
+        with subprocess.Popen(words, stdout=subprocess.PIPE) as server, \
                 webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
             assert server.stdout
             driver.get(json.loads(server.stdout.readline())["url"])
-            while "Draw" not in driver.find_element("id", "status").text:
+            while "object" not in driver.find_element("id", "status").text:
                 pass
             driver.execute_script(TIMER)
             for k in range(10):
@@ -129,7 +134,7 @@ def page(bench: Bench) -> None:
                 chain.move_by_offset(0, 120).release().pause(0.9).perform()
             delays = driver.execute_script("return delays")[2:]
             server.terminate()
-        print(f"\n{Image.open(photo).size} pixels: {np.median(delays):.0f} ms from lifting the pen to the new mask")
+        print(f"\n{model}, {Image.open(photo).size} pixels: {np.median(delays):.0f} ms from lifting the pen to the new mask")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def segment(bench: Bench) -> None:
         return [label, *(f"{part.mean():.3f}" for part in (scores, scores[1::2])), f"{np.median(seconds):.2f}"]
 
     def rows() -> Rows:
-        for label, options in (("default", ""), ("paper", "--model paper"), ("biased NCut", "--method spectral")):
+        for label, options in (("fast", "--model fast"), ("paper", "--model paper"), ("biased NCut", "--method spectral")):
             yield row(label, [ours(name, *options.split()) for name in names])
         yield row("GrabCut (the call alone)", [grabcut(bench, name) for name in names])
     table(f"Scribbles, {len(names)} photos", "model|mean IoU|every other photo|median s", rows())
@@ -46,9 +46,9 @@ def segment(bench: Bench) -> None:
 
 def large(bench: Bench) -> None:
     examples = bench.program.parent.parent / "share/sdcut/examples/segment"
-    for name in ("coffee.jpg", "coffee-strokes.png"):
+    for name in ("coffee.jpg", "coffee-strokes.png", "--model", "fast"):
         cv2.imwrite(str(bench.scratch / name), cv2.resize(cv2.imread(str(examples / name), cv2.IMREAD_UNCHANGED), (6000, 4000)))
-    run = bench.sdcut("segment", "coffee.jpg", "coffee-strokes.png")
+    run = bench.sdcut("segment", "coffee.jpg", "coffee-strokes.png", "--model", "fast")
     print(f"\nA 24-megapixel photo: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
 
 

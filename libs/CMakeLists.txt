@@ -1,4 +1,7 @@
-set(libraries job graphs geometry pixels networks vision)
+set(libraries job graphs geometry pixels networks vision cues)
+if(SDCUT_COMMANDS OR SDCUT_BINDINGS)
+  list(APPEND libraries weights)
+endif()
 if(SDCUT_COMMANDS)
   list(APPEND libraries io photo_io draw cli photo_cli)
 endif()

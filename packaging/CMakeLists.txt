@@ -33,7 +33,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS libheif1)  # It is loaded on demand.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libheif1, libdnnl2 | libdnnl3 | libdnnl3.6, libcurl4 | libcurl4t64, ca-certificates")  # Loaded on demand.
   # These are needed only to link against the libraries, and to open the browser.
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libeigen3-dev, xdg-utils")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libopencv-core-dev, libopencv-imgproc-dev, libvlfeat-dev")

@@ -3,9 +3,10 @@
 _sdcut() {
   local word=${COMP_WORDS[COMP_CWORD]} choices=
   case ${COMP_WORDS[COMP_CWORD - 1]} in
-    --model) choices="default paper" ;;
+    --model) choices="default pretrained fast paper" ;;
     --method) choices="auto dual spectral lowrank" ;;
     --format) choices="maxcut edges qubo lp sdpa metis dimacs mtx matrix points" ;;
+    --extent) choices="whole part subpart group" ;;
     --pairs) choices="once twice" ;;
     --units) choices="pixels fractions percent" ;;
     --up) choices="x y z" ;;

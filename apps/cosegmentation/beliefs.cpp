@@ -1,7 +1,7 @@
 #include "cosegmentation/beliefs.hpp"
 
 #include "cosegmentation/saliency.hpp"
-#include "vision/evidence.hpp"
+#include "cues/evidence.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -5,7 +5,7 @@
 #include "cosegmentation/signature.hpp"
 #include "cosegmentation/teaching.hpp"
 #include "cosegmentation/weights.hpp"
-#include "vision/cues.hpp"
+#include "cues/cues.hpp"
 
 namespace sdcut::app {
 

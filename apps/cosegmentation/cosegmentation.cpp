@@ -1,7 +1,7 @@
 #include "cosegmentation/models.hpp"
+#include "cues/edges.hpp"
 #include "job/limits.hpp"
-#include "vision/edges.hpp"
-#include "vision/masks.hpp"
+#include "vision/masks/masks.hpp"
 
 namespace sdcut {
 namespace {
@@ -12,6 +12,8 @@ void check_group(const std::vector<Image>& photos, const CosegmentOptions& optio
   if (photos.empty()) throw std::invalid_argument("there are no photos");
   if (!options.marks.empty() && options.marks.size() != photos.size())
     throw std::invalid_argument("there must be marks, perhaps empty, for each photo");
+  if (options.model == Model::pretrained)
+    throw std::invalid_argument("co-segmentation has no pretrained model");
   if (!options.marks.empty() && options.model == Model::paper)
     throw std::invalid_argument("the paper's model takes no scribbles");
   for (const std::size_t count : {options.boxes.size(), options.priors.size()}) {

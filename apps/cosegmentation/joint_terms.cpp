@@ -33,10 +33,9 @@ Labeling boundary_terms(const std::vector<Member>& members, const std::vector<Ve
     const double lift = member.sides.minCoeff() < 0 || !member.prior.empty()
                             ? 0
                             : std::max(0.0, kLeastPeak - log_odds[m].maxCoeff());
-    labeling.add_image(
-        member.regions, log_odds[m].array() + lift + kGroupBonus,
-        presence[m] < kLeastPresence ? Vector(-Vector::Ones(member.sides.size())) : member.sides,
-        kGroupSmoothness);
+    add_scene(labeling, member.regions, log_odds[m].array() + lift + kGroupBonus,
+              presence[m] < kLeastPresence ? Vector(-Vector::Ones(member.sides.size())) : member.sides,
+              kGroupSmoothness);
   }
   return labeling;
 }

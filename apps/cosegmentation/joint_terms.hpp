@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cosegmentation/group.hpp"
-#include "vision/labeling.hpp"
+#include "vision/programs/labeling.hpp"
 
 namespace sdcut::app {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "vision/scene.hpp"
+#include "cues/scene.hpp"
 
 namespace sdcut::app {
 

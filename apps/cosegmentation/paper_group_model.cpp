@@ -1,7 +1,7 @@
 #include "cosegmentation/models.hpp"
 #include "graphs/matrices.hpp"
 #include "numeric/spectrum.hpp"
-#include "vision/affinity.hpp"
+#include "vision/regions/affinity.hpp"
 
 namespace sdcut::app {
 namespace {

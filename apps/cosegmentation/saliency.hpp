@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cosegmentation/member.hpp"
-#include "vision/cues.hpp"
+#include "cues/cues.hpp"
 
 namespace sdcut::app {
 

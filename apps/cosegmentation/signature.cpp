@@ -1,9 +1,9 @@
 #include "cosegmentation/signature.hpp"
 
+#include "cues/cues.hpp"
 #include "geometry/neighbours.hpp"
 #include "job/job.hpp"
 #include "numeric/spectrum.hpp"
-#include "vision/cues.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,6 +1,6 @@
 #include "cosegmentation/joint_terms.hpp"
 #include "cosegmentation/models.hpp"
-#include "vision/narrowing.hpp"
+#include "vision/programs/narrowing.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,7 +1,7 @@
 #include "cosegmentation/teaching.hpp"
 
+#include "cues/evidence.hpp"
 #include "pixels/shapes.hpp"
-#include "vision/evidence.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,7 +1,7 @@
 // The fitted networks of the standard model.
 #pragma once
 
-#include "vision/network.hpp"
+#include "cues/network.hpp"
 
 namespace sdcut::app {
 

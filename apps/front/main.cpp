@@ -25,7 +25,7 @@ constexpr const char* kHelp = R"(Usage: sdcut COMMAND ... [options]
 Solves the binary quadratic programs of computer vision, each with a bound on the best possible answer.
 
 Commands:
-  segment IMAGE SCRIBBLES -o DIR   cut an object out of a photo, from a few strokes or clicks, or a box
+  segment IMAGE [MARKS] -o DIR     cut an object out of a photo, from a click, strokes or a box
   draw [PHOTO|FOLDER]              do that in the browser, where the mask follows each stroke
   cosegment FOLDER -o DIR          find the object that a group of photos has in common
   register SOURCE TARGET -o DIR    match two point sets, or align two scans or more
@@ -93,8 +93,7 @@ int demo(const Words& words) {
 
   const std::string examples = beside_program(SDCUT_EXAMPLES_FOLDER);
   const std::vector<std::pair<Words, std::string>> runs = {
-      {{"segment", examples + "segment/coffee.jpg", examples + "segment/coffee-strokes.png"},
-       "coffee.overlay.png"},
+      {{"segment", examples + "segment/coffee.jpg", "--click", "235,270", "--cutout"}, "coffee.overlay.png"},
       {{"cosegment", examples + "cosegment"}, "sheet.png"},
       {{"register", examples + "register/scan-a.ply", examples + "register/scan-b.ply"}, "overlay.png"},
       {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--compare"},

@@ -4,7 +4,7 @@ if(NOT httplib_FOUND)
   pkg_check_modules(SDCUT_HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
   add_library(httplib::httplib ALIAS PkgConfig::SDCUT_HTTPLIB)
 endif()
-sdcut_command(draw *.cpp sdcut::segmentation sdcut::cosegmentation sdcut::photo_io httplib::httplib)
+sdcut_command(draw *.cpp sdcut::segmentation sdcut::cosegmentation sdcut::photo_cli httplib::httplib)
 target_compile_definitions(sdcut-draw PRIVATE SDCUT_EXAMPLES_FOLDER="../../${SDCUT_EXAMPLES_FOLDER}")
 
 # The page is built into the program, as a list of names and contents.

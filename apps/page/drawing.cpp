@@ -40,6 +40,16 @@ void carry_out(const Json& action, Painting& painting) {
     const std::vector<cv::Point> points = points_of(action, marks.size(), 1, SIZE_MAX);
     for (std::size_t k = 0; k < points.size(); ++k)
       cv::line(marks, points[k > 0 ? k - 1 : 0], points[k], std::floor(pen), static_cast<int>(size));
+    // A hand may slip a little during a click.
+    const auto near = [&](cv::Point point) { return cv::norm(point - points[0]) <= size / 2; };
+    if (const auto mark = static_cast<int>(pen);
+        (mark == kForeground || mark == kBackground) && std::all_of(points.begin(), points.end(), near))
+      options.clicks.push_back({points[0].x, points[0].y, mark == kForeground});
+  } else if (kind == "extent") {
+    const auto found =
+        std::find(kExtentNames.begin(), kExtentNames.end(), action.at("extent").get<std::string>());
+    demand(found != kExtentNames.end(), "an extent is not whole, part, subpart or group");
+    options.extent = static_cast<Extent>(found - kExtentNames.begin());
   } else if (kind == "box") {
     const std::vector<cv::Point> corners = points_of(action, marks.size(), 0, 2);
     const cv::Rect box = corners.empty() ? cv::Rect() : cv::boundingRect(corners);
@@ -90,24 +100,40 @@ Painting::Painting(const Json& drawing, int width, int height) try
     palette.push_back(parse_color(color));
   }
   for (const Json& action : drawing.at("actions")) carry_out(action, *this);
+  std::erase_if(options.clicks, [&](const Click& click) {  // Those that were erased or drawn over.
+    return view(marks).at<std::uint8_t>(click.y, click.x) != (click.object ? kForeground : kBackground);
+  });
   for (int pen = 1; pen < std::ssize(palette); ++pen)
     used.push_back(std::memchr(marks.pixels.data(), pen, marks.pixels.size()) != nullptr);
 } catch (const Json::exception& error) {
   demand(false, error.what());
 }
 
+void Painting::use(Model model, const Path& weights) {
+  if (has_many_labels()) options = {};
+  options.model = model;
+  options.weights = weights;
+  if (model != Model::pretrained) options.clicks.clear();  // The fast model reads them from the marks.
+}
+
 std::string Painting::missing() const {
   if (has_many_labels())
     return std::count(used.begin(), used.end(), true) < 2 ? "Now draw with a second pen." : "";
   if (options.box || suggested || (used[0] && used[1])) return "";
+  if (options.model == Model::pretrained)
+    return used[0] ? "" : "Click on the object, draw on it, or put a box around it.";
   return used[0]   ? "Now draw on the background."
          : used[1] ? "Now draw on the object."
                    : "Draw on the object and on the background, or put a box around the object.";
 }
 
 std::vector<std::string> Painting::flags() const {
-  if (has_many_labels()) return {"--labels"};
-  std::vector<std::string> words;
+  std::vector<std::string> words = {"--model=" + std::string(model_name(options.model))};
+  if (has_many_labels()) words.emplace_back("--labels");
+  for (const auto& [x, y, object] : options.clicks)
+    words.push_back(fmt::format("--click={},{}{}", x, y, object ? "" : ",background"));
+  if (options.extent != Extent::whole)
+    words.push_back("--extent=" + kExtentNames.at(static_cast<int>(options.extent)));
   if (const auto& box = options.box)
     words.push_back(fmt::format("--box={},{},{},{}", box->left, box->top, box->right, box->bottom));
   if (options.area) words.push_back(fmt::format("--area={}:{}", options.area->first, options.area->second));

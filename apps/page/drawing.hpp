@@ -4,6 +4,7 @@
 #include <sdcut/segmentation.hpp>
 
 #include "cli/invocation.hpp"
+#include "photo_cli/model_flags.hpp"
 #include "photo_io/marks.hpp"
 
 namespace sdcut::app {
@@ -18,6 +19,9 @@ struct Painting {
   /// Throws std::invalid_argument, with the cause, unless the drawing is a valid one for a photo of this
   /// size.
   Painting(const Json& drawing, int width, int height);
+
+  /// Leaves in the options just what this model takes.
+  void use(Model model, const Path& weights);
 
   /// Whether a pen other than the first two has left a mark. Only the strokes count then.
   [[nodiscard]] bool has_many_labels() const {

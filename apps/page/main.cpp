@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "page/server.hpp"
+#include "photo_cli/model_flags.hpp"
 #include "pixels/view.hpp"
 #include "system/system.hpp"
 
@@ -23,7 +24,8 @@ Command draw_command() {
       .least_operands = 0,
       .most_operands = 100'000,
       .description =
-          "Opens a page in the browser, on which the mask follows each stroke. It saves as you go, in\n"
+          "Opens a page in the browser, on which the mask follows each click and stroke. It saves as you go, "
+          "in\n"
           "NAME.drawing.json, NAME.marks.png and NAME.mask.png, and reopens what it saved. Without a photo "
           "it\n"
           "opens an example. With --json it prints one line with the page's URL. Ctrl-C ends it.\n",
@@ -31,6 +33,9 @@ Command draw_command() {
           "  sdcut draw\n"
           "  sdcut draw horses -o out\n",
       .flags = {{"output,o", "DIR", "the folder for the drawings and the masks (default: sdcut-drawings)"},
+                {"model", "NAME",
+                 "default, pretrained or fast. By default, a drawing keeps the one that it was begun with"},
+                weights_flag(),
                 {"no-browser", "", "only print the URL"},
                 {"threads", "N", "use this many threads (default: all cores)"}},
       .solves = false};
@@ -54,7 +59,13 @@ int draw(Invocation& run, const char* own_name) {
   for (const std::string& note : listing.notes) run.note(note);
   hear_notes({});  // The same file is read again and again.
   const Path folder = run.arguments.has("output") ? run.arguments.text("output") : kUsualFolder;
-  Workspace workspace(listing, folder, run.arguments.integer("threads", 0, 4096).value_or(0));
+  const ModelChoice choice = read_model_choice(run.arguments);
+  if (choice == ModelChoice::paper)
+    throw UserError("the page has no --model paper; use sdcut segment for that");
+  const Path weights = find_weights(run, choice, {networks::kSam, networks::kDino});
+  Workspace workspace(
+      listing, folder,
+      {weights, choice, run.arguments.has("weights"), run.arguments.integer("threads", 0, 4096).value_or(0)});
   if (listing.photos.size() == 1) workspace.open(0);  // A bad photo is reported here, not in the page.
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { stopping = true; });
   const auto announce = [&](const std::string& url) {

@@ -35,6 +35,10 @@ Json in_runs(const Image& image) {
   return {{"width", image.width}, {"height", image.height}, {"runs", runs}};
 }
 
+Model recorded_model(const Json& drawing) {
+  return drawing.value("model", Json()) == "pretrained" ? Model::pretrained : Model::fast;
+}
+
 /// A person has added something since the drawing was last cleared.
 bool is_marked(const Json& drawing) {
   const Json& actions = drawing.at("actions");
@@ -44,8 +48,11 @@ bool is_marked(const Json& drawing) {
 
 }  // namespace
 
-Workspace::Workspace(Listing listing, Path folder, int threads)
-    : listing_(std::move(listing)), folder_(std::move(folder)), threads_(threads), changes_(count()) {
+Workspace::Workspace(Listing listing, Path folder, PageSettings settings)
+    : listing_(std::move(listing)),
+      folder_(std::move(folder)),
+      settings_(std::move(settings)),
+      changes_(count()) {
   Output output(folder_);
   for (const Path& photo : listing_.photos) output.protect(photo);
   for (std::size_t photo = 0; photo < count(); ++photo) {
@@ -89,6 +96,31 @@ void Workspace::store(std::size_t photo, const Json& drawing) const {
   write({{file_name(photo, "drawing.json"), drawing.dump() + "\n"}});
 }
 
+// A drawing keeps its model, so that opening it never changes a mask that was accepted.
+Model Workspace::model_for(const Json& drawing) const {
+  if (settings_.weights.empty()) return Model::fast;
+  const Json& actions = drawing.at("actions");
+  const bool blank = actions.empty() || actions.back().at("kind") == "clear";
+  return blank || settings_.choice == ModelChoice::pretrained ? Model::pretrained : recorded_model(drawing);
+}
+
+// The network sees the photo while the user does. The first click then waits only for what is left of that.
+void Workspace::encode_later(const Segmenter& own) {
+  const int turn = ++encodings_;
+  encoding_ = std::async(std::launch::async,
+                         [this, own = Segmenter(own), turn, before = std::move(encoding_)]() mutable {
+                           if (const std::future<void> earlier = std::move(before); earlier.valid())
+                             earlier.wait();
+                           SegmentOptions options;
+                           options.model = Model::pretrained;
+                           options.weights = settings_.weights;
+                           options.solver.threads = settings_.threads;
+                           options.solver.interrupt = &closing_;
+                           if (const Segmenter held = std::move(own); turn == encodings_)
+                             held.prepare(options);
+                         });
+}
+
 void Workspace::finish_writing() {
   if (writing_.valid()) writing_.get();
 }
@@ -99,7 +131,7 @@ void Workspace::flush() {
 }
 
 const Segmenter& Workspace::segmenter(std::size_t photo) {
-  const detail::ThreadScope threads(threads_);
+  const detail::ThreadScope threads(settings_.threads);
   if (!open_ || open_->first != photo)
     open_.emplace(photo, Segmenter(read_photo(File(listing_.photos[photo]))));
   return open_->second;
@@ -131,19 +163,22 @@ std::string Workspace::picture(std::size_t photo) {
   return encode_png(shrunk(own.photo(), kShownPhoto, cv::INTER_AREA));
 }
 
-Json Workspace::solve(std::size_t photo, Painting painting, bool save) {
+Json Workspace::solve(std::size_t photo, Painting painting, Model model, bool save) {
   const Segmenter& own = segmenter(photo);
   const bool many = painting.has_many_labels();
-  Json result = {{"many", many}, {"message", painting.missing()}};
+  painting.use(model, settings_.weights);
+  Json result = {{"many", many}, {"message", painting.missing()}, {"model", model_name(model)}};
   std::vector<std::string> command = {"sdcut", "segment", listing_.photos[photo].string()};
   if (painting.has_strokes()) command.push_back(folder_ / file_name(photo, "marks.png"));
   for (const std::string& flag : painting.flags()) command.push_back(flag);
   Image found;
   SegmentOptions& options = painting.options;
-  if (many) options = {};
+  if (settings_.weights_given && model == Model::pretrained)
+    command.push_back("--weights=" + settings_.weights.string());
   try {
+    options.want_alternatives = true;
     options.preview = static_cast<int>(kShownMask);
-    options.solver.threads = threads_;
+    options.solver.threads = settings_.threads;
     if (painting.suggested && !many) {
       const Path prior = folder_ / file_name(photo, "prior.png");
       options.prior = read_prior(File(prior), own.photo().width, own.photo().height);
@@ -157,6 +192,9 @@ Json Workspace::solve(std::size_t photo, Painting painting, bool save) {
       Segmentation cut = own.segment(painting.marks, options);
       result.update(to_json(cut.summary));
       found = std::move(cut.mask);
+      if (model == Model::pretrained) result["confidence"] = cut.confidence;
+      for (const Alternative& other : cut.alternatives)
+        result["extents"].push_back(kExtentNames.at(static_cast<int>(other.extent)));
       if (found.pixels.empty())
         result["message"] = "No mask meets the marks, the links and the area together.";
     }
@@ -181,6 +219,7 @@ void Workspace::write_later(std::size_t photo, Painting painting, Image found) {
     if (earlier.valid()) earlier.wait();
     if (change == changes_[photo]) {
       painting.options.preview = 0;
+      painting.options.want_alternatives = false;
       painting.options.solver.threads = 1;
       if (!found.pixels.empty() && found.pixels.size() != painting.marks.pixels.size())
         found = own.segment(painting.marks, painting.options).mask;
@@ -201,28 +240,33 @@ Json Workspace::open(std::size_t photo) {
   const std::lock_guard lock(turn_);
   const Image& image = segmenter(photo).photo();
   const Json drawing = stored_drawing(photo);
+  const Model model = model_for(drawing);
+  if (model == Model::pretrained) encode_later(segmenter(photo));
   // Saving again mends the pictures of a server that was killed while it wrote them.
+  const bool save = drawing["revision"] != 0 && model == recorded_model(drawing);
   return {{"width", image.width},
           {"height", image.height},
           {"drawing", drawing},
-          {"result", solve(photo, paint_stored(photo, image), drawing["revision"] != 0)}};
+          {"result", solve(photo, paint_stored(photo, image), model, save)}};
 }
 
 Json Workspace::update(std::size_t photo, Json drawing) {
   const std::lock_guard lock(turn_);
   const Image& image = segmenter(photo).photo();
   Painting painting(drawing, image.width, image.height);
-  if (drawing["revision"] != stored_drawing(photo)["revision"])
-    throw StaleDrawing("this photo was changed in another tab");
+  const Json stored = stored_drawing(photo);
+  if (drawing["revision"] != stored["revision"]) throw StaleDrawing("this photo was changed in another tab");
   drawing["revision"] = drawing["revision"].get<std::int64_t>() + 1;
+  const Model model = model_for(stored);
+  drawing["model"] = model_name(model);
   store(photo, drawing);
-  return {{"revision", drawing["revision"]}, {"result", solve(photo, std::move(painting), true)}};
+  return {{"revision", drawing["revision"]}, {"result", solve(photo, std::move(painting), model, true)}};
 }
 
 Json Workspace::suggest() {
   const std::lock_guard lock(turn_);
   finish_writing();
-  const detail::ThreadScope threads(threads_);
+  const detail::ThreadScope threads(settings_.threads);
   std::vector<Image> photos(count());
   CosegmentOptions options;
   options.marks.resize(count());
@@ -249,6 +293,9 @@ Json Workspace::suggest() {
     SegmentOptions own;
     own.prior = read_prior(File(folder_ / file_name(k, "prior.png")), photo.width, photo.height);
     Json drawing = stored_drawing(k);
+    own.model = model_for(drawing);
+    own.weights = settings_.weights;
+    drawing["model"] = model_name(own.model);
     drawing["actions"].push_back({{"kind", "suggestion"}});
     drawing["revision"] = drawing["revision"].get<std::int64_t>() + 1;
     write({{file_name(k, "mask.png"), encode_png(segment(photo, {}, own).mask)},

@@ -5,6 +5,7 @@
 
 #include "page/drawing.hpp"
 #include "photo_io/folders.hpp"
+#include "weights/weights.hpp"
 
 namespace sdcut::app {
 
@@ -14,10 +15,18 @@ class StaleDrawing : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+struct PageSettings {
+  Path weights;  // Empty if only the fast model can run.
+  ModelChoice choice = ModelChoice::automatic;
+  bool weights_given = false;
+  int threads = 0;
+};
+
 /// Any thread may call it, and the calls take turns.
 class Workspace {
  public:
-  Workspace(Listing listing, Path folder, int threads);
+  Workspace(Listing listing, Path folder, PageSettings settings);
+  ~Workspace() { closing_ = true; }
 
   [[nodiscard]] std::size_t count() const { return listing_.photos.size(); }
   /// Each photo's name, and whether it is untouched, suggested or marked.
@@ -39,21 +48,25 @@ class Workspace {
   }
   [[nodiscard]] Json stored_drawing(std::size_t photo) const;
   [[nodiscard]] Painting paint_stored(std::size_t photo, const Image& image) const;
+  [[nodiscard]] Model model_for(const Json& drawing) const;
   [[nodiscard]] Json list() const;
   void store(std::size_t photo, const Json& drawing) const;
   void write(const std::vector<std::pair<std::string, std::string>>& files) const;
   const Segmenter& segmenter(std::size_t photo);
-  Json solve(std::size_t photo, Painting painting, bool save);
+  Json solve(std::size_t photo, Painting painting, Model model, bool save);
   void write_later(std::size_t photo, Painting painting, Image found);
   void finish_writing();
+  void encode_later(const Segmenter& own);
 
   const Listing listing_;
   const Path folder_;
-  const int threads_;
+  const PageSettings settings_;
   std::vector<std::atomic<int>> changes_;  // Of each photo.
   std::mutex turn_;
   std::optional<std::pair<std::size_t, Segmenter>> open_;
-  std::future<void> writing_;
+  std::atomic<int> encodings_ = 0;  // That were asked for. Only the last is worth its time.
+  std::atomic<bool> closing_ = false;
+  std::future<void> encoding_, writing_;
 };
 
 }  // namespace sdcut::app

@@ -65,7 +65,7 @@ class SetMatcher {
       if (kWidthOverNoise * noise < kLeastWidth / 2) threshold_ = kQuietThreshold;
     }
     shape_ = scale * pair_.source;
-    const bool viewpoint = options_.model == Model::standard && width_ > kLeastWidth &&
+    const bool viewpoint = options_.model != Model::paper && width_ > kLeastWidth &&
                            pair_.source.rows() >= kLeastViewpointMatches;
     Alignment result = viewpoint ? solve_across_viewpoints(guess.matches) : solve(attraction_, guess.matches);
     if (is_mirrored(result) && convincing && !job_.hurried()) {

@@ -94,7 +94,7 @@ Registration register_points(const Points& source, const Points& target, const R
   std::optional<app::Alignment> aligned;
   if (flat && options.mode != RegisterMode::point_sets && !options.voxel && !options.estimate_scale &&
       options.source_features.size() == 0 && (!start || start->scale == 1) &&
-      (!as_sets || options.model == Model::standard)) {
+      (!as_sets || options.model != Model::paper)) {
     const auto first = app::Sweep::of(pair.source, {from.from_user.shift[0], from.from_user.shift[1], 0});
     const auto second =
         first ? app::Sweep::of(pair.target, {to.from_user.shift[0], to.from_user.shift[1], 0}) : nullptr;

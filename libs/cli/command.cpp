@@ -17,12 +17,16 @@ namespace po = boost::program_options;
 
 constexpr unsigned kHelpWidth = 100;
 
-std::vector<Flag> shared_flags(bool solves) {
+std::vector<Flag> shared_flags(const Command& command) {
   std::vector<Flag> flags;
-  if (solves) {
+  if (command.solves) {
     flags = {
-        {"output,o", "DIR", "the folder for the results (required; made if it is missing)"},
-        {"model", "NAME", "default, or paper for the published formulation"},
+        {"output,o", "DIR",
+         std::string("the folder for the results (required; made if it is missing)") +
+             (command.writes_picture ? "; or NAME.png, for the cut-out alone" : "")},
+        {"model", "NAME",
+         fmt::format("default, {}{}or paper for the published formulation", fmt::join(command.models, ", "),
+                     command.models.empty() ? "" : ", ")},
         {"method", "NAME", "auto (default); dual, the paper's algorithm; or a baseline: spectral, lowrank"},
         {"tolerance", "T", "stop when the bound is within T, relatively, of the relaxation's optimum"},
         {"sigma", "S", "hold the regularisation at S, in the paper's units"},
@@ -64,7 +68,7 @@ std::string usage(const Command& command) {
 std::optional<Arguments> Arguments::parse(const Command& command, const std::vector<std::string>& words) {
   po::options_description options(kHelpWidth);
   if (!command.flags.empty()) options.add(describe("Options", command.flags));
-  options.add(describe("Common options", shared_flags(command.solves)));
+  options.add(describe("Common options", shared_flags(command)));
   const std::string see_help = fmt::format(" See 'sdcut {} --help'.", command.name);
 
   Arguments arguments;

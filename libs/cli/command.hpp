@@ -25,7 +25,9 @@ struct Command {
   std::string description;
   std::string examples;
   std::vector<Flag> flags{};
-  bool solves = true;  // Whether it takes the flags that all solving commands share.
+  bool solves = true;                 // Whether it takes the flags that all solving commands share.
+  std::vector<std::string> models{};  // What --model takes besides default and paper.
+  bool writes_picture = false;        // Whether -o may name one PNG file in place of a folder.
 };
 
 class Arguments {

@@ -26,6 +26,13 @@ void catch_signals() {
   sigaction(SIGXFSZ, &action, nullptr);
 }
 
+Path picture_named(const Path& output) {
+  std::error_code ignored;
+  return lower_case(output.extension().string()) == ".png" && !std::filesystem::is_directory(output, ignored)
+             ? output.filename()
+             : Path();
+}
+
 std::string describe_bound(const Summary& summary) {
   if (summary.status != Status::infeasible && std::isnan(summary.objective))
     return fmt::format("{}: no answer found, bound {:.10g} ({})", to_string(summary.status), summary.bound,
@@ -39,12 +46,14 @@ std::string describe_bound(const Summary& summary) {
 
 }  // namespace
 
-Invocation::Invocation(Arguments arguments)
-    : arguments(std::move(arguments)), output(this->arguments.text("output")) {
-  hear_notes([this](const std::string& line) {
-    if (const std::scoped_lock hold(console_); !file_notes_.insert(line).second) return;
-    note(line);
-  });
+Invocation::Invocation(const Command& command, Arguments arguments)
+    : arguments(std::move(arguments)),
+      picture(command.writes_picture ? picture_named(this->arguments.text("output")) : Path()),
+      output(picture.empty() ? Path(this->arguments.text("output"))
+                             : Path(this->arguments.text("output")).parent_path()),
+      models_(command.models) {
+  models_.insert(models_.begin(), {"default", "paper"});
+  hear_notes([this](const std::string& line) { remark(line); });
 }
 
 Invocation::~Invocation() { hear_notes({}); }
@@ -82,7 +91,7 @@ void Invocation::plan(const std::vector<std::string>& names) {
 void Invocation::configure(Settings& settings) {
   read_seconds_ = seconds();
   Options& solver = settings.solver;
-  settings.model = static_cast<Model>(arguments.choice("model", {"default", "paper"}));
+  settings.model = arguments.choice("model", models_) == 1 ? Model::paper : Model::standard;
   solver.method = static_cast<Method>(arguments.choice("method", {"auto", "dual", "spectral", "lowrank"}));
   tolerance_ = solver.tolerance = arguments.number("tolerance", 1e-14, 0.9).value_or(solver.tolerance);
   solver.sigma = arguments.number("sigma", 1e-12, 1e6);
@@ -140,6 +149,11 @@ void Invocation::note(const std::string& line) {
   if (!arguments.has("quiet")) fmt::print(stderr, "{}\n", line);
 }
 
+void Invocation::remark(const std::string& line) {
+  if (const std::scoped_lock hold(console_); !remarks_.insert(line).second) return;
+  note(line);
+}
+
 void Invocation::print(const Json& json, const std::string& text) {
   clear_progress();
   if (arguments.has("json")) {
@@ -169,17 +183,16 @@ int Invocation::finish(const Summary& summary, const std::string& headline, bool
                     {"round", summary.seconds.round},
                     {"branch", summary.seconds.branch}};
   json.update(report);
-  if (!file_notes_.empty()) json["notes"] = file_notes_;
+  if (!remarks_.empty()) json["notes"] = remarks_;
   acceptable = acceptable && summary.status != Status::infeasible;
   if (!acceptable && (arguments.has("json") || arguments.has("quiet")))
     fmt::print(stderr, "sdcut: {}\n", headline);
   std::error_code ignored;
-  const bool wrote = std::filesystem::exists(output.folder(), ignored) &&
-                     !std::filesystem::is_empty(output.folder(), ignored);
+  const Path place = arguments.text("output");
+  const bool wrote = std::filesystem::exists(place, ignored) && !std::filesystem::is_empty(place, ignored);
   print(json,
-        fmt::format(
-            "{}\n{}\n{:.2f} s{}\n", headline, describe_bound(summary), seconds(),
-            wrote && summary.status != Status::infeasible ? "; results in " + output.folder().string() : ""));
+        fmt::format("{}\n{}\n{:.2f} s{}\n", headline, describe_bound(summary), seconds(),
+                    wrote && summary.status != Status::infeasible ? "; results in " + place.string() : ""));
   return interrupted() ? kInterrupted : acceptable ? kAnswered : kNoAnswer;
 }
 
@@ -201,6 +214,10 @@ Json to_json(const Summary& summary) {
             {"norm", regularized.norm}}}};
 }
 
+std::string_view model_name(Model model) {
+  return model == Model::pretrained ? "pretrained" : model == Model::paper ? "paper" : "fast";
+}
+
 int run_command(const Command& command, int count, char** words, const std::function<int(Invocation&)>& run) {
   const auto complain = [&](const char* message, int status) {
     fmt::print(stderr, "{}sdcut {}: {}\n", isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", command.name,
@@ -212,7 +229,7 @@ int run_command(const Command& command, int count, char** words, const std::func
     if (!arguments) return kAnswered;
     if (command.solves) catch_signals();
     const detail::ThreadScope threads(arguments->integer("threads", 0, 4096).value_or(0));
-    Invocation invocation(std::move(*arguments));
+    Invocation invocation(command, std::move(*arguments));
     Settings unused;
     if (command.solves) invocation.configure(unused);  // A bad flag is reported before any input is read.
     return run(invocation);

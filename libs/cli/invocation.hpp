@@ -18,12 +18,13 @@ enum ExitStatus { kAnswered = 0, kFailed = 1, kBadInput = 2, kNoAnswer = 3, kInt
 
 class Invocation {
  public:
-  explicit Invocation(Arguments arguments);
+  Invocation(const Command& command, Arguments arguments);
   ~Invocation();
   Invocation(const Invocation&) = delete;
   Invocation& operator=(const Invocation&) = delete;
 
   const Arguments arguments;
+  const Path picture;  // The name of the one file that -o asks for; empty if it names a folder.
   Output output;
   Json report = Json::object();  // The command's own JSON fields.
 
@@ -38,6 +39,8 @@ class Invocation {
 
   /// A line for the user, on standard error, unless --quiet.
   void note(const std::string& line);
+  /// The same, but only once, and also among the JSON's notes.
+  void remark(const std::string& line);
   /// A passing state: rewritten in place on a terminal, and a plain line now and then in a pipe.
   void show_progress(const std::string& line);
 
@@ -57,19 +60,23 @@ class Invocation {
   bool on_progress(const Progress& progress);
   void clear_progress();
 
+  std::vector<std::string> models_;
   detail::Stopwatch clock_;
   double read_seconds_ = 0;
   double tolerance_ = 0;
   std::optional<Problem> exported_;
   std::string trace_;
   std::mutex console_;
-  std::set<std::string> file_notes_;
+  std::set<std::string> remarks_;
   double last_shown_ = 0;
   bool line_open_ = false;
 };
 
 /// The shared fields of the JSON.
 Json to_json(const Summary& summary);
+
+/// As the photo commands call it.
+std::string_view model_name(Model model);
 
 /// The whole of a main function: parses, runs, and turns errors into messages and exit statuses.
 int run_command(const Command& command, int count, char** words, const std::function<int(Invocation&)>& run);

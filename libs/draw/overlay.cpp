@@ -6,17 +6,21 @@
 namespace sdcut::app {
 namespace {
 
+constexpr double kDimming = 0.45;
+constexpr int kDimmedBlack = 25;
+
 int line_width(const Image& image) { return 1 + std::max(image.width, image.height) / 1200; }
 
+cv::Scalar pen_color(bool object) { return object ? cv::Scalar(235, 30, 30) : cv::Scalar(40, 90, 255); }
+
 void draw_marks(cv::Mat3b& canvas, const cv::Mat1b& marks, int width) {
-  for (const auto& [mark, color] :
-       {std::pair{kForeground, cv::Scalar(235, 30, 30)}, std::pair{kBackground, cv::Scalar(40, 90, 255)}}) {
+  for (const Mark mark : {kForeground, kBackground}) {
     cv::Mat1b drawn = marks == mark;
     // A click is one pixel, and has to grow to be seen.
     const int radius = cv::countNonZero(drawn) < 200 ? 3 * width : 0;
     if (radius > 0) cv::dilate(drawn, drawn, cv::Mat1b(2 * radius + 1, 2 * radius + 1, 1));
     if (radius > 0) canvas.setTo(cv::Scalar::all(255), outline(drawn, width));
-    canvas.setTo(color, drawn);
+    canvas.setTo(pen_color(mark == kForeground), drawn);
   }
 }
 
@@ -25,7 +29,7 @@ void draw_marks(cv::Mat3b& canvas, const cv::Mat1b& marks, int width) {
 Image draw_overlay(const Image& photo, const Image& mask, const Image& marks) {
   Image overlay = blank_image(photo.width, photo.height, 3);
   cv::Mat3b canvas = view(overlay);
-  view(photo).convertTo(canvas, CV_8U, 0.45, 25);
+  view(photo).convertTo(canvas, CV_8U, kDimming, kDimmedBlack);
   view(photo).copyTo(canvas, view(mask));
   const int width = line_width(photo);
   canvas.setTo(cv::Scalar(255, 225, 0), outline(view(mask), width));
@@ -56,6 +60,12 @@ void draw_hints(Image& overlay, const std::optional<Box>& box, const std::vector
   }
 }
 
+void draw_click(Image& overlay, cv::Point place, bool object) {
+  const int width = line_width(overlay);
+  cv::circle(view(overlay), place, 6 * width, cv::Scalar::all(255), cv::FILLED, cv::LINE_AA);
+  cv::circle(view(overlay), place, 4 * width, pen_color(object), cv::FILLED, cv::LINE_AA);
+}
+
 Image draw_labels(const Image& photo, const Image& labels, const Image& marks,
                   const std::vector<LegendRow>& legend) {
   const int unit = 22 * line_width(photo);
@@ -65,6 +75,10 @@ Image draw_labels(const Image& photo, const Image& labels, const Image& marks,
   cv::Mat3b canvas = view(overlay).rowRange(0, photo.height);
   const cv::Mat3b colors = view(photo);
   for (std::size_t i = 0; i < labels.pixels.size(); ++i) {
+    if (labels.pixels[i] == 0) {
+      canvas[0][i] = colors[0][i] * kDimming + cv::Vec3b::all(kDimmedBlack);
+      continue;
+    }
     const cv::Scalar& tint = legend[labels.pixels[i] - 1].color;
     for (int c = 0; c < 3; ++c)
       canvas[0][i][c] = marks.pixels[i] != 0 ? static_cast<int>(tint[c])

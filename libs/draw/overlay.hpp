@@ -19,12 +19,16 @@ struct LinkLine {
 /// Adds a box, and links: green for those that join, and crossed in red for those that part.
 void draw_hints(Image& overlay, const std::optional<Box>& box, const std::vector<LinkLine>& links);
 
+/// Adds a dot in the colour of its side.
+void draw_click(Image& overlay, cv::Point place, bool object);
+
 struct LegendRow {
   cv::Scalar color;
   std::string name;
 };
 
-/// The photo tinted by label, with a legend below. Labels and marks are places in the legend, from 1.
+/// The photo tinted by label, with a legend below. Labels and marks are places in the legend, from 1. A
+/// pixel without a label is dimmed.
 Image draw_labels(const Image& photo, const Image& labels, const Image& marks,
                   const std::vector<LegendRow>& legend);
 

@@ -8,7 +8,7 @@
 #include "io/text/text.hpp"
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"
-#include "vision/matte.hpp"
+#include "vision/masks/matte.hpp"
 
 namespace sdcut::app {
 
@@ -57,11 +57,19 @@ Box parse_box(const std::string& value) {
 
 Image write_mask_files(Invocation& run, const std::string& name, const MaskPictures& pictures) {
   Image overlay;
-  const Image soft = run.arguments.has("matte") ? matte_of(pictures.photo, pictures.mask) : Image();
+  Image soft =
+      run.arguments.has("matte") || !run.picture.empty() ? matte_of(pictures.photo, pictures.mask) : Image();
+  if (pictures.hair && !soft.pixels.empty())
+    soft = add_strands(pictures.photo, pictures.mask, std::move(soft));
+  if (!run.picture.empty()) {
+    run.output.write(run.picture, encode_png(soft));
+    return overlay;
+  }
   parallel_for(2, [&](Index half) {
     if (half == 0) {
       overlay = draw_overlay(pictures.photo, pictures.mask, pictures.marks);
       draw_hints(overlay, pictures.box, pictures.links);
+      for (const auto& [place, object] : pictures.clicks) draw_click(overlay, place, object);
       return run.output.write(name + ".overlay.png", encode_png(overlay));
     }
     run.output.write(name + ".mask.png", encode_png(pictures.mask));

@@ -21,10 +21,12 @@ struct MaskPictures {
   const Image &photo, &marks, &mask, &scores;
   std::optional<Box> box{};
   std::vector<LinkLine> links{};
+  std::vector<std::pair<cv::Point, bool>> clicks{};  // With whether each is on the object.
+  bool hair = false;                                 // Whether a matte looks for strands beyond the mask.
 };
 
 /// Writes NAME.mask.png and NAME.overlay.png, and the scores, the alpha and the cutout if they were asked
-/// for. Returns the overlay.
+/// for. Returns the overlay. If -o names a picture, that gets the soft cutout, and nothing else is written.
 Image write_mask_files(Invocation& run, const std::string& name, const MaskPictures& pictures);
 /// Every file that a photo of this name may get.
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names);

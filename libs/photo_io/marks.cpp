@@ -13,15 +13,6 @@
 namespace sdcut::app {
 namespace {
 
-Mark side_named(const std::string& name) {
-  static const std::set<std::string> foreground = {"foreground", "fg",   "1",      "object", "positive",
-                                                   "pos",        "true", "inside", "include"};
-  static const std::set<std::string> background = {
-      "background",     "bg",       "0",   "2",     "-1",      "_background_",
-      "__background__", "negative", "neg", "false", "outside", "exclude"};
-  return foreground.contains(name) ? kForeground : background.contains(name) ? kBackground : kUnmarked;
-}
-
 /// Names that are all numbers from 1 to 255 keep them as their values. Others count from 1 in alphabetical
 /// order.
 std::vector<Label> labels_named(const std::map<std::string, std::string>& spellings) {
@@ -40,6 +31,15 @@ std::vector<Label> labels_named(const std::map<std::string, std::string>& spelli
 }
 
 }  // namespace
+
+Mark side_named(const std::string& name) {
+  static const std::set<std::string> foreground = {"foreground", "fg",   "1",      "object", "positive",
+                                                   "pos",        "true", "inside", "include"};
+  static const std::set<std::string> background = {
+      "background",     "bg",       "0",   "2",     "-1",      "_background_",
+      "__background__", "negative", "neg", "false", "outside", "exclude"};
+  return foreground.contains(name) ? kForeground : background.contains(name) ? kBackground : kUnmarked;
+}
 
 std::vector<std::uint8_t> assign_names(const File& file,
                                        const std::vector<std::pair<std::string, long>>& names_and_lines,

@@ -46,6 +46,9 @@ Image read_prior(const File& file, int width, int height);
 /// A name such as "red", "#ff0000", "255,0,0", or one number for a grey.
 Color parse_color(const std::string& text);
 
+/// The side that a name in lower case stands for, such as "fg" or "background"; kUnmarked for any other name.
+Mark side_named(const std::string& name);
+
 /// A colour for a label that has none. Neighbouring values differ clearly.
 Color label_color(int value);
 

@@ -1,7 +1,7 @@
 find_package(CURL REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_library(SDCUT_CURL_LIBRARY curl REQUIRED)
-sdcut_library(weights *.cpp PLAIN)
+sdcut_library(weights *.cpp PLAIN EXPORT photos)
 sdcut_show_headers(sdcut_weights PUBLIC libs/weights)
 target_include_directories(sdcut_weights SYSTEM PRIVATE ${CURL_INCLUDE_DIRS} ${OPENSSL_INCLUDE_DIR})
 target_compile_definitions(sdcut_weights PRIVATE SDCUT_VERSION="${PROJECT_VERSION}")

@@ -16,6 +16,12 @@ SHARED = {
     "libexif": "LGPL-2.1-or-later", "libjpeg-turbo": "IJG AND BSD-3-Clause AND Zlib", "liblzf": "BSD-2-Clause",
     "libpng1.6": "libpng-2.0", "libwebp": "BSD-3-Clause", "libzstd": "BSD-3-Clause", "onetbb": "Apache-2.0",
     "openssl": "Apache-2.0", "vlfeat": "BSD-2-Clause", "xz-utils": "0BSD", "boost1.74": "BSL-1.0", "boost1.83": "BSL-1.0",
+    "onednn": "Apache-2.0", "ocl-icd": "BSD-2-Clause",
+    # libcurl, and what it links.
+    "curl": "curl", "nghttp2": "MIT", "nghttp3": "MIT", "libpsl": "MIT", "libssh2": "BSD-3-Clause", "krb5": "MIT", "e2fsprogs": "MIT",
+    "openldap": "OLDAP-2.8", "cyrus-sasl2": "BSD-Attribution-HPND-disclaimer", "p11-kit": "BSD-3-Clause", "libffi": "MIT",
+    "rtmpdump": "LGPL-2.1-or-later", "keyutils": "LGPL-2.1-or-later", "gnutls28": "LGPL-2.1-or-later", "libtasn1-6": "LGPL-2.1-or-later",
+    "libidn2": "LGPL-3.0-or-later", "libunistring": "LGPL-3.0-or-later", "nettle": "LGPL-3.0-or-later", "gmp": "LGPL-3.0-or-later",
     "gcc-12": "GPL-3.0-or-later WITH GCC-exception-3.1", "gcc-14": "GPL-3.0-or-later WITH GCC-exception-3.1",
 }
 CONDA = {"laszip": "Apache-2.0"}

@@ -82,7 +82,8 @@ py::dict from_summary(const Summary& summary) {
 
 void run(Settings& settings, const py::dict& keywords, const std::function<void()>& work) {
   Options& solver = settings.solver;
-  take_choice(keywords, "model", {"default", "paper"}, settings.model);
+  if (settings.model != Model::pretrained)
+    take_choice(keywords, "model", {"default", "paper"}, settings.model);
   take_choice(keywords, "method", {"auto", "dual", "spectral", "lowrank"}, solver.method);
   take(keywords, "exact", solver.exact);
   take(keywords, "time_limit", solver.time_limit);

@@ -1,67 +1,13 @@
 // sdcut._core. Each function takes the data and a dict of keywords, and returns the summary and the answer.
 #include <sdcut/bisection.hpp>
 #include <sdcut/combinatorial.hpp>
-#include <sdcut/cosegmentation.hpp>
 #include <sdcut/registration.hpp>
-#include <sdcut/segmentation.hpp>
 
 #include "convert.hpp"
+#include "photos.hpp"
 
 namespace sdcut::python {
 namespace {
-
-std::optional<Box> to_box(const std::optional<std::array<int, 4>>& sides) {
-  return sides ? std::optional(Box{(*sides)[0], (*sides)[1], (*sides)[2], (*sides)[3]}) : std::nullopt;
-}
-
-/// `photo` is an array, or a Segmenter.
-py::tuple segment_photo(const py::object& photo, const py::object& marks, const py::dict& keywords) {
-  SegmentOptions options;
-  std::optional<std::array<int, 4>> box;
-  bool many = false;
-  take(keywords, "labels", many);
-  take(keywords, "box", box);
-  take(keywords, "area", options.area);
-  take(keywords, "border_background", options.border_background);
-  for (const auto& [name, links] :
-       {std::pair("must_link", &options.must_link), std::pair("cannot_link", &options.cannot_link)}) {
-    std::vector<std::array<std::array<int, 2>, 2>> pairs;
-    take(keywords, name, pairs);
-    for (const auto& [from, to] : pairs) links->push_back({{from[0], from[1]}, {to[0], to[1]}});
-  }
-  options.box = to_box(box);
-  options.prior = to_image(keywords.attr("get")("prior"));
-  const Segmenter* kept = py::isinstance<Segmenter>(photo) ? photo.cast<const Segmenter*>() : nullptr;
-  const Image own = kept != nullptr ? Image() : to_image(photo);
-  const Image given = to_image(marks);
-  Labelling found;
-  run(options, keywords, [&] {
-    if (many)
-      found = kept != nullptr ? kept->segment_labels(given, options) : segment_labels(own, given, options);
-    if (many) return;
-    Segmentation cut = kept != nullptr ? kept->segment(given, options) : segment(own, given, options);
-    found = {std::move(cut.mask), cut.summary};
-  });
-  return py::make_tuple(from_summary(found.summary), from_image(found.labels));
-}
-
-py::tuple cosegment_photos(const py::list& arrays, const py::list& marks, const py::list& priors,
-                           const py::dict& keywords) {
-  CosegmentOptions options;
-  std::vector<Image> photos;
-  for (const auto& [from, to] : {std::pair(&arrays, &photos), std::pair(&marks, &options.marks),
-                                 std::pair(&priors, &options.priors)}) {
-    for (const py::handle array : *from) to->push_back(to_image(array));
-  }
-  std::vector<std::optional<std::array<int, 4>>> boxes;
-  take(keywords, "boxes", boxes);
-  std::transform(boxes.begin(), boxes.end(), std::back_inserter(options.boxes), to_box);
-  Cosegmentation found;
-  run(options, keywords, [&] { found = cosegment(photos, options); });
-  py::list masks;
-  for (const Image& mask : found.masks) masks.append(from_image(mask));
-  return py::make_tuple(from_summary(found.summary), masks, found.confidences, found.absent);
-}
 
 RegisterOptions register_options(const py::dict& keywords) {
   RegisterOptions options;
@@ -147,20 +93,7 @@ py::tuple solve_problem(Index size, bool spins, bool maximize, const py::tuple& 
 }
 
 void define(py::module_& module) {
-  py::class_<Segmenter>(module, "Segmenter").def(py::init([](const py::object& array) {
-    Image photo = to_image(array);
-    const py::gil_scoped_release released;
-    return Segmenter(std::move(photo));
-  }));
-  module.def("segment", segment_photo);
-  module.def("matte", [](const py::object& photo, const py::object& mask) {
-    const std::array images = {to_image(photo), to_image(mask)};
-    Settings settings;
-    Image found;
-    run(settings, {}, [&] { found = matte(images[0], images[1]); });
-    return from_image(found);
-  });
-  module.def("cosegment", cosegment_photos);
+  define_photos(module);
   module.def("register", register_pair);
   module.def("register_scans", register_many);
   module.def("bisect", bisect_data);

@@ -8,13 +8,15 @@ Every solving function takes these keywords:
     seed, threads: the same seed gives the same answer on any number of threads.
     tolerance, max_iterations, sigma, method, model: as on the command line.
 
-Bad input raises ValueError.
+Bad input raises ValueError, and weights that are asked for and cannot be had raise WeightsError.
 """
 from ._clouds import Assembly, Registration, register, register_scans
-from ._photos import Cosegmentation, Labelling, Segmentation, Segmenter, cosegment, matte, segment, segment_labels
+from ._core import WeightsError
+from ._photos import (Alternative, Cosegmentation, Labelling, Objects, Segmentation, Segmenter, cosegment, matte, segment, segment_labels,
+                      segment_objects)
 from ._programs import Bisection, Problem, Solution, bisect, max_cut, solve_qubo
 from ._results import Progress, Result
 
-__all__ = ["Assembly", "Bisection", "Cosegmentation", "Labelling", "Problem", "Progress", "Registration", "Result", "Segmentation",
-           "Segmenter", "Solution", "bisect", "cosegment", "matte", "max_cut", "register", "register_scans", "segment",
-           "segment_labels", "solve_qubo"]
+__all__ = ["Alternative", "Assembly", "Bisection", "Cosegmentation", "Labelling", "Objects", "Problem", "Progress", "Registration",
+           "Result", "Segmentation", "Segmenter", "Solution", "WeightsError", "bisect", "cosegment", "matte", "max_cut", "register",
+           "register_scans", "segment", "segment_labels", "segment_objects", "solve_qubo"]

@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from hub import USUAL, skip_without_weights, usual_cache
 
 BUILD = Path(os.environ["SDCUT_BUILD"])
 SOURCE = Path(os.environ["SDCUT_SOURCE"])
@@ -47,3 +48,20 @@ class Runner:
 @pytest.fixture
 def run(tmp_path):
     return Runner(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def weights(tmp_path_factory):
+    """The user's cache of the hub, with both networks in it."""
+    folder = tmp_path_factory.mktemp("fetching")
+    (folder / "three.csv").write_text("x,y,label\n290,45,cup\n30,40,table\n290,150,coffee\n")
+    for marks in ("--click=9,9", folder / "three.csv"):
+        done = call(SDCUT, "segment", PHOTO, marks, "--model", "pretrained", "-o", folder, "-q", env=USUAL)
+        skip_without_weights(done.stderr if done.returncode else "")
+    return Path(usual_cache())
+
+
+@pytest.fixture
+def pretrained(weights, monkeypatch):
+    """Makes the pretrained model the default."""
+    monkeypatch.setenv("HF_HUB_CACHE", str(weights))

@@ -1,6 +1,6 @@
 """Runs a command line as the release tests do, and compares what it gives with what a release gave.
 
-To record a release: released.py PROGRAM < LINES > FILE, with SDCUT_BUILD and SDCUT_SOURCE set.
+To record a release: released.py PROGRAM < LINES > FILE, with SDCUT_BUILD and SDCUT_SOURCE set, and tests/ on PYTHONPATH.
 """
 import json
 import shlex
@@ -12,6 +12,7 @@ import numpy as np
 from conftest import EXAMPLES, PHOTO, STROKES, call
 from PIL import Image
 
+SECOND = Path(__file__).with_name("release_2")
 # These say how the work went, or are words for people. They keep their type, but a better solver may change them.
 FREE = {"seconds", "stages", "iterations", "nodes", "rank", "regularized", "relaxation", "gap", "certificate", "evidence", "matches",
         "pairs_searched", "scribbles", "doubt", "notes", "failed", "skipped", "voxel", "unscored"}

@@ -3,7 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
-from conftest import EXAMPLES
+from conftest import EXAMPLES, SDCUT, call
 from PIL import Image
 
 Y, X = np.mgrid[:160, :240]
@@ -109,3 +109,20 @@ def test_a_folder_of_priors_chooses_the_object(run, photo):
         save(run, f"priors/{name}.png", np.roll(SQUARE, 3, 0))
     run("cosegment", photo.parent, "--prior", run.folder / "priors")
     assert overlap(result(run, "mask"), SQUARE) > 0.9
+
+
+def test_clicks_and_boxes_name_their_objects(run, photo):
+    assert run("segment", photo, "--click=70,80", "--click=175,80,background")["model"] == "fast" and overlap(result(run, "mask"), DISC) > 0.95
+    report = run("segment", photo, "--box=ball=25,35,115,125", "--click=175,80,Tile", "--click=70,80")
+    assert [label["name"] for label in report["labels"]] == ["ball", "Tile"] and (result(run, "labels") == DISC + 2 * SQUARE).mean() > 0.98
+    for cause, *words in (("which object", "--click=70,80", "--click=175,80,backgroud"), ("outside the photo", "--click=240,3"),
+                          ("X,Y", "--click=7"), ("fractions", "--click=0.3,0.5"), ("no foreground", "--click=3,3,bg"),
+                          ("one object", "--click=70,80,a", "--click=175,80,b", "--matte")):
+        run.refuses(cause, "segment", photo, *words)
+
+
+def test_a_picture_as_the_output_is_the_cut_out_alone(run, photo):
+    assert call(SDCUT, "segment", photo, "--box=25,35,115,125", "-o", "cut.png", cwd=photo.parent).returncode == 0
+    assert sorted(path.name for path in photo.parent.iterdir()) == ["cut.png", "photo.png"]
+    assert overlap(np.array(Image.open(photo.parent / "cut.png"))[..., 3] > 127, DISC) > 0.95
+    assert "is an input" in call(SDCUT, "segment", photo, "--click=70,80", "-o", photo).stderr

@@ -5,14 +5,13 @@ import os
 import shlex
 import shutil
 import subprocess
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from conftest import EXAMPLES, PHOTO, SDCUT, call
 from PIL import Image
-from released import differences
+from released import SECOND, differences
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import WebDriverWait
@@ -184,12 +183,11 @@ def test_a_folder_is_co_segmented_from_one_box_and_names_stay_text(start, page, 
 
 
 def test_drawings_of_the_second_release_open_whole(start, tmp_path):
-    saved = Path(__file__).with_name("release_2")
-    out = shutil.copytree(saved / "drawings", tmp_path / "out")
+    out = shutil.copytree(SECOND / "drawings", tmp_path / "out")
     server = start(*(EXAMPLES / f"cosegment/cup-{k}.jpg" for k in (1, 2, 3)))
-    for request, then in json.loads((saved / "routes.json").read_text()).items():
+    for request, then in json.loads((SECOND / "routes.json").read_text()).items():
         assert differences(server.ask(*request.split())[1], then) == []
-    for file in (saved / "drawings").iterdir():
+    for file in (SECOND / "drawings").iterdir():
         if file.suffix == ".json":
             assert (out / file.name).read_bytes() == file.read_bytes()
         else:

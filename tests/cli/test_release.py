@@ -4,10 +4,9 @@ from pathlib import Path
 
 import pytest
 from conftest import SDCUT, call
-from released import differences, observe
+from released import SECOND, differences, observe
 
 FIRST = json.loads(Path(__file__).with_name("release_1.json").read_text())
-SECOND = Path(__file__).with_name("release_2")
 RUNS = json.loads((SECOND / "runs.json").read_text())
 
 

@@ -8,6 +8,7 @@
 #include "io/problems/lp.hpp"
 #include "io/problems/qubo.hpp"
 #include "io/text/table.hpp"
+#include "networks/checkpoint.hpp"
 #include "photo_io/codecs/codecs.hpp"
 #include "photo_io/marks.hpp"
 #include "pixels/view.hpp"
@@ -39,6 +40,9 @@ void parse(const std::string& parser, const std::string& bytes) {
     read_lp(file);
   } else if (parser == "qubo") {
     read_qubo(file);
+  } else if (parser == "safetensors") {
+    static_cast<void>(
+        file.blame([&] { return networks::Checkpoint("", file.bytes()).row("a", {2}).data[1]; }));
   } else if (parser == "npy") {
     read_npy(file);
   } else if (parser == "guess" || parser == "gz") {

@@ -38,6 +38,7 @@ SEEDS = {
     "json": [b'{"shapes": [{"label": "fg", "shape_type": "%s", "points": [[1, 2], [9, 8]%s]}]}' % pair
              for pair in ((b"line", b""), (b"rectangle", b""), (b"circle", b""), (b"polygon", b", [3, 30]"))],
     "las": [struct.pack("<4s20xBB68xHIIBHI20x6d48x", b"LASF", 1, 2, 227, 227, 0, 2, 26, 2, 1, 1, 1, 0, 0, 0) + bytes(range(52))],
+    "safetensors": [struct.pack("<Q", 56) + b'{"a":{"dtype":"F32","shape":[2],"data_offsets":[0,8]}}'.ljust(56) + FLOATS[:8]],
     "bin": [FLOATS[:32]], "pts": [b"3\n" + ROWS + b"1\n1 2 3\n"],
     "obj": [b"v 1 2 3 0.5 0 1\nv 4 5 6\nf 1 2 -1\n"],
     "off": [b"OFF\n3 1 0\n" + ROWS + b"3 0 1 2\n", b"CNOFF1 0 0\n1 2 3 0 0 1 9 9 9\n"],

@@ -122,3 +122,24 @@ def test_the_example_segments_a_folder_on_a_local_dask_cluster(tmp_path):
         Image.fromarray(array.astype("u1")).save(tmp_path / folder / f"{name}.png")
     subprocess.run([sys.executable, SOURCE / "python/examples/dask_folder.py", "photos", "marks", "out"], cwd=tmp_path, check=True)
     assert np.array_equal(np.array(Image.open(tmp_path / "out/b.mask.png")), sdcut.segment(PHOTO, MARKS).mask)
+
+
+def test_without_weights_the_default_says_so_and_the_pretrained_model_fails(tmp_path):
+    with pytest.warns(UserWarning, match="fast model runs"):
+        found = sdcut.segment(PHOTO, points=[(140, 120)])
+    assert found.model == "fast" and found.mask[120, 140] and np.isnan(found.confidence)
+    objects = sdcut.segment_objects(PHOTO, [{"box": (85, 5, 210, 150)}, {"points": [(180, 143)]}], model="fast")
+    assert objects.labels[75, 145] == 1 and objects.labels[143, 180] == 2 and objects.labels[5, 5] == 0
+    with pytest.raises(sdcut.WeightsError, match="choose the fast model"):
+        sdcut.segment(PHOTO, MARKS, model="pretrained")
+    with pytest.raises(ValueError, match=f"{tmp_path}: has no sam2.1"):
+        sdcut.segment(PHOTO, MARKS, weights=tmp_path)
+
+
+@pytest.mark.parametrize("cause, options", [
+    ("outside", dict(points=[(300, 5)])), ("for each point", dict(points=[(3, 5)], point_labels=[2])),
+    ("fractions", dict(points=[(0.3, 0.5)])), ("foreground", dict(points=[(3, 5)], point_labels=[0])),
+    ("contradicts", dict(points=[(3, 5), (3, 5)], point_labels=[1, 0])), ("extent", dict(points=[(3, 5)], extent="all"))])
+def test_bad_clicks_are_refused(cause, options):
+    with pytest.raises(ValueError, match=cause):
+        sdcut.segment(PHOTO, model="fast", **options)

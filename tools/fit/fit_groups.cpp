@@ -7,7 +7,7 @@
 #include "cosegmentation/models.hpp"
 #include "fit_presence.hpp"
 #include "group_scores.hpp"
-#include "vision/narrowing.hpp"
+#include "vision/programs/narrowing.hpp"
 
 namespace sdcut::fit {
 namespace {

@@ -3,13 +3,13 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "cues/edges.hpp"
+#include "cues/evidence.hpp"
 #include "folders.hpp"
 #include "hint_maker.hpp"
-#include "segmentation/models.hpp"
+#include "segmentation/fast/model.hpp"
 #include "training.hpp"
-#include "vision/edges.hpp"
-#include "vision/evidence.hpp"
-#include "vision/masks.hpp"
+#include "vision/masks/masks.hpp"
 
 namespace sdcut::fit {
 namespace {
@@ -150,7 +150,7 @@ std::vector<float> fit_looks(std::vector<Case>& cases, const std::string& kind) 
 }
 
 /// A click near the deepest point of the mask's errors, if any region there is on the wrong side.
-std::optional<app::Click> robot_click(const Case& own, detail::Random& random) {
+std::optional<app::RegionClick> robot_click(const Case& own, detail::Random& random) {
   const app::Scene& scene = *own.scene;
   const Example& truth = own.examples[0];
   const Array wrong = app::where(
@@ -166,7 +166,7 @@ std::optional<app::Click> robot_click(const Case& own, detail::Random& random) {
   for (double& value : depth) value *= 1 + (own.scored ? 0.01 : 0.3) * random.uniform();
   int region = 0;
   depth.maxCoeff(&region);
-  return app::Click{region, -own.belief.x[region]};
+  return app::RegionClick{region, -own.belief.x[region]};
 }
 
 std::vector<float> fit_corrections(std::vector<Case>& cases, const app::Job& job) {
@@ -174,7 +174,7 @@ std::vector<float> fit_corrections(std::vector<Case>& cases, const app::Job& job
   std::vector<Example> seen(kRobotClicks * cases.size());
   std::vector<Example*> examples;
   for (int turn = 0; turn < kRobotClicks; ++turn) {
-    std::vector<std::optional<app::Click>> clicks(cases.size());
+    std::vector<std::optional<app::RegionClick>> clicks(cases.size());
     const auto example_of = [&](Index c) -> Example& { return seen[turn * cases.size() + c]; };
     app::parallel_for(
         std::ssize(cases),
@@ -212,8 +212,9 @@ std::vector<float> fit_corrections(std::vector<Case>& cases, const app::Job& job
         [&](Index c) {
           if (const auto click = clicks[c])
             app::apply_correction(*cases[c].scene, *click, example_of(c).odds, cases[c].belief);
-          app::settle(*cases[c].scene, cases[c].belief, job,
-                      clicks[c].value_or(app::Click()).side < 0 ? app::Strays::drop : app::Strays::keep);
+          app::settle(
+              *cases[c].scene, cases[c].belief, job,
+              clicks[c].value_or(app::RegionClick()).side < 0 ? app::Strays::drop : app::Strays::keep);
         },
         app::Pieces::uneven);
     report(fmt::format("click {}", turn + 1), cases, true);
@@ -253,7 +254,7 @@ void fit_segmentation(const Plan& plan, const std::string& kind) {
   if (kind != "stroke" && kind != "box" && kind != "prior" && kind != "label")
     throw std::invalid_argument("unknown kind: " + kind);
   const auto write = [&](const std::string& name, const std::vector<float>& weights) {
-    write_weights(plan.root + "/libs/vision/weights/" + name + ".inc", weights);
+    write_weights(plan.root + "/libs/cues/weights/" + name + ".inc", weights);
   };
   std::vector<Case> cases = make_cases(plan, kind);
   write(kind, fit_looks(cases, kind));

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "vision/cues.hpp"
+#include "cues/cues.hpp"
 
 namespace sdcut::fit {
 

@@ -28,7 +28,8 @@ Command cosegment_command() {
           {{"scribbles", "FOLDER", "strokes on some of the photos, which steer the whole group"},
            {"box", "NAME=L,T,R,B", "a box around the object in one photo; may be repeated", true},
            {"prior", "FOLDER", "another tool's masks or probability maps, as evidence"},
-           {"skip-bad", "", "go on without the photos that cannot be read"}})};
+           {"skip-bad", "", "go on without the photos that cannot be read"}}),
+      .models = {"fast"}};
 }
 
 /// Reads the photos, and drops from the listing those that are bad, if that is allowed.
@@ -159,6 +160,7 @@ int cosegment_files(Invocation& run) {
 
   run.configure(options);
   const Cosegmentation found = cosegment(photos, options);
+  run.report["model"] = model_name(options.model);
   if (found.masks.empty()) return run.finish(found.summary, "no labelling meets the constraints", false);
 
   ContactSheet sheet(photos.size());

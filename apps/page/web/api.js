@@ -4,10 +4,11 @@
  * @typedef {{name: string, color: string}} Pen
  * @typedef {{kind: "stroke", pen: number, size: number, points: number[]}} Stroke
  * @typedef {{kind: "box", points: number[]} | {kind: "link", joins: boolean, points: number[]}} Drag
- * @typedef {Stroke | Drag | {kind: "area", range: number[]} | {kind: "clear"} | {kind: "suggestion"}} Action
+ * @typedef {Stroke | Drag | {kind: "area", range: number[]} | {kind: "extent", extent: string} | {kind: "clear" | "suggestion"}} Action
  * @typedef {{version: number, revision: number, pens: Pen[], actions: Action[]}} Drawing
  * @typedef {{width: number, height: number, runs: number[]}} Mask
- * @typedef {{many: boolean, message: string, mask?: Mask, status?: string, gap?: number, area?: number, command?: string[]}} Result
+ * @typedef {{many: boolean, message: string, mask?: Mask, status?: string, gap?: number, area?: number, command?: string[],
+ *            model: string, confidence?: number, extents?: string[]}} Result
  * @typedef {{width: number, height: number, drawing: Drawing, result: Result}} Opened
  * @typedef {{photos: {name: string, state: string, confidence?: number}[], folder: string}} Overview
  */

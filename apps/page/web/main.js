@@ -36,6 +36,14 @@ function show() {
   }
   elements(".pen").forEach((row, k) => row.classList.toggle("chosen", tool.name === "pen" && tool.pen === k + 1));
   for (const control of elements(".two-sided")) control.disabled = result.many;
+  const extent = actions.reduce((last, action) => (action.kind === "extent" ? action.extent : last), "whole");
+  const others = result.extents || [];
+  element("extents").hidden = others.length === 0;
+  for (const button of elements("[data-extent]")) {
+    const own = button.dataset.extent || "";
+    button.hidden = own !== extent && !others.includes(own);
+    button.setAttribute("aria-pressed", String(own === extent));
+  }
   const range = actions.reduce((last, action) => (action.kind === "area" ? action.range : last), /** @type {number[]} */ ([]));
   const area = Math.round(100 * (range.length > 0 ? (range[0] + range[1]) / 2 : result.area || 0.3));
   element("area").value = String(area);
@@ -138,6 +146,7 @@ const commands = {
 };
 for (const [id, command] of Object.entries(commands)) element(id).onclick = command;
 for (const button of elements("[data-tool]")) button.onclick = () => choose({name: button.dataset.tool});
+for (const button of elements("[data-extent]")) button.onclick = () => editor.add({kind: "extent", extent: button.dataset.extent || ""});
 for (const button of elements("[data-view]")) {
   button.onclick = () => {
     view = button.dataset.view || view;
@@ -163,6 +172,9 @@ addEventListener("keydown", (event) => {
   const button = elements("[data-key]").find((own) => own.dataset.key === wanted && !own.hidden);
   if (button) {
     button.click();
+  } else if (key === "m" && !element("extents").hidden) {
+    const offered = elements("[data-extent]").filter((own) => !own.hidden);
+    offered[(offered.findIndex((own) => own.getAttribute("aria-pressed") === "true") + 1) % offered.length].click();
   } else if (key === " " && target.tagName !== "BUTTON") {
     choose({panning: true});
   } else if (Number(key) >= 1 && Number(key) <= editor.drawing.pens.length) {

@@ -60,9 +60,10 @@ export function listPhotos({photos}, current, open) {
 }
 
 /** @param {import("./api.js").Result} result */
-export function describe({mask, many, message, status, gap = 0, area = 0}) {
+export function describe({mask, many, message, status, gap = 0, area = 0, confidence}) {
   if (!mask) return message;
-  const what = many ? "Every pixel has a label." : `The object covers ${(100 * area).toFixed(1)}% of the photo.`;
+  const sureness = confidence === undefined ? "" : `, with confidence ${confidence.toFixed(2)}`;
+  const what = many ? "Every pixel has a label." : `The object covers ${(100 * area).toFixed(1)}% of the photo${sureness}.`;
   const closeness = status === "optimal" ? "the best" : `within ${Math.max(100 * gap, 0.01).toFixed(2)}% of the best`;
   return `${what} For these marks, it is proved to be ${closeness} by the model's measure.`;
 }

@@ -15,26 +15,45 @@ Command segment_command() {
       .least_operands = 1,
       .most_operands = 2,
       .description =
-          "Cuts an object out of a photo, and writes NAME.mask.png and NAME.overlay.png. SCRIBBLES has red\n"
-          "strokes on the object and blue or green ones on the background, on a layer or on a copy of the\n"
-          "photo; or is a label image, a trimap, labelme's JSON, or a CSV of clicks x,y,label. Marks with\n"
-          "three labels or more give NAME.labels.png. Given folders, it pairs their files by name.\n",
+          "Cuts an object out of a photo, and writes NAME.mask.png and NAME.overlay.png. One click is "
+          "enough.\n"
+          "SCRIBBLES has red strokes on the object and blue or green ones on the background, on a layer or "
+          "on\n"
+          "a copy of the photo; or is a label image, a trimap, labelme's JSON, or a CSV of clicks "
+          "x,y,label.\n"
+          "Several objects, or marks with three labels or more, give NAME.labels.png. Given folders, it "
+          "pairs\n"
+          "their files by name. The default model is the pretrained one, whose weights are fetched from the\n"
+          "Hugging Face hub on first use; without them it is the fast one.\n",
       .examples =
+          "  sdcut segment photo.jpg --click 290,250 -o cut.png\n"
+          "  sdcut segment photo.jpg --click 290,250 --click 400,300,background -o out\n"
+          "  sdcut segment photo.jpg --click 80,90,cat --box dog=200,40,420,300 -o out\n"
           "  sdcut segment photo.jpg strokes.png -o out --cutout\n"
           "  sdcut segment photo.jpg clicks.csv --area 0.1:0.3 --must-link 40,60:300,80 -o out\n"
           "  sdcut segment photo.jpg --box 40,30,320,260 --matte --cutout -o out\n"
           "  sdcut segment street.jpg pens.png --labels -o out\n"
           "  sdcut segment images scribbles --truth masks -o out\n",
       .flags = with_photo_flags(
-          {{"labels", "", "each value, pen or name is a label of its own; writes NAME.labels.png"},
-           {"box", "L,T,R,B", "the object lies within these pixels: left, top, right and bottom"},
+          {{"click", "X,Y[,NAME]",
+            "a pixel of the object; X,Y,background for one off it; a name for each of several objects. May "
+            "be repeated",
+            true},
+           {"extent", "NAME", "what the first click means: whole (default), part, subpart or group"},
+           {"objects", "", "each value, pen or name is an object, and the rest is background"},
+           {"labels", "", "each value, pen or name is a label of its own; writes NAME.labels.png"},
+           {"box", "[NAME=]L,T,R,B",
+            "an object lies within these pixels: left, top, right and bottom. May be repeated", true},
            {"prior", "FILE", "another tool's mask or probability map, as evidence; a folder for folders"},
            {"border-background", "", "take the image's edge as background"},
            {"area", "MIN:MAX", "the object's share of the image, from 0 to 1"},
            {"must-link", "X,Y:X,Y", "two points on one side; may be repeated", true},
            {"cannot-link", "X,Y:X,Y", "two points on opposite sides; may be repeated", true},
            {"balance", "B", "for --model paper: relax to |sum x| <= B n (default 0.4)"},
-           {"superpixels", "", "also write NAME.superpixels.png"}})};
+           {"superpixels", "", "also write NAME.superpixels.png; not for the pretrained model"},
+           weights_flag()}),
+      .models = {"pretrained", "fast"},
+      .writes_picture = true};
 }
 
 /// The files of a folder that go with each photo. They are protected from being overwritten.
@@ -64,6 +83,7 @@ class SegmentRun {
   int segment_all(const Path& scribbles_folder, const Path& priors_folder) {
     const auto scribbles = companions_in(run_, scribbles_folder, Companions::Kind::scribbles);
     const auto priors = companions_in(run_, priors_folder, Companions::Kind::prior);
+    worker_.fetch_weights();
     const std::size_t count = listing_.photos.size();
     std::vector<Outcome> outcomes(count);
     std::vector<std::string> failures(count);
@@ -112,6 +132,7 @@ class SegmentRun {
                                            fmt::join(failures, "\n  "));
     if (photos.empty() && !Invocation::interrupted()) throw UserError(listed);
     run_.report = {{"images", photos}, {"failed", failures}};
+    if (!photos.empty()) run_.report["model"] = photos[0]["model"];
     if (unreached > 0) run_.note(fmt::format("stopped with {} photos not yet begun", unreached));
     const int status =
         run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), worker_.scoring.finish()));
@@ -129,8 +150,9 @@ int segment_files(Invocation& run) {
   const Path& photos = run.arguments.operands()[0];
   const Path scribbles = run.arguments.operands().size() > 1 ? run.arguments.operands()[1] : Path();
   const Path prior = run.arguments.text("prior");
-  if (scribbles.empty() && prior.empty() && !run.arguments.has("box"))
-    throw UserError("expected IMAGE SCRIBBLES, or an image with --box or --prior; see sdcut segment --help");
+  if (scribbles.empty() && prior.empty() && !run.arguments.has("box") && !run.arguments.has("click"))
+    throw UserError(
+        "expected IMAGE SCRIBBLES, or an image with --click, --box or --prior; see sdcut segment --help");
   if (!std::filesystem::is_directory(photos)) {
     for (const Path& path : {photos, scribbles, prior}) {
       if (!path.empty()) run.open(path);
@@ -139,6 +161,7 @@ int segment_files(Invocation& run) {
   }
   if (run.arguments.has("export-sdpa") || run.arguments.has("trace"))
     throw UserError("--export-sdpa and --trace need one photo, not a folder");
+  if (!run.picture.empty()) throw UserError("-o names one picture, but the photos are a folder");
   const Listing listing = list_photos({photos});
   for (const std::string& note : listing.notes) run.note(note);
   return SegmentRun(run, listing).segment_all(scribbles, prior);

@@ -33,8 +33,10 @@ struct Graph {
 };
 
 enum class Model {
-  standard,  ///< The best program that we have for the job.
-  paper,     ///< The published formulation.
+  standard,    ///< The best program that we have for the job, without pretrained networks.
+  paper,       ///< The published formulation.
+  pretrained,  ///< For segmentation: networks propose masks, and a program decides. It needs their weights.
+  fast = standard,  ///< What the commands call the standard model of photos.
 };
 
 /// What every application's options begin with.

@@ -1,0 +1,154 @@
+#include "segmentation/pretrained/model.hpp"
+
+#include "pixels/shapes.hpp"
+#include "segmentation/marks.hpp"
+#include "segmentation/pretrained/closer_look.hpp"
+#include "segmentation/pretrained/constraints.hpp"
+#include "vision/masks/masks.hpp"
+
+namespace sdcut::app {
+namespace {
+
+constexpr float kSurestPrior = 0.9997F;  // Log odds of 8.
+
+cv::Mat1f prior_odds(const Image& prior) {
+  constexpr int kSide = networks::SamMasks::kSide;
+  cv::Mat1f odds = shrink_prior(prior, {kSide, kSide});
+  for (float& value : odds) {
+    const float chance = std::clamp(value, 1 - kSurestPrior, kSurestPrior);
+    value = std::log(chance / (1 - chance));
+  }
+  return odds;
+}
+
+Image scores_of(const OddsField& field, cv::Size size) {
+  cv::Mat1f against;
+  cv::Mat1b small;
+  cv::exp(-field.odds, against);
+  cv::Mat1f(255 / (1 + against)).convertTo(small, CV_8U);
+  Image scores = blank_image(size.width, size.height, 1);
+  cv::resize(small, view(scores)(field.frame), field.frame.size());
+  return scores;
+}
+
+Clicks all_marks(const Request& request, const Clicks& clicks) {
+  Clicks marks = request.strokes;
+  for (const Clicks* more : {&request.dots, &clicks}) marks.insert(marks.end(), more->begin(), more->end());
+  return marks;
+}
+
+}  // namespace
+
+void PretrainedModel::prepare(const SegmentOptions& options, const Job& job) const {
+  encodings_.view_of(encodings_.whole(), options.weights, job);
+}
+
+cv::Rect PretrainedModel::guess_box(const Image& marks, std::uint8_t own, const Job& job) const {
+  Image sides = blank_image(marks.width, marks.height, 1);
+  view(sides).setTo(kBackground, view(marks));
+  view(sides).setTo(kForeground, view(marks) == own);
+  if (!has_mark(sides, kBackground)) sides = with_border_background(std::move(sides));
+  return rough_bounds(encodings_.photo(), canvas_.get(), sides, job) |
+         cv::boundingRect(cv::Mat1b(view(marks) == own));
+}
+
+Turn PretrainedModel::converse(const Request& request, Clicks clicks, const BoxGuess& guess,
+                               const SegmentOptions& options, const Job& job) const {
+  if (!request.describes()) {
+    const auto first =
+        std::find_if(clicks.begin(), clicks.end(), [](const auto& click) { return click.object; });
+    if (first == clicks.end()) throw std::invalid_argument("there are no foreground marks");
+    std::rotate(clicks.begin(), first, first + 1);
+  }
+  const cv::Size size = encodings_.whole().size();
+  const cv::Rect frame =
+      request.box && request.prior.empty() ? frame_for(*request.box, size) : encodings_.whole();
+  auto view = encodings_.view_of(frame, options.weights, job);
+  const std::scoped_lock hold(guard_);
+  if (!dialogue_ || !dialogue_->is_about(*view, request)) dialogue_.emplace(std::move(view), request, size);
+  return dialogue_->after(clicks, guess, job);
+}
+
+Proposal PretrainedModel::sharpened(const Turn& turn, const Request& request, const SegmentOptions& options,
+                                    const Job& job) const {
+  cv::Rect bounds = turn.mask.field.bounds();
+  for (const Click& mark : on_side(all_marks(request, turn.told), true))
+    bounds |= cv::Rect(mark.x, mark.y, 1, 1);
+  const cv::Rect frame = frame_for(bounds, encodings_.whole().size());
+  if (2.0 * frame.area() > turn.mask.field.frame.area() || request.area) return turn.mask;
+  try {
+    return look_closer(*encodings_.view_of(frame, options.weights, job), turn.mask,
+                       {request, encodings_.whole().size(), turn.told});
+  } catch (const EncodingStopped&) {
+    return turn.mask;
+  }
+}
+
+Segmentation PretrainedModel::segment(const Image& marks, const SegmentOptions& options,
+                                      const Job& job) const {
+  const Image& photo = encodings_.photo();
+  const cv::Size size = encodings_.whole().size();
+  Request request(marks, kForeground, options.clicks, size);
+  if (options.box) request.box = box_within(photo, *options.box, size);
+  request.prior = prior_odds(options.prior);
+  request.area = options.area;
+  request.extent = options.extent;
+  const BoxGuess guess = [&] { return guess_box(marks, kForeground, job); };
+
+  Clicks clicks = options.clicks;
+  Image fixed = with_clicks(photo, marks, clicks);
+  Turn turn = converse(request, clicks, guess, options, job);
+  const cv::Rect allowed = request.box.value_or(encodings_.whole());
+  const std::optional<Clicks> ends = sides_of_links(options, fixed, allowed, turn.mask.field);
+  if (!ends) return no_mask(Model::pretrained);
+  for (const Click& end : *ends) {
+    if (support(turn.mask.field, end) >= 0) continue;
+    clicks.push_back(end);
+    turn = converse(request, clicks, guess, options, job);
+  }
+  if (!ends->empty()) fixed = with_clicks(photo, fixed, *ends);
+  clicks.insert(clicks.end(), ends->begin(), ends->end());
+  const Clicks held = all_marks(request, clicks);
+
+  Segmentation found{.model = Model::pretrained};
+  for (const auto& [extent, reading] : options.want_alternatives && !options.area && ends->empty()
+                                           ? turn.readings
+                                           : decltype(turn.readings)()) {
+    if (reading.inside == turn.mask.inside) continue;
+    const PixelCut cut = cut_pixels(photo, fixed, {{bent(reading.field, held), allowed}}, job, options.solver,
+                                    {Watched::no, options.preview});
+    found.alternatives.push_back({extent, to_image(view(cut.labels) > 0), reading.confidence()});
+  }
+  const Proposal mask = sharpened(turn, request, options, job);
+  const ObjectEvidence evidence{bent(mask.field, held), allowed};
+  const std::optional<PixelCut> cut =
+      options.area ? cut_to_area(photo, fixed, evidence, held, options, job)
+                   : cut_pixels(photo, fixed, {evidence}, job, options.solver, {.preview = options.preview});
+  if (!cut) return no_mask(Model::pretrained);
+  found.mask = to_image(view(cut->labels) > 0);
+  found.summary = cut->summary;
+  found.confidence = mask.confidence();
+  if (options.area) {
+    // What the area forced on the network's mask is not to be trusted.
+    const double ratio =
+        cv::mean(view(found.mask))[0] / 255 * size.area() / (mask.cells * std::pow(mask.field.cell(), 2) + 1);
+    found.confidence *= std::min(ratio, 1 / std::max(ratio, 1e-9));
+  }
+  if (options.want_scores) found.scores = scores_of(evidence.field, size);
+  return found;
+}
+
+std::pair<OddsField, double> PretrainedModel::find_object(const Image& marks, std::uint8_t own,
+                                                          const ObjectMarks& object,
+                                                          const SegmentOptions& options,
+                                                          const Job& job) const {
+  const cv::Size size = encodings_.whole().size();
+  Request request(marks, own, object.clicks, size);
+  if (object.box) request.box = box_within(encodings_.photo(), *object.box, size);
+  const Turn turn = converse(
+      request, object.clicks, [&] { return guess_box(marks, own, job); }, options, job);
+  const Proposal mask = sharpened(turn, request, options, job);
+  return {bent(mask.field, all_marks(request, object.clicks)), mask.confidence()};
+}
+
+}  // namespace sdcut::app

@@ -1,0 +1,28 @@
+"""Prints the seconds of SAM 2.1 tiny's encoder call and decoder call in PyTorch: float32, warm, on all cores. For networks.py."""
+import json
+import os
+import statistics
+import time
+from collections.abc import Callable
+
+import torch
+from transformers import Sam2Model
+
+
+def median_seconds(call: Callable[[], object], repeats: int) -> float:
+    call()
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds)
+
+
+torch.set_num_threads(len(os.sched_getaffinity(0)))
+sam = Sam2Model.from_pretrained("facebook/sam2.1-hiera-tiny", revision="de431c4043854a71d8101e17995dfe596bf101a5")
+with torch.inference_mode():
+    pixels = torch.randn(1, 3, 1024, 1024)
+    prompt = dict(image_embeddings=sam.get_image_embeddings(pixels), input_points=torch.tensor([[[(500., 600), (300, 200)]]]),
+                  input_labels=torch.tensor([[[1, 0]]]), input_masks=torch.randn(1, 1, 256, 256))
+    print(json.dumps([median_seconds(lambda: sam.get_image_embeddings(pixels), 3), median_seconds(lambda: sam(**prompt), 15)]))

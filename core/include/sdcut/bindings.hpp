@@ -1,0 +1,41 @@
+// Keeps structured bindings compiling when a released struct gains members.
+#pragma once
+
+#include <cstddef>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+namespace sdcut {
+namespace detail {
+
+/// A struct that has grown derives its std::tuple_size from this, with the members that it was released with.
+/// A structured binding then names just those.
+template <auto... Members>
+struct ReleasedMembers : std::integral_constant<std::size_t, sizeof...(Members)> {
+  template <std::size_t K>
+  static constexpr auto member = std::get<K>(std::tuple(Members...));
+};
+
+template <class Whole>
+concept HasGrown = requires {
+  std::tuple_size<Whole>::template member<0>;
+};
+
+}  // namespace detail
+
+template <std::size_t K, class Whole>
+requires detail::HasGrown<std::remove_cvref_t<Whole>>
+constexpr auto&& get(Whole&& whole) {
+  return std::forward<Whole>(whole).*std::tuple_size<std::remove_cvref_t<Whole>>::template member<K>;
+}
+
+}  // namespace sdcut
+
+/// Used outside any namespace, after the struct.
+#define SDCUT_RELEASED_WITH(Whole, ...)                                           \
+  template <>                                                                     \
+  struct std::tuple_size<Whole> : sdcut::detail::ReleasedMembers<__VA_ARGS__> {}; \
+  template <std::size_t K>                                                        \
+  struct std::tuple_element<K, Whole>                                             \
+      : std::remove_reference<decltype(sdcut::get<K>(std::declval<Whole&>()))> {}
