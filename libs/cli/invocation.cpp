@@ -114,7 +114,8 @@ bool Invocation::on_progress(const Progress& progress) {
     trace_ += fmt::format("{},{:.6f},{},{},{}\n", progress.iterations, progress.seconds, progress.relaxation,
                           progress.bound, progress.dual);
   }
-  if (seconds() - last_shown_ > 0.1) {
+  if (seconds() - last_shown_ > 0.1 &&
+      progress.seconds > 0.1) {  // A solve that has just begun has nothing to tell.
     const bool branching = progress.stage == Stage::branch;
     const double value =
         std::isnan(progress.objective) && !branching ? progress.relaxation : progress.objective;

@@ -23,7 +23,9 @@ Checkpoint::Checkpoint(const std::string& path) : name_(path) {
   read_header(file.bytes);
 }
 
-Checkpoint::Checkpoint(std::string name, std::string_view bytes) : name_(std::move(name)) { read_header(bytes); }
+Checkpoint::Checkpoint(std::string name, std::string_view bytes) : name_(std::move(name)) {
+  read_header(bytes);
+}
 
 void Checkpoint::read_header(std::string_view bytes) {
   std::uint64_t length = 0;
@@ -42,7 +44,8 @@ void Checkpoint::read_header(std::string_view bytes) {
     for (const auto& [key, entry] : header.get_ref<const nlohmann::json::object_t&>()) {
       if (key == "__metadata__") continue;
       const auto whole = [&](const nlohmann::json& number) {
-        if (!number.is_number_unsigned() || number > INT64_MAX) fail("has a damaged header");
+        if (!number.is_number_unsigned() || number.get<std::uint64_t>() > INT64_MAX)
+          fail("has a damaged header");
         return number.get<Size>();
       };
       const Size begin = whole(entry.at("data_offsets").at(0));

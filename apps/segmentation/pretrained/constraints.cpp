@@ -15,7 +15,9 @@ cv::Mat1f sloped(const cv::Mat1f& odds) {
   cv::Mat1f outward;
   cv::distanceTransform(odds > 0, inward, cv::DIST_L2, 5);
   cv::distanceTransform(odds <= 0, outward, cv::DIST_L2, 5);
-  return odds + kOutlinePull * (cv::min(inward, odds.cols) - cv::min(outward, odds.cols));
+  cv::Mat1f smooth;  // Away from the outline, the network's odds have a grain.
+  cv::GaussianBlur(odds, smooth, {}, 1);
+  return smooth + kOutlinePull * (cv::min(inward, odds.cols) - cv::min(outward, odds.cols));
 }
 
 /// Shifted so that about so many of the allowed pixels are inside.

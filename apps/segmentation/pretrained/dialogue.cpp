@@ -5,8 +5,12 @@
 namespace sdcut::app {
 namespace {
 
-constexpr ChoiceWeights kFirstClick{
-    .expected_iou = 6, .output = {1.5, 0.2, -0.3, -1.3}, .stability = 8, .consensus = 3, .log_area = 2.8};
+constexpr ChoiceWeights kFirstClick{.expected_iou = 5.5,
+                                    .output = {1.8, 1.1, -1.1, -1.6},
+                                    .stability = 9,
+                                    .consensus = 1.5,
+                                    .log_area = 2.4,
+                                    .everything = -10};
 constexpr ChoiceWeights kLaterClick{.expected_iou = 3.1,
                                     .output = {2.5, -0.6, -0.9, -0.9},
                                     .stability = 2.8,
@@ -17,7 +21,8 @@ constexpr ChoiceWeights kBox{
     .output = {-1.2, 2.9, -1.3, -0.4}, .stability = 2.5, .log_area = 3, .box_fill = 7};
 constexpr ChoiceWeights kStrokes{
     .expected_iou = 2.5, .output = {-0.3, 2.2, 0, 0}, .stability = 5, .consensus = 5, .log_area = 1};
-constexpr ChoiceWeights kPrior{.expected_iou = 2, .stability = 2, .likeness = 10};
+constexpr ChoiceWeights kPrior{.expected_iou = 3, .stability = 5, .likeness = 6};
+constexpr ChoiceWeights kOfRightSize{.expected_iou = 3, .stability = 5};
 
 // A hill under a mark: the odds that it reaches; and its deviation in cells, which grows with the mask's
 // extent.
@@ -26,6 +31,7 @@ constexpr double kHillReach = 3;  // In deviations.
 constexpr double kSlip = 2.5;     // In cells. A mark that lies less deep in an error is left to its hill.
 constexpr int kMostCorrections = 8;
 constexpr double kSmallerPart = 0.8;       // Of the whole's area.
+constexpr double kLeastStability = 0.4;    // Of a reading that is offered. Below that it is in tatters.
 constexpr double kLeastPriorPiece = 0.02;  // Of the prior's area. Smaller pieces are specks.
 constexpr double kLeastPriorMatch = 0.6;   // The IoU from which a mask is taken as what a piece meant.
 constexpr std::size_t kMostPriorPieces = 12;
@@ -91,7 +97,8 @@ Turn Dialogue::open_by_click(const Click& click) const {
   const auto offer = [&](Extent extent, double least, double most) {
     const Proposal* best = nullptr;
     for (const Proposal& mask : masks) {
-      if (mask.cells > least && mask.cells < most && (best == nullptr || mask.cells > best->cells))
+      if (mask.stability >= kLeastStability && mask.cells > least && mask.cells < most &&
+          (best == nullptr || mask.cells > best->cells))
         best = &mask;
     }
     if (best != nullptr) turn.readings.emplace_back(extent, *best);
@@ -154,9 +161,11 @@ Turn Dialogue::open_by_prior() const {
       cv::minMaxLoc(distances_from(field, false), nullptr, nullptr, nullptr, &deepest);
       told.push_back({static_cast<int>((deepest.x + 0.5) * photo_.width / numbers.cols),
                       static_cast<int>((deepest.y + 0.5) * photo_.height / numbers.rows)});
-      std::vector<Proposal> masks = propose(*view_, {{told.back()}, field.bounds(), field.odds});
-      for (Proposal& mask : propose(*view_, {.box = field.bounds()})) masks.push_back(std::move(mask));
-      const Proposal best = ranked(std::move(masks), {request_, photo_, {}, &piece}, kPrior)[0];
+      // The network sees the piece's box first. Shown the piece itself, it would copy its faults.
+      const Standard standard{request_, photo_, {}, &piece};
+      const Proposal first = ranked(propose(*view_, {{told.back()}, field.bounds()}), standard, kPrior)[0];
+      const Proposal best =
+          ranked(propose(*view_, {{told.back()}, std::nullopt, first.field.odds}), standard, kPrior)[0];
       if (best.iou(piece) >= kLeastPriorMatch) piece = best;
     }
     expected += piece.expected_iou * -less / area;
@@ -165,13 +174,33 @@ Turn Dialogue::open_by_prior() const {
   return {{all, Proposal::kUnambiguous, expected}, told};
 }
 
+// If the mask is far from the area that is asked for, boxes of that size may find an object that is not.
+Turn Dialogue::heed_area(Turn turn) const {
+  if (!request_.area || turn.mask.cells == 0) return turn;
+  const double area = turn.mask.cells * std::pow(turn.mask.field.cell(), 2);
+  const double wanted =
+      std::clamp(area, request_.area->first * photo_.area(), request_.area->second * photo_.area());
+  if (std::abs(wanted - area) < (1 - kSmallerPart) * area) return turn;
+  const cv::Rect2d bounds = turn.mask.field.bounds();
+  std::vector<Proposal> masks = {turn.mask};
+  for (const double fill : {0.35, 0.5, 0.75}) {
+    const cv::Point2d sides = cv::Point2d(1, 1) * std::sqrt(wanted / fill);
+    const cv::Point2d corner = (bounds.tl() + bounds.br() - sides) / 2;
+    const cv::Rect box(cv::Point(cv::Point2d(std::max(0.0, std::min(corner.x, photo_.width - sides.x)),
+                                             std::max(0.0, std::min(corner.y, photo_.height - sides.y)))),
+                       cv::Size(cv::Point(sides)));
+    for (Proposal& mask : propose(*view_, {turn.told, box})) masks.push_back(std::move(mask));
+  }
+  return {ranked(std::move(masks), {request_, photo_, turn.told}, kOfRightSize)[0], turn.told};
+}
+
 Turn Dialogue::open(const BoxGuess& guess, const Job& job) const {
   Clicks object = on_side(request_.strokes, true);
   if (object.empty()) object = on_side(request_.dots, true);
-  return heed_marks(!request_.prior.empty() ? open_by_prior()
-                    : object.size() > 1     ? open_by_strokes(object, guess)
-                    : request_.box          ? open_by_box()
-                                            : open_by_click(object.empty() ? clicks_.at(0) : object[0]),
+  return heed_marks(heed_area(!request_.prior.empty() ? open_by_prior()
+                              : object.size() > 1     ? open_by_strokes(object, guess)
+                              : request_.box          ? open_by_box()
+                                             : open_by_click(object.empty() ? clicks_.at(0) : object[0])),
                     job);
 }
 

@@ -37,6 +37,7 @@ class Dialogue {
   [[nodiscard]] Turn open_by_strokes(const Clicks& object, const BoxGuess& guess) const;
   [[nodiscard]] Turn open_by_prior() const;
   [[nodiscard]] Turn add_click(const Turn& turn, const Click& click, const Job& job) const;
+  [[nodiscard]] Turn heed_area(Turn turn) const;
   [[nodiscard]] Turn heed_marks(Turn turn, const Job& job) const;
 
   std::shared_ptr<const SamView> view_;

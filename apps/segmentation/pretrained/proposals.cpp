@@ -11,6 +11,9 @@ constexpr double kContradictedClick = -0.5;  // For each, and twice that if the 
 constexpr double kSpiltFromBox = -28;        // The share of it that lies outside.
 constexpr double kWrongArea = -8;            // The logarithm of the factor by which it is out of range.
 
+constexpr double kLeastRival = 0.02;  // Of the largest mask's area. To be smaller still costs no more.
+constexpr double kNearlyAll = 0.9;
+
 /// The share of the samples on the wrong side.
 double contradicted(const OddsField& field, const Clicks& samples) {
   const auto wrong = std::count_if(samples.begin(), samples.end(),
@@ -18,10 +21,14 @@ double contradicted(const OddsField& field, const Clicks& samples) {
   return samples.empty() ? 0 : static_cast<double>(wrong) / static_cast<double>(samples.size());
 }
 
-double own_score(const Proposal& mask, const Standard& standard, const ChoiceWeights& weights) {
+double own_score(const Proposal& mask, double largest, const Standard& standard,
+                 const ChoiceWeights& weights) {
   const Request& request = standard.request;
-  double score = weights.expected_iou * mask.expected_iou + weights.output.at(mask.output) +
-                 weights.stability * mask.stability + weights.log_area * std::log(mask.cells + 4);
+  double score =
+      weights.expected_iou * mask.expected_iou + weights.output.at(mask.output) +
+      weights.stability * mask.stability +
+      weights.log_area * std::log(std::max(mask.cells + 4, kLeastRival * largest)) +
+      (mask.cells > kNearlyAll * static_cast<double>(mask.field.odds.total()) ? weights.everything : 0);
   for (const Clicks* clicks : {&standard.clicks, &request.dots}) {
     for (const Click& click : *clicks)
       score += kContradictedClick * std::clamp(1 - support(mask.field, click) / 3.0, 0.0, 2.0);
@@ -121,10 +128,12 @@ std::vector<Proposal> ranked(std::vector<Proposal> proposals, const Standard& st
   const Clicks background = on_side(standard.request.strokes, false);
   std::vector<std::pair<double, std::size_t>> costs;
   std::vector<double> votes;
+  double largest = 0;
+  for (const Proposal& mask : proposals) largest = std::max(largest, mask.cells);
   for (const Proposal& mask : proposals) {
     const double missed = contradicted(mask.field, object);
     const double covered = contradicted(mask.field, background);
-    costs.emplace_back(-own_score(mask, standard, weights) - kMissedStrokes * std::sqrt(missed) -
+    costs.emplace_back(-own_score(mask, largest, standard, weights) - kMissedStrokes * std::sqrt(missed) -
                            kCoveredStrokes * std::sqrt(covered),
                        costs.size());
     votes.push_back(mask.expected_iou * std::exp(-10 * (missed + covered)) + 1e-9);

@@ -43,9 +43,10 @@ struct ChoiceWeights {
   double stability = 0;
   double consensus = 0;  // Its mean IoU with the other masks that obey the strokes.
   double log_area = 0;
-  double likeness = 0;  // Its IoU with the reference.
-  double undoing = 0;   // What it changes in the reference against the last click's direction.
-  double box_fill = 0;  // The share of the box that its own bounds fill.
+  double everything = 0;  // It covers nearly all of the view.
+  double likeness = 0;    // Its IoU with the reference.
+  double undoing = 0;     // What it changes in the reference against the last click's direction.
+  double box_fill = 0;    // The share of the box that its own bounds fill.
 };
 
 /// What the masks are held against. Contradicting a mark, the box or the area always counts against one.

@@ -10,12 +10,14 @@ constexpr int kLongestFirstSide =
     1100;                             // The first program then has about four pixels to a cell of the odds.
 constexpr float kSureOdds = 8;        // Beyond this, odds count no more.
 constexpr float kObjectBonus = 0.6F;  // Offsets the cost of the outline, which favours a small object.
-constexpr double kUnit = 32;          // Costs are whole multiples of its reciprocal, so the proof is exact.
+constexpr double kUnit = 64;          // Costs are whole multiples of its reciprocal, so the proof is exact.
 // In cells of the odds: how far an outline may move; and what a unit of its length costs where there is no
 // edge, in log odds times that length.
 constexpr double kReach = 1.2, kLengthCost = 0.7;
 constexpr double kLeastTie = 0.05;  // As a share of that cost, at the sharpest edge.
 constexpr int kLaterReach = 2;      // In pixels, once a coarser program has placed the outline.
+// Of a straight and a diagonal neighbour, so that ties add up to a length (Boykov and Kolmogorov, 2003).
+constexpr std::array kLengthShares = {0.414, 0.293};
 constexpr int kFixedOut = -1, kFixedIn = -2;
 
 /// The part of the photo that an object may cover, at one step of the work.
@@ -32,7 +34,9 @@ struct Layer {
 
 cv::Rect part_for(const ObjectEvidence& object, const Image& marks, cv::Size size, int step,
                   bool everywhere) {
-  cv::Rect part = everywhere ? object.allowed : object.field.bounds() & object.allowed;
+  cv::Rect part =
+      everywhere ? object.allowed
+                 : OddsField{object.field.odds + kObjectBonus, object.field.frame}.bounds() & object.allowed;
   if (!marks.pixels.empty()) part |= cv::boundingRect(cv::Mat1b(view(marks) == object.mark));
   const int margin = cvCeil((kReach + 1) * object.field.cell()) + 2 * step;
   const cv::Point corner(std::max(part.x - margin, 0) / step * step,
@@ -128,7 +132,7 @@ class StepProgram {
     for (const Layer& layer : layers_) {
       const double length_cost = length_cost_ * layer.object.field.cell() / step_;
       strongest =
-          std::max(strongest, std::ceil(kUnit * layer.object.weight * (kSureOdds + 4 * length_cost)) + 4);
+          std::max(strongest, std::ceil(kUnit * layer.object.weight * (kSureOdds + 3 * length_cost)) + 8);
       add_layer(layer, length_cost, labeling, claims);
     }
     // Two objects on one pixel cost more than either could lose by giving it up. That cost is
@@ -156,36 +160,37 @@ class StepProgram {
     const cv::Rect cells = layer.cells(step_) - whole_.tl();
     const cv::Mat3b colors = colors_(cells);
     const double unit = kUnit * layer.object.weight;
-    std::vector<Entry> borders;  // With the squared differences of their colours.
-    double differences = 0;
+    std::array<std::vector<Entry>, 2> borders;  // Straight and diagonal, with their squared gradients.
+    double gradients = 0;
     for (int y = 0; y < cells.height; ++y) {
       for (int x = 0; x < cells.width; ++x) {
         const int own = layer.variables(y, x);
-        for (const cv::Point next : {cv::Point(x + 1, y), cv::Point(x, y + 1)}) {
-          if (next.x == cells.width || next.y == cells.height || (own < 0 && layer.variables(next) < 0))
-            continue;
-          const cv::Vec3i change = cv::Vec3i(colors(y, x)) - cv::Vec3i(colors(next));
-          borders.push_back({std::max(own, layer.variables(next)), std::min(own, layer.variables(next)),
-                             1.0 * change.dot(change)});
-          differences += borders.back().value;
-        }
         if (own < 0) continue;
+        for (int around = 0; around < 9; ++around) {
+          const cv::Point next(x + around % 3 - 1, y + around / 3 - 1);
+          if (!cv::Rect({}, cells.size()).contains(next) || layer.variables(next) >= own) continue;
+          const bool diagonal = around % 2 == 0;
+          const cv::Vec3i change = cv::Vec3i(colors(y, x)) - cv::Vec3i(colors(next));
+          borders.at(diagonal ? 1 : 0)
+              .push_back({own, layer.variables(next), change.dot(change) / (diagonal ? 2.0 : 1.0)});
+          gradients += borders.at(diagonal ? 1 : 0).back().value;
+        }
         // No pixel is indifferent, so that the mask is not left to the solver's choice among equals.
-
-        const double odds =
-            std::clamp(layer.odds(y, x) + (length_cost > 0 ? kObjectBonus : 0), -kSureOdds, kSureOdds);
+        const double odds = std::clamp(layer.odds(y, x), -kSureOdds, kSureOdds);
         prefer(labeling, own, odds > 0 ? std::ceil(unit * odds) : std::floor(unit * odds - 1e-9));
         if (layers_.size() > 1)
           claims.emplace_back(std::int64_t{cells.y + y} * whole_.width + cells.x + x, own);
       }
     }
     // An edge is a difference that is large beside the others along this outline (Rother et al., 2004).
-    const double sharpness = static_cast<double>(borders.size()) / (2 * differences + 1);
-    for (const auto& [own, other, difference] : borders) {
-      const double cost =
-          std::round(unit * length_cost * std::lerp(std::exp(-sharpness * difference), 1, kLeastTie));
-      if (other < 0) prefer(labeling, own, other == kFixedIn ? cost : -cost);
-      if (other >= 0 && cost > 0) labeling.ties.push_back({own, other, cost});
+    const double sharpness = static_cast<double>(borders[0].size() + borders[1].size()) / (2 * gradients + 1);
+    for (const int kind : {0, 1}) {
+      for (const auto& [own, other, gradient] : borders.at(kind)) {
+        const double cost = std::round(unit * length_cost * kLengthShares.at(kind) *
+                                       std::lerp(std::exp(-sharpness * gradient), 1, kLeastTie));
+        if (other < 0) prefer(labeling, own, other == kFixedIn ? cost : -cost);
+        if (other >= 0 && cost > 0) labeling.ties.push_back({own, other, cost});
+      }
     }
   }
 
@@ -201,6 +206,7 @@ class StepProgram {
 void begin_step(Layer& layer, const Image& marks, int step, const CutPlan& plan) {
   layer.odds = layer.object.field.sample(layer.part, step);
   layer.given = given_sides(layer, marks, step);
+  layer.odds += kObjectBonus;
   if (plan.pixels) keep_likeliest(layer, *plan.pixels);
   cv::Mat1b doubled;
   if (!layer.inside.empty()) cv::resize(layer.inside, doubled, {}, 2, 2, cv::INTER_NEAREST);

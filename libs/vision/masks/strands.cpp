@@ -11,8 +11,9 @@ namespace sdcut::app {
 namespace {
 
 // As shares of the square root of the photo's area.
-constexpr double kLongestStrand = 0.2;
+constexpr double kLongestStrand = 0.25;
 constexpr double kWidestStrand = 0.012;
+constexpr double kWidestTuft = 0.06;
 constexpr double kDeepestGap = 0.03;  // Between strands, within the mask.
 constexpr int kCoarseSide = 400;      // Of the grid on which the two colours are estimated.
 // In RGB units.
@@ -21,6 +22,8 @@ constexpr float kSensorNoise = 1.5F;
 constexpr float kSignificance = 3.5F;   // Deviations of the background, by which a strand must stand out.
 constexpr float kMostTexture = 0.07F;   // The background's deviation, as a share of the contrast.
 constexpr float kMostOffColor = 0.35F;  // What a blend leaves unexplained, as a share of what it explains.
+constexpr int kFaintest = 25;  // The alpha, out of 255, below which a stray blend is taken for noise.
+constexpr double kMostClutter = 0.004;  // As a share of the pixels around.
 constexpr float kFurry = 0.05F;  // The share of strands beside the outline from which the mask is opened.
 
 /// Weighted means, with each gap filled from ever coarser levels (pull-push; Gortler et al., 1996).
@@ -82,12 +85,12 @@ struct Sides {
       cv::resize(object, front, size);
       for (std::size_t k = 0; k < weights.total(); ++k) {
         const cv::Vec3f span = front[0][k] - guess[0][k];
-        const float blend = std::max(0.0F, (plain[0][k] - guess[0][k]).dot(span) / (span.dot(span) + 1));
+        const float blend = std::max(0.0F, (colors[0][k] - guess[0][k]).dot(span) / (span.dot(span) + 1));
         weights[0][k] = outward[0][k] > 0 ? std::min(1.0F, outward[0][k] / static_cast<float>(kDeepestGap)) /
                                                 (1 + std::pow(blend / 0.04F, 4.0F))
                                           : 0;
       }
-      background = filled(plain, weights);
+      background = filled(colors, weights);
     }
     // The roughness is the typical departure from the median, in which sparse strands do not count.
     cv::Mat3b change;
@@ -95,6 +98,9 @@ struct Sides {
     cv::Mat1b largest;
     cv::reduce(change.reshape(1, size.area()), largest, 1, cv::REDUCE_MAX);
     cv::medianBlur(largest.reshape(1, size.height).clone(), largest, 4 * width + 1);
+    // Dense hair is rough too. But beside it the background shows, which beside a true texture it does not.
+    largest.setTo(UINT8_MAX, mask);
+    cv::erode(largest, largest, disc(cvCeil(kWidestTuft * extent * scale)));
     cv::Mat1f typical;
     largest.convertTo(typical, CV_32F, 1.5);
     roughness = filled(typical, weights);
@@ -144,7 +150,9 @@ Blends find_blends(const cv::Mat3b& photo, const Sides& sides) {
         const cv::Vec3f offset = cv::Vec3f(photo(y, x)) - back;
         const float along = offset.dot(span) / contrast;
         const float astray = std::sqrt(std::max(offset.dot(offset) - along * along, 0.0F));
-        if (astray > kSignificance * noise + kMostOffColor * along) continue;
+        if (along < -kSignificance * noise ||
+            astray > kSignificance * noise + kMostOffColor * std::max(along, 0.0F))
+          continue;
         blends.known(y, x) = 255;
         if (along > kSignificance * noise)
           blends.alpha(y, x) = cv::saturate_cast<std::uint8_t>(255 * along / contrast);
@@ -154,23 +162,48 @@ Blends find_blends(const cv::Mat3b& photo, const Sides& sides) {
   return blends;
 }
 
-/// The blends outside the mask that are thin, and joined to it. A shadow or another object is broad.
-cv::Mat1b find_strands(const cv::Mat1b& alpha, const cv::Mat1b& inside, double extent) {
-  const int radius = std::max(2, cvRound(kWidestStrand * extent / 2));
-  cv::Mat1b broad;
-  cv::morphologyEx(cv::Mat1b(alpha & ~inside), broad, cv::MORPH_OPEN,
-                   cv::Mat1b(2 * radius + 1, 2 * radius + 1, 1));
-  cv::dilate(broad, broad, cv::Mat1b(radius | 1, radius | 1, 1));
-  const cv::Mat1b thin = (alpha / 2 > broad) & ~inside;
+/// The pixels that lead back to the mask, across gaps of a pixel or two.
+cv::Mat1b joined_to(const cv::Mat1b& inside, const cv::Mat1b& pixels, double extent) {
   cv::Mat1b bridged;
-  cv::dilate(thin | inside, bridged, disc(1 + radius / 4));
+  cv::dilate(pixels | inside, bridged, disc(cvCeil(kWidestStrand * extent / 8)));
   cv::Mat1i pieces;
   std::vector<bool> joined(cv::connectedComponents(bridged, pieces));
   for (std::size_t k = 0; k < pieces.total(); ++k)
     joined[pieces[0][k]] = joined[pieces[0][k]] || inside[0][k] != 0;
-  cv::Mat1b strands = thin.clone();
-  for (std::size_t k = 0; k < pieces.total(); ++k) strands[0][k] = joined[pieces[0][k]] ? strands[0][k] : 0;
-  return strands;
+  cv::Mat1b kept = pixels.clone();
+  for (std::size_t k = 0; k < pieces.total(); ++k) kept[0][k] = joined[pieces[0][k]] ? kept[0][k] : 0;
+  return kept;
+}
+
+/// The share of the set pixels around each, out of 255.
+cv::Mat1b share_around(const cv::Mat1b& pixels, double radius) {
+  cv::Mat1b share;
+  cv::blur(pixels, share, {2 * cvCeil(radius) + 1, 2 * cvCeil(radius) + 1});
+  return share;
+}
+
+struct Strands {
+  cv::Mat1b pixels;
+  cv::Mat1b plain;  // Where there is nothing but strands and bare background outside the mask.
+};
+
+/// Twigs, cables and ripples are thin blends too. But they come with pixels that are no blend, or are broad,
+/// or do not lead to the object, or go on beyond any hair. Near such clutter nothing is taken for a strand.
+Strands find_strands(const Blends& blends, const cv::Mat1b& inside, const Sides& sides, double extent) {
+  const int radius = std::max(2, cvRound(kWidestStrand * extent));
+  const cv::Mat1b blended = (blends.alpha > 0) & ~inside;
+  cv::Mat1b broad;
+  cv::morphologyEx(blended, broad, cv::MORPH_OPEN, cv::Mat1b(2 * radius + 1, 2 * radius + 1, 1));
+  const cv::Mat1b thin = joined_to(inside, blended & ~broad, extent);
+  cv::Mat1b searched;
+  cv::Mat1b remote;
+  cv::resize((sides.outward > kWidestStrand) & (sides.outward < kLongestStrand), searched, inside.size(), 0,
+             0, cv::INTER_NEAREST);
+  cv::resize(sides.outward > kLongestStrand - kDeepestGap, remote, inside.size(), 0, 0, cv::INTER_NEAREST);
+  const cv::Mat1b marked = blends.alpha > kFaintest;
+  const cv::Mat1b clutter = searched & (~blends.known | broad | (marked & (~thin | remote)));
+  const cv::Mat1b plain = share_around(clutter, 2 * kWidestTuft * extent) < 255 * kMostClutter;
+  return {joined_to(inside, thin & plain, extent), plain};
 }
 
 }  // namespace
@@ -190,21 +223,20 @@ Image add_strands(const Image& photo, const Image& mask, Image cutout) {
 
   const Sides sides(colors, inside, extent);
   const Blends blends = find_blends(colors, sides);
-  const cv::Mat1b strands = find_strands(blends.alpha, inside, extent);
+  const Strands strands = find_strands(blends, inside, sides, extent);
   // Where strands are many, the mask itself is a guess, and so every blend near them counts.
-  cv::Mat1b density;
-  const int reach = 2 * cvCeil(kDeepestGap * extent) + 1;
-  cv::blur(strands, density, {2 * reach + 1, 2 * reach + 1});
+  const cv::Mat1b density = share_around(strands.pixels, 2 * kDeepestGap * extent);
   cv::Mat4b out = view(cutout)(window);
   for_ranges(out.rows, 32, [&](Index begin, Index end) {
     for (auto y = static_cast<int>(begin); y < end; ++y) {
       for (int x = 0; x < out.cols; ++x) {
         const float furry = std::clamp(static_cast<float>(density(y, x)) / (255 * kFurry) - 0.5F, 0.0F, 1.0F);
-        if (blends.known(y, x) == 0 || (strands(y, x) == 0 && furry == 0)) continue;
+        if (blends.known(y, x) == 0 || strands.plain(y, x) == 0 || (strands.pixels(y, x) == 0 && furry == 0))
+          continue;
         const auto before = static_cast<float>(out(y, x)[3]);
         const auto blend = static_cast<float>(blends.alpha(y, x));
         const float depth = at(sides.inward, out.size(), x, y) / static_cast<float>(kDeepestGap);
-        const float trust = strands(y, x) != 0 ? 1 : furry * std::max(0.0F, 1 - depth * depth);
+        const float trust = strands.pixels(y, x) != 0 ? 1 : furry * std::max(0.0F, 1 - depth * depth);
         const float alpha = std::lerp(before, blend, trust) / 255;
         const cv::Vec3f front = at(sides.object, out.size(), x, y);
         const cv::Vec3f rest =
