@@ -1,5 +1,4 @@
 """The pretrained model: its masks beside those of SAM alone, and its speed beside PyTorch's. Needs the package in build/python."""
-import json
 import os
 import sys
 import time
@@ -57,7 +56,8 @@ def objects(bench: Bench) -> None:
     table(f"{len(rows['fast'])} objects", "model|IoU from one click|clicks to 0.90|IoU from a box",
           [(model, *np.mean(own, 0)) for model, own in rows.items()])
     found, confidence, _ = np.array(steps).T
-    print(f"\nThe confidence is {np.abs(found - confidence).mean():.2f} from the IoU, with correlation {np.corrcoef(found, confidence)[0, 1]:.2f}.")
+    error, correlation = np.abs(found - confidence).mean(), np.corrcoef(found, confidence)[0, 1]
+    print(f"\nThe confidence is {error:.2f} from the IoU, with correlation {correlation:.2f}.")
 
 
 def strokes(bench: Bench) -> None:
@@ -70,7 +70,8 @@ def strokes(bench: Bench) -> None:
 def timed_by_us(bench: Bench, photo: Path, scribbles: Path, truth: Array) -> dict[str, Any]:
     click = "--click={},{}".format(*next_click(np.zeros(truth.shape, bool), truth))
     runs = [bench.sdcut("segment", photo, marks, "--model", "pretrained", repeats=3) for marks in (click, scribbles)]
-    further = json.loads(bench.run(sys.executable, __file__, "--further-clicks", photo, photo.parent.parent / "truth" / f"{photo.stem}.png").text)
+    # In a process of its own, which reads the limits on the processor anew.
+    further = bench.run(sys.executable, __file__, "--further-clicks", photo, photo.parent.parent / "truth" / f"{photo.stem}.png").report
     return {"click": runs[0].seconds, "strokes": runs[1].seconds, "MB": max(run.megabytes for run in runs), "further": further}
 
 
@@ -104,7 +105,8 @@ def speed(bench: Bench) -> None:
 def large(bench: Bench) -> None:
     Image.open(ROOT / "datasets/segment/coffee.jpg").resize((4242, 2828), Image.BICUBIC).save(bench.scratch / "large.jpg", quality=92)
     runs = {name: bench.sdcut("segment", "large.jpg", *words, "--model", "pretrained") for name, words in (
-        ("a box around the cup and saucer", ["--box=500,70,3460,2800"]), ("a click on the spoon, with a closer look", ["--click=2550,2020"]))}
+        ("a box around the cup and saucer", ["--box=500,70,3460,2800"]),
+        ("a click on the spoon, with a closer look", ["--click=2550,2020"]))}
     table("12 megapixels", "marks|s|MB", [(name, run.seconds, round(run.megabytes)) for name, run in runs.items()])
 
 

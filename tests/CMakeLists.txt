@@ -35,7 +35,7 @@ if(SDCUT_SANITIZE)
   target_compile_options(pool_races PRIVATE -fsanitize=thread -O1 -g1)
   target_link_libraries(pool_races PRIVATE GTest::gtest_main -fsanitize=thread)
   sdcut_show_headers(pool_races PRIVATE core/numeric core/system)
-  # GCC's ThreadSanitizer cannot start under the wider address randomisation of newer kernels.
+  # An older ThreadSanitizer cannot start under the wider address randomisation of newer kernels.
   add_test(NAME pool_races COMMAND setarch -R $<TARGET_FILE:pool_races>)
   set_tests_properties(pool_races PROPERTIES LABELS races TIMEOUT ${time_limit})
 endif()

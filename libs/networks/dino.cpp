@@ -20,7 +20,8 @@ Linear scaled(const Checkpoint& file, const std::string& name, Size inputs, cons
   Tensor bias = file.row(name + ".bias", {Dino::kWidth});
   for (Size out = 0; out < Dino::kWidth; ++out) {
     bias.data[out] *= gain.data[out];
-    std::transform(stored[out], stored[out] + inputs, weights[out], [own = gain.data[out]](float value) { return own * value; });
+    std::transform(stored[out], stored[out] + inputs, weights[out],
+                   [own = gain.data[out]](float value) { return own * value; });
   }
   return {weights, std::move(bias)};
 }
@@ -30,7 +31,8 @@ Linear joint_qkv(const Checkpoint& file, const std::string& name) {
   Tensor bias(1, 3 * Dino::kWidth);
   Size first = 0;
   for (const char* part : {".query", ".key", ".value"}) {
-    copy(file.matrix(name + part + ".weight", {Dino::kWidth, Dino::kWidth}), weights.some_rows(first, Dino::kWidth));
+    copy(file.matrix(name + part + ".weight", {Dino::kWidth, Dino::kWidth}),
+         weights.some_rows(first, Dino::kWidth));
     copy(file.row(name + part + ".bias", {Dino::kWidth}), bias.some_columns(first, Dino::kWidth));
     first += Dino::kWidth;
   }
@@ -43,7 +45,9 @@ Dino::Dino(const Checkpoint& file)
     : name_(file.name()),
       stem_(convolution(file, "embeddings.patch_embeddings.projection", kWidth, 3, kPatch)),
       class_token_(file.row("embeddings.cls_token", {1, 1, kWidth})),
-      positions_(clone(file.matrix("embeddings.position_embeddings", {1, 1 + kTrainedGrid * kTrainedGrid, kWidth}).reshaped(kWidth))),
+      positions_(
+          clone(file.matrix("embeddings.position_embeddings", {1, 1 + kTrainedGrid * kTrainedGrid, kWidth})
+                    .reshaped(kWidth))),
       last_norm_(file, "layernorm", kWidth) {
   add(positions_.some_rows(0, 1), class_token_);
   detail::parallel_for(std::ssize(blocks_), [&](Size k) {
@@ -68,14 +72,16 @@ Tensor Dino::embed(const Pixels& image) const {
     for (Size patch = first; patch < first + count; ++patch) {
       for (const auto& [y, vertical] : cubic_taps(patch / across, kTrainedGrid, down))
         for (const auto& [x, horizontal] : cubic_taps(patch % across, kTrainedGrid, across))
-          row_kernels().add_scaled(positions_.some_rows(1 + y * kTrainedGrid + x, 1), vertical * horizontal, tokens.some_rows(1 + patch, 1));
+          row_kernels().add_scaled(positions_.some_rows(1 + y * kTrainedGrid + x, 1), vertical * horizontal,
+                                   tokens.some_rows(1 + patch, 1));
     }
   });
   return tokens;
 }
 
 Tensor Dino::encode(const Pixels& image, const std::function<void()>& check) const {
-  if (image.width < kPatch || image.height < kPatch || image.width % kPatch != 0 || image.height % kPatch != 0)
+  if (image.width < kPatch || image.height < kPatch || image.width % kPatch != 0 ||
+      image.height % kPatch != 0)
     throw std::invalid_argument("DINOv2 takes whole patches of 14 x 14 pixels");
   Tensor tokens = embed(image);
   const Tensor qkv(tokens.rows, 3 * kWidth);
@@ -84,10 +90,13 @@ Tensor Dino::encode(const Pixels& image, const std::function<void()>& check) con
     for_tiles(tokens.rows, [&](Size first, Size count) {
       block.to_qkv(block.first_norm(tokens.some_rows(first, count)), qkv.some_rows(first, count));
     });
-    block.finish(attend(qkv.some_columns(0, kWidth), qkv.some_columns(kWidth, kWidth), qkv.some_columns(2 * kWidth, kWidth), kDinoHeads), tokens);
+    block.finish(attend(qkv.some_columns(0, kWidth), qkv.some_columns(kWidth, kWidth),
+                        qkv.some_columns(2 * kWidth, kWidth), kDinoHeads),
+                 tokens);
   }
   last_norm_.in_place(tokens);
-  if (!std::all_of(tokens.data, tokens.data + tokens.rows * kWidth, [](float value) { return std::isfinite(value); }))
+  if (!std::all_of(tokens.data, tokens.data + tokens.rows * kWidth,
+                   [](float value) { return std::isfinite(value); }))
     throw std::invalid_argument(name_ + ": its weights give values that are not finite");
   return tokens;
 }

@@ -1,4 +1,5 @@
-// DINOv2 small (Oquab et al., 2024): a vision transformer whose patch tokens are alike where things are alike.
+// DINOv2 small (Oquab et al., 2024): a vision transformer whose patch tokens are alike where things are
+// alike.
 #pragma once
 
 #include "networks/layers.hpp"
@@ -16,7 +17,8 @@ class Dino {
   /// The class token, then a token for each patch, row by row. The image's sides are multiples of a patch.
   /// `check` is called between steps, and may throw to end the work. Throws std::invalid_argument, with the
   /// file's name, if the weights give values that are not finite.
-  [[nodiscard]] Tensor encode(const Pixels& image, const std::function<void()>& check = [] {}) const;
+  [[nodiscard]] Tensor encode(
+      const Pixels& image, const std::function<void()>& check = [] {}) const;
 
  private:
   [[nodiscard]] Tensor embed(const Pixels& image) const;

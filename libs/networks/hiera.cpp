@@ -26,7 +26,8 @@ Grid pooled(View tokens, Size width) {
       const float* upper = tokens[corner];
       const float* lower = tokens[corner + width];
       for (Size k = 0; k < tokens.columns; ++k)
-        result.tokens[cell][k] = std::max(std::max(upper[k], upper[tokens.stride + k]), std::max(lower[k], lower[tokens.stride + k]));
+        result.tokens[cell][k] = std::max(std::max(upper[k], upper[tokens.stride + k]),
+                                          std::max(lower[k], lower[tokens.stride + k]));
     }
   });
   return result;
@@ -44,10 +45,12 @@ struct Window {
   }
 
   void gather(View grid, View own) const {
-    for (Size y = 0; y < down; ++y) copy(grid.some_rows(first + y * width, across), own.some_rows(y * across, across));
+    for (Size y = 0; y < down; ++y)
+      copy(grid.some_rows(first + y * width, across), own.some_rows(y * across, across));
   }
   void scatter(View own, View grid) const {
-    for (Size y = 0; y < down; ++y) copy(own.some_rows(y * across, across), grid.some_rows(first + y * width, across));
+    for (Size y = 0; y < down; ++y)
+      copy(own.some_rows(y * across, across), grid.some_rows(first + y * width, across));
   }
 
   Size width, first, across, down;
@@ -59,15 +62,19 @@ Hiera::Hiera(const Checkpoint& file, const std::string& name)
     : stem_(convolution(file, name + ".patch_embed.projection", kWidths[0], 3, kStemKernel)),
       background_positions_(zeros(kBackgroundSide * kFirstGrid, kWidths[0])),
       window_positions_(kFirstWindow * kFirstWindow, kWidths[0]) {
-  const float* background = file.matrix(name + ".pos_embed", {1, kWidths[0], kBackgroundSide, kBackgroundSide}).data;
+  const float* background =
+      file.matrix(name + ".pos_embed", {1, kWidths[0], kBackgroundSide, kBackgroundSide}).data;
   for (Size row = 0; row < background_positions_.rows; ++row) {
     for (const auto& [x, weight] : cubic_taps(row % kFirstGrid, kBackgroundSide, kFirstGrid))
       for (Size c = 0; c < kWidths[0]; ++c)
-        background_positions_[row][c] += weight * background[(c * kBackgroundSide + row / kFirstGrid) * kBackgroundSide + x];
+        background_positions_[row][c] +=
+            weight * background[(c * kBackgroundSide + row / kFirstGrid) * kBackgroundSide + x];
   }
-  const float* window = file.matrix(name + ".pos_embed_window", {1, kWidths[0], kFirstWindow, kFirstWindow}).data;
+  const float* window =
+      file.matrix(name + ".pos_embed_window", {1, kWidths[0], kFirstWindow, kFirstWindow}).data;
   for (Size row = 0; row < window_positions_.rows; ++row)
-    for (Size c = 0; c < kWidths[0]; ++c) window_positions_[row][c] = window[c * window_positions_.rows + row];
+    for (Size c = 0; c < kWidths[0]; ++c)
+      window_positions_[row][c] = window[c * window_positions_.rows + row];
 
   const auto load = [&](Size turn) {
     const Size k = std::ssize(blocks_) - 1 - turn;  // The largest first.
@@ -87,7 +94,8 @@ Hiera::Hiera(const Checkpoint& file, const std::string& name)
   detail::parallel_for(std::ssize(blocks_), load, detail::Pieces::uneven);
 }
 
-Tensor Hiera::Block::attend_in_windows(View queries, Size query_width, View keys_and_values, Size width) const {
+Tensor Hiera::Block::attend_in_windows(View queries, Size query_width, View keys_and_values,
+                                       Size width) const {
   const Size channels = queries.columns;
   Tensor attended(queries.rows, channels);
   const Size count = (width + window - 1) / window;
@@ -101,7 +109,9 @@ Tensor Hiera::Block::attend_in_windows(View queries, Size query_width, View keys
     // The grid is padded with zeros to whole windows, and those are attended to like any token.
     const Size real = seen.across * seen.down;
     copy(to_qkv.bias().some_columns(channels, 2 * channels), own.some_rows(real, own.rows - real));
-    asking.scatter(attend(own_queries, own.some_columns(0, channels), own.some_columns(channels, channels), heads), attended);
+    asking.scatter(
+        attend(own_queries, own.some_columns(0, channels), own.some_columns(channels, channels), heads),
+        attended);
   };
   detail::parallel_for(count * count, one_window);
   return attended;
@@ -121,32 +131,38 @@ Grid Hiera::Block::operator()(Grid grid) const {
   const Grid fewer = shortcut ? pooled(qkv.some_columns(0, channels), width) : Grid();
   const View queries = shortcut ? View(fewer.tokens) : qkv.some_columns(0, channels);
   finish(window > 0 ? attend_in_windows(queries, grid.width, qkv.some_columns(channels, 2 * channels), width)
-                    : attend(queries, qkv.some_columns(channels, channels), qkv.some_columns(2 * channels, channels), heads),
+                    : attend(queries, qkv.some_columns(channels, channels),
+                             qkv.some_columns(2 * channels, channels), heads),
          grid.tokens);
   return grid;
 }
 
 Grid Hiera::embed(const Pixels& image, Size left, Size top) const {
   constexpr Size kSeen = (kPartSide - 1) * kStemStep + kStemKernel;
-  const Tensor colors = image.standardized(left * kStemStep - kStemKernel / 2, top * kStemStep - kStemKernel / 2, kSeen, kSeen);
+  const Tensor colors =
+      image.standardized(left * kStemStep - kStemKernel / 2, top * kStemStep - kStemKernel / 2, kSeen, kSeen);
   Grid grid{stem_(patches(colors, 3, kStemKernel, kStemStep)), kPartSide};
   for (Size y = 0; y < kPartSide; ++y) {
     const View line = grid.tokens.some_rows(y * kPartSide, kPartSide);
     for (const auto& [row, weight] : cubic_taps(top + y, kBackgroundSide, kFirstGrid))
-      row_kernels().add_scaled(background_positions_.some_rows(row * kFirstGrid + left, kPartSide), weight, line);
+      row_kernels().add_scaled(background_positions_.some_rows(row * kFirstGrid + left, kPartSide), weight,
+                               line);
     for (Size x = 0; x < kPartSide; x += kFirstWindow)
-      add(window_positions_.some_rows(y % kFirstWindow * kFirstWindow, kFirstWindow), line.some_rows(x, kFirstWindow));
+      add(window_positions_.some_rows(y % kFirstWindow * kFirstWindow, kFirstWindow),
+          line.some_rows(x, kFirstWindow));
   }
   return grid;
 }
 
-void Hiera::operator()(const Pixels& image, const Listener& listener, const std::function<void()>& check) const {
+void Hiera::operator()(const Pixels& image, const Listener& listener,
+                       const std::function<void()>& check) const {
   const auto run = [&](Size begin, Size end, Grid grid, Size left, Size top) {
     for (Size k = begin; k < end; ++k) {
       check();
       grid = blocks_.at(k)(std::move(grid));
       const Size stage = kStages.at(k);
-      if (k + 1 == std::ssize(blocks_) || kStages.at(k + 1) != stage) listener(stage, grid, left >> stage, top >> stage);
+      if (k + 1 == std::ssize(blocks_) || kStages.at(k + 1) != stage)
+        listener(stage, grid, left >> stage, top >> stage);
     }
     return grid;
   };

@@ -24,11 +24,12 @@ class Hiera {
  private:
   struct Block : TransformerBlock {
     Size heads = 0;
-    Size window = 0;                 // The side of the squares within which tokens attend; 0 for the whole grid.
+    Size window = 0;  // The side of the squares within which tokens attend; 0 for the whole grid.
     std::optional<Linear> shortcut;  // Of the first block of a stage, which halves the grid.
 
     [[nodiscard]] Grid operator()(Grid grid) const;
-    [[nodiscard]] Tensor attend_in_windows(View queries, Size query_width, View keys_and_values, Size width) const;
+    [[nodiscard]] Tensor attend_in_windows(View queries, Size query_width, View keys_and_values,
+                                           Size width) const;
   };
 
   [[nodiscard]] Grid embed(const Pixels& image, Size left, Size top) const;

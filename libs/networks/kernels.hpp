@@ -8,7 +8,8 @@
 
 namespace sdcut::networks {
 
-/// A softmax that sees its keys a block at a time (Milakov and Gimelshein, 2018). It has a row for each query.
+/// A softmax that sees its keys a block at a time (Milakov and Gimelshein, 2018). It has a row for each
+/// query.
 struct RunningSoftmax {
   float* peaks;  // The highest score so far.
   float* sums;   // Of the weights so far, relative to that peak,

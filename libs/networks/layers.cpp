@@ -64,7 +64,8 @@ void LayerNorm::in_place(View values) const {
 }
 
 void gelu(View values) {
-  row_kernels().gelu(values.stride == values.columns ? values.reshaped(values.rows * values.columns) : values);
+  row_kernels().gelu(values.stride == values.columns ? values.reshaped(values.rows * values.columns)
+                                                     : values);
 }
 
 void relu(View values) {
@@ -107,7 +108,8 @@ void TransformerBlock::finish(View attended, View tokens) const {
 
 std::array<std::pair<Size, float>, 4> cubic_taps(Size index, Size from, Size to) {
   constexpr double kA = -0.75;
-  const double place = (static_cast<double>(index) + 0.5) * static_cast<double>(from) / static_cast<double>(to) - 0.5;
+  const double place =
+      (static_cast<double>(index) + 0.5) * static_cast<double>(from) / static_cast<double>(to) - 0.5;
   std::array<std::pair<Size, float>, 4> taps;
   for (Size k = 0; k < 4; ++k) {
     const Size sample = static_cast<Size>(std::floor(place)) - 1 + k;
@@ -125,7 +127,8 @@ Tensor Pixels::standardized(Size left, Size top, Size across, Size down) const {
   for (Size y = std::max<Size>(top, 0); y < std::min(top + down, height); ++y) {
     for (Size x = std::max<Size>(left, 0); x < std::min(left + across, width); ++x) {
       for (Size c = 0; c < 3; ++c)
-        colors[y - top][3 * (x - left) + c] = (static_cast<float>(data[3 * (y * width + x) + c]) - kMeans[c]) * kScales[c];
+        colors[y - top][3 * (x - left) + c] =
+            (static_cast<float>(data[3 * (y * width + x) + c]) - kMeans[c]) * kScales[c];
     }
   }
   return colors;
@@ -138,16 +141,19 @@ Tensor patches(View image, Size channels, Size kernel, Size step) {
   Tensor rows(across * down, kernel * run);
   for (Size y = 0; y < down; ++y) {
     for (Size x = 0; x < across; ++x)
-      copy(image.some_rows(y * step, kernel).some_columns(x * step * channels, run), {rows[y * across + x], kernel, run});
+      copy(image.some_rows(y * step, kernel).some_columns(x * step * channels, run),
+           {rows[y * across + x], kernel, run});
   }
   return rows;
 }
 
-Linear convolution(const Checkpoint& file, const std::string& name, Size outputs, Size channels, Size kernel) {
+Linear convolution(const Checkpoint& file, const std::string& name, Size outputs, Size channels,
+                   Size kernel) {
   const View stored = file.matrix(name + ".weight", {outputs, channels, kernel, kernel});
   const Tensor weights(outputs, stored.columns);
   for (Size out = 0; out < outputs; ++out)
-    for (Size k = 0; k < stored.columns; ++k) weights[out][k] = stored[out][k % channels * kernel * kernel + k / channels];
+    for (Size k = 0; k < stored.columns; ++k)
+      weights[out][k] = stored[out][k % channels * kernel * kernel + k / channels];
   return {weights, file.row(name + ".bias", {outputs})};
 }
 

@@ -40,7 +40,9 @@ class LayerNorm {
  public:
   LayerNorm() = default;
   LayerNorm(const Checkpoint& file, const std::string& name, Size width, float epsilon = 1e-6F)
-      : gain_(file.row(name + ".weight", {width})), offset_(file.row(name + ".bias", {width})), epsilon_(epsilon) {}
+      : gain_(file.row(name + ".weight", {width})),
+        offset_(file.row(name + ".bias", {width})),
+        epsilon_(epsilon) {}
 
   [[nodiscard]] Tensor operator()(View in) const;
   void in_place(View values) const;
@@ -53,8 +55,8 @@ class LayerNorm {
 void gelu(View values);
 void relu(View values);
 
-/// softmax(Q K' / sqrt(d)) V for each head, whose d columns lie side by side (Vaswani et al., 2017). The scores
-/// are formed a block at a time, as in FlashAttention (Dao et al., 2022). It runs in parallel.
+/// softmax(Q K' / sqrt(d)) V for each head, whose d columns lie side by side (Vaswani et al., 2017). The
+/// scores are formed a block at a time, as in FlashAttention (Dao et al., 2022). It runs in parallel.
 Tensor attend(View queries, View keys, View values, Size heads);
 
 /// The layers of a pre-norm transformer block (Dosovitskiy et al., 2021), around its attention.

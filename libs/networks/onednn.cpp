@@ -27,10 +27,10 @@ const detail::SharedLibrary& library() {
 }
 
 /// Each use looks its function up once.
-#define SDCUT_DNNL(name)                                                \
-  [] {                                                                  \
-    static auto* const function = SDCUT_FIND(library(), dnnl_##name);   \
-    return function;                                                    \
+#define SDCUT_DNNL(name)                                              \
+  [] {                                                                \
+    static auto* const function = SDCUT_FIND(library(), dnnl_##name); \
+    return function;                                                  \
   }()
 
 void check(dnnl_status_t status) {
@@ -88,7 +88,7 @@ Layout layout_of(Size rows, Size columns, dnnl_data_type_t type, Size row_step =
 /// A primitive, with the role and the layout of each of its arguments. The last is its scratch space.
 struct Operation {
   dnnl_primitive_t primitive = nullptr;
-  std::vector<std::pair<int, Layout>> arguments;
+  std::vector<std::pair<int, Layout> > arguments;
   std::size_t scratch_bytes = 0;
   std::size_t result_bytes = 0;
 };
@@ -146,7 +146,7 @@ class Handles {
  private:
   dnnl_engine_t engine_;
   dnnl_stream_t stream_ = nullptr;
-  std::map<const Operation*, std::vector<dnnl_exec_arg_t>> arguments_;
+  std::map<const Operation*, std::vector<dnnl_exec_arg_t> > arguments_;
 };
 
 class OneDnn : public Multiplier {
@@ -177,7 +177,8 @@ class OneDnn : public Multiplier {
 
   [[nodiscard]] bool in_bfloat16() const override { return type_ == dnnl_bf16; }
 
-  [[nodiscard]] Buffer pack(float* matrix, Size depth, Size width, Size depth_step, Size width_step) const override {
+  [[nodiscard]] Buffer pack(float* matrix, Size depth, Size width, Size depth_step,
+                            Size width_step) const override {
     const NoOpenMp serial;
     const Operation& reorder = reorders_.get({depth, width, depth_step, width_step}, [&] {
       const Layout from = layout_of(depth, width, dnnl_f32, depth_step, width_step);
@@ -191,19 +192,24 @@ class OneDnn : public Multiplier {
     return packed;
   }
 
-  void multiply(View left, const Buffer& packed, const float* bias, View out, Writing writing) const override {
+  void multiply(View left, const Buffer& packed, const float* bias, View out,
+                Writing writing) const override {
     const NoOpenMp serial;
     const auto [rows, depth, width] = std::array{left.rows, left.columns, out.columns};
-    const Operation& product = products_.get({rows, depth, width, bias != nullptr, static_cast<Size>(writing)}, [&] {
-      std::vector<std::pair<int, Layout>> arguments = {{DNNL_ARG_SRC, layout_of(rows, depth, type_, depth)},
-                                                       {DNNL_ARG_WEIGHTS, packed_layout(depth, width)},
-                                                       {DNNL_ARG_DST, layout_of(rows, width, dnnl_f32, width)}};
-      if (bias != nullptr) arguments.emplace_back(DNNL_ARG_BIAS, layout_of(1, width, dnnl_f32, width));
-      return operation_of(plan_product(arguments[0].second, arguments[1].second,
-                                       bias != nullptr ? arguments[3].second : nullptr, arguments[2].second, writing),
-                          arguments);
-    });
-    if (!in_bfloat16() && left.stride == depth) return run(product, {left.data, packed.get(), out.data, bias});
+    const Operation& product =
+        products_.get({rows, depth, width, bias != nullptr, static_cast<Size>(writing)}, [&] {
+          std::vector<std::pair<int, Layout> > arguments = {
+              {DNNL_ARG_SRC, layout_of(rows, depth, type_, depth)},
+              {DNNL_ARG_WEIGHTS, packed_layout(depth, width)},
+              {DNNL_ARG_DST, layout_of(rows, width, dnnl_f32, width)}};
+          if (bias != nullptr) arguments.emplace_back(DNNL_ARG_BIAS, layout_of(1, width, dnnl_f32, width));
+          return operation_of(
+              plan_product(arguments[0].second, arguments[1].second,
+                           bias != nullptr ? arguments[3].second : nullptr, arguments[2].second, writing),
+              arguments);
+        });
+    if (!in_bfloat16() && left.stride == depth)
+      return run(product, {left.data, packed.get(), out.data, bias});
     const Buffer operand((in_bfloat16() ? 2 : 4) * rows * depth);
     if (in_bfloat16()) {
       row_kernels().to_bfloat16(left, static_cast<std::uint16_t*>(operand.get()));
@@ -239,7 +245,8 @@ class OneDnn : public Multiplier {
     });
   }
 
-  static Operation operation_of(const_dnnl_primitive_desc_t plan, std::vector<std::pair<int, Layout>> arguments) {
+  static Operation operation_of(const_dnnl_primitive_desc_t plan,
+                                std::vector<std::pair<int, Layout> > arguments) {
     const Layout scratch = SDCUT_DNNL(primitive_desc_query_md)(plan, dnnl_query_scratchpad_md, 0);
     const Layout result = SDCUT_DNNL(primitive_desc_query_md)(plan, dnnl_query_dst_md, 0);
     arguments.emplace_back(DNNL_ARG_SCRATCHPAD, scratch);

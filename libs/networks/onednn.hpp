@@ -11,8 +11,10 @@ class Multiplier {
   virtual ~Multiplier() = default;
 
   [[nodiscard]] virtual bool in_bfloat16() const = 0;
-  [[nodiscard]] virtual Buffer pack(float* matrix, Size depth, Size width, Size depth_step, Size width_step) const = 0;
-  virtual void multiply(View left, const Buffer& packed, const float* bias, View out, Writing writing) const = 0;
+  [[nodiscard]] virtual Buffer pack(float* matrix, Size depth, Size width, Size depth_step,
+                                    Size width_step) const = 0;
+  virtual void multiply(View left, const Buffer& packed, const float* bias, View out,
+                        Writing writing) const = 0;
 };
 
 /// Null if this build or this machine has no oneDNN.

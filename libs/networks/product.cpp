@@ -23,8 +23,8 @@ Factor::Factor(View matrix, Transposed transposed)
 void Factor::multiply(View left, const float* bias, View out, Writing writing) const {
   if (const Multiplier* library = onednn()) return library->multiply(left, packed_, bias, out, writing);
   detail::kernels<float>().multiply({left.rows, depth_, width_, left.data, left.stride, 1,
-                                     static_cast<const float*>(packed_.get()), width_, out.data, out.stride, 1,
-                                     writing == Writing::add});
+                                     static_cast<const float*>(packed_.get()), width_, out.data, out.stride,
+                                     1, writing == Writing::add});
   if (bias != nullptr) add({const_cast<float*>(bias), 1, width_}, out);
 }
 

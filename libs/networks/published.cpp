@@ -35,17 +35,19 @@ fs::path Published::find_in(const fs::path& folder) const {
                                 fs::path(std::string(name) + ".safetensors")}) {
     if (fs::exists(folder / place, ignored)) return folder / place;
   }
-  // A lone file could be either network's. If it is not plainly the other's, its reader will say what is wrong.
+  // A lone file could be either network's. If it is not plainly the other's, its reader will say what is
+  // wrong.
   const std::uintmax_t size = fs::file_size(folder / kFileName, ignored);
-  return !ignored && (size == bytes || (size != kSam.bytes && size != kDino.bytes)) ? folder / kFileName : fs::path();
+  return !ignored && (size == bytes || (size != kSam.bytes && size != kDino.bytes)) ? folder / kFileName
+                                                                                    : fs::path();
 }
 
 fs::path Published::require_in(const fs::path& folder) const {
   if (folder.empty()) throw std::invalid_argument("the pretrained model needs the folder of its weights");
   fs::path path = find_in(folder);
   if (path.empty()) {
-    throw std::invalid_argument(folder.string() + ": has no " + name + "/" + kFileName + ", which is " + repository() +
-                                " on the Hugging Face hub");
+    throw std::invalid_argument(folder.string() + ": has no " + name + "/" + kFileName + ", which is " +
+                                repository() + " on the Hugging Face hub");
   }
   return path;
 }

@@ -26,9 +26,11 @@ struct Published {
   [[nodiscard]] std::filesystem::path require_in(const std::filesystem::path& folder) const;
 };
 
-inline constexpr Published kSam{"facebook", "sam2.1-hiera-tiny", "de431c4043854a71d8101e17995dfe596bf101a5", 155'908'064,
+inline constexpr Published kSam{"facebook", "sam2.1-hiera-tiny", "de431c4043854a71d8101e17995dfe596bf101a5",
+                                155'908'064,
                                 "48c14467e5cf9e51870511feb72c89688e82dd74523142c0538b663e193ac2a7"};
-inline constexpr Published kDino{"facebook", "dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056", 88'249'960,
+inline constexpr Published kDino{"facebook", "dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056",
+                                 88'249'960,
                                  "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"};
 
 class Sam;

@@ -32,7 +32,8 @@ Linear narrowed_lateral(const Checkpoint& file, Size stage, Size outputs) {
 Sam::Sam(const Checkpoint& file)
     : name_(file.name()),
       trunk_(file, "vision_encoder.backbone"),
-      neck_{narrowed_lateral(file, 0, SamFeatures::kFineChannels), narrowed_lateral(file, 1, SamFeatures::kMiddleChannels),
+      neck_{narrowed_lateral(file, 0, SamFeatures::kFineChannels),
+            narrowed_lateral(file, 1, SamFeatures::kMiddleChannels),
             Linear(file, lateral_name(2), {kPyramid, Hiera::kWidths[2], 1, 1}),
             Linear(file, lateral_name(3), {kPyramid, Hiera::kWidths[3], 1, 1})},
       decoder_(file) {
@@ -41,7 +42,8 @@ Sam::Sam(const Checkpoint& file)
 }
 
 SamFeatures Sam::encode(const Pixels& image, const std::function<void()>& check) const {
-  if (image.width != kSide || image.height != kSide) throw std::invalid_argument("SAM takes 1024 x 1024 pixels");
+  if (image.width != kSide || image.height != kSide)
+    throw std::invalid_argument("SAM takes 1024 x 1024 pixels");
   constexpr Size kGrid = SamFeatures::kGrid;
   SamFeatures features{{kGrid * kGrid, kPyramid},
                        {4 * kGrid * kGrid, SamFeatures::kMiddleChannels},
@@ -70,7 +72,8 @@ SamMasks Sam::decode(const SamFeatures& features, const SamPrompt& prompt) const
   SamMasks masks = decoder_(features, prompt);
   const View all = masks.logits.reshaped(masks.logits.rows * masks.logits.columns);
   const auto finite = [](float value) { return std::isfinite(value); };
-  if (!std::all_of(all.data, all.data + all.columns, finite) || !std::all_of(masks.ious.begin(), masks.ious.end(), finite))
+  if (!std::all_of(all.data, all.data + all.columns, finite) ||
+      !std::all_of(masks.ious.begin(), masks.ious.end(), finite))
     throw std::invalid_argument(name_ + ": its weights give values that are not finite");
   return masks;
 }

@@ -1,5 +1,5 @@
-// Segment Anything 2.1 tiny (Ravi et al., 2024), for single images: an encoder that sees the image once, and a
-// light decoder that turns its features and a prompt into masks.
+// Segment Anything 2.1 tiny (Ravi et al., 2024), for single images: an encoder that sees the image once, and
+// a light decoder that turns its features and a prompt into masks.
 #pragma once
 
 #include "networks/hiera.hpp"
@@ -15,7 +15,8 @@ class Sam {
   explicit Sam(const Checkpoint& file);
 
   /// `check` is called between steps, and may throw to end the work.
-  [[nodiscard]] SamFeatures encode(const Pixels& image, const std::function<void()>& check = [] {}) const;
+  [[nodiscard]] SamFeatures encode(
+      const Pixels& image, const std::function<void()>& check = [] {}) const;
   /// Throws std::invalid_argument, with the file's name, if the weights give values that are not finite.
   [[nodiscard]] SamMasks decode(const SamFeatures& features, const SamPrompt& prompt) const;
 

@@ -25,7 +25,8 @@ Linear upscaling(const Checkpoint& file, const std::string& name, Size in, Size 
 }
 
 std::array<Linear, 3> perceptron(const Checkpoint& file, const std::string& name, Size outputs) {
-  return {Linear(file, name + ".proj_in", {kWidth, kWidth}), Linear(file, name + ".layers.0", {kWidth, kWidth}),
+  return {Linear(file, name + ".proj_in", {kWidth, kWidth}),
+          Linear(file, name + ".layers.0", {kWidth, kWidth}),
           Linear(file, name + ".proj_out", {outputs, kWidth})};
 }
 
@@ -47,7 +48,8 @@ SamDecoder::Attention::Attention(const Checkpoint& file, const std::string& name
       out(file, name + ".o_proj", {kWidth, inner}) {}
 
 SamDecoder::SamDecoder(const Checkpoint& file)
-    : frequencies_(clone(file.matrix("prompt_encoder.shared_embedding.positional_embedding", {2, kWidth / 2}))),
+    : frequencies_(
+          clone(file.matrix("prompt_encoder.shared_embedding.positional_embedding", {2, kWidth / 2}))),
       image_positions_(kCells, kWidth),
       output_tokens_(kFirstMaskToken + SamMasks::kCount, kWidth),
       point_kinds_(clone(file.matrix("prompt_encoder.point_embed.weight", {4, kWidth}))),
@@ -61,7 +63,8 @@ SamDecoder::SamDecoder(const Checkpoint& file)
       last_attention_(file, "mask_decoder.transformer.final_attn_token_to_image", kWidth / 2),
       last_norm_(file, "mask_decoder.transformer.layer_norm_final_attn", kWidth, kEpsilon),
       upscalings_{upscaling(file, "mask_decoder.upscale_conv1", kWidth, SamFeatures::kMiddleChannels),
-                  upscaling(file, "mask_decoder.upscale_conv2", SamFeatures::kMiddleChannels, SamFeatures::kFineChannels)},
+                  upscaling(file, "mask_decoder.upscale_conv2", SamFeatures::kMiddleChannels,
+                            SamFeatures::kFineChannels)},
       upscaling_norm_(file, "mask_decoder.upscale_layer_norm", SamFeatures::kMiddleChannels),
       iou_head_(perceptron(file, "mask_decoder.iou_prediction_head", SamMasks::kCount)) {
   copy(file.matrix("mask_decoder.obj_score_token.weight", {1, kWidth}), output_tokens_.some_rows(0, 1));
@@ -69,10 +72,13 @@ SamDecoder::SamDecoder(const Checkpoint& file)
   copy(file.matrix("mask_decoder.mask_tokens.weight", {SamMasks::kCount, kWidth}),
        output_tokens_.some_rows(kFirstMaskToken, SamMasks::kCount));
   for (Size k = 0; k < SamMasks::kCount; ++k)
-    mask_heads_.at(k) = perceptron(file, "mask_decoder.output_hypernetworks_mlps." + std::to_string(k), SamFeatures::kFineChannels);
+    mask_heads_.at(k) = perceptron(file, "mask_decoder.output_hypernetworks_mlps." + std::to_string(k),
+                                   SamFeatures::kFineChannels);
   for (Size k = 0; k < std::ssize(blocks_); ++k) {
     const std::string name = "mask_decoder.transformer.layers." + std::to_string(k);
-    const auto norm = [&](int number) { return LayerNorm(file, name + ".layer_norm" + std::to_string(number), kWidth, kEpsilon); };
+    const auto norm = [&](int number) {
+      return LayerNorm(file, name + ".layer_norm" + std::to_string(number), kWidth, kEpsilon);
+    };
     blocks_.at(k) = {{file, name + ".self_attn", kWidth},
                      {file, name + ".cross_attn_token_to_image", kWidth / 2},
                      {file, name + ".cross_attn_image_to_token", kWidth / 2},
@@ -83,14 +89,16 @@ SamDecoder::SamDecoder(const Checkpoint& file)
   for_tiles(kCells, [&](Size first, Size count) {
     const auto centre = [](Size index) { return (static_cast<float>(index) + 0.5F) / SamFeatures::kGrid; };
     for (Size cell = first; cell < first + count; ++cell)
-      embed_position(centre(cell % SamFeatures::kGrid), centre(cell / SamFeatures::kGrid), image_positions_[cell]);
+      embed_position(centre(cell % SamFeatures::kGrid), centre(cell / SamFeatures::kGrid),
+                     image_positions_[cell]);
   });
 }
 
 // Random Fourier features (Tancik et al., 2020).
 void SamDecoder::embed_position(float x, float y, float* out) const {
   for (Size k = 0; k < frequencies_.columns; ++k) {
-    const float angle = 2 * std::numbers::pi_v<float> * ((2 * x - 1) * frequencies_[0][k] + (2 * y - 1) * frequencies_[1][k]);
+    const float angle =
+        2 * std::numbers::pi_v<float> * ((2 * x - 1) * frequencies_[0][k] + (2 * y - 1) * frequencies_[1][k]);
     out[k] = std::sin(angle);
     out[frequencies_.columns + k] = std::cos(angle);
   }
@@ -132,7 +140,8 @@ void SamDecoder::look_at_image(const Attention& attention, View prompt, View ima
   const Tensor keys(kCells, kWidth / 2);
   const Tensor values(kCells, kWidth / 2);
   for_tiles(kCells, [&](Size first, Size count) {
-    attention.key(sum(image.some_rows(first, count), image_positions_.some_rows(first, count)), keys.some_rows(first, count));
+    attention.key(sum(image.some_rows(first, count), image_positions_.some_rows(first, count)),
+                  keys.some_rows(first, count));
     attention.value(image.some_rows(first, count), values.some_rows(first, count));
   });
   attention.out(attend(attention.query(sum(tokens, prompt)), keys, values, kHeads), tokens, Writing::add);
@@ -142,9 +151,11 @@ void SamDecoder::look_at_tokens(const TwoWayBlock& block, View prompt, View toke
   const Attention& attention = block.image_to_tokens;
   const Tensor queries(kCells, kWidth / 2);
   for_tiles(kCells, [&](Size first, Size count) {
-    attention.query(sum(image.some_rows(first, count), image_positions_.some_rows(first, count)), queries.some_rows(first, count));
+    attention.query(sum(image.some_rows(first, count), image_positions_.some_rows(first, count)),
+                    queries.some_rows(first, count));
   });
-  const Tensor attended = attend(queries, attention.key(sum(tokens, prompt)), attention.value(tokens), kHeads);
+  const Tensor attended =
+      attend(queries, attention.key(sum(tokens, prompt)), attention.value(tokens), kHeads);
   for_tiles(kCells, [&](Size first, Size count) {
     attention.out(attended.some_rows(first, count), image.some_rows(first, count), Writing::add);
     block.norms[3].in_place(image.some_rows(first, count));
@@ -167,7 +178,8 @@ Tensor SamDecoder::draw_masks(const SamFeatures& features, View image, View clas
     const Tensor own(fine.rows, SamMasks::kCount);
     classify.multiply(fine, nullptr, own);
     for (Size pixel = 16 * first; pixel < 16 * (first + count); ++pixel) {
-      const float* values = own[SamFeatures::fine_row(pixel % SamMasks::kSide, pixel / SamMasks::kSide) - 16 * first];
+      const float* values =
+          own[SamFeatures::fine_row(pixel % SamMasks::kSide, pixel / SamMasks::kSide) - 16 * first];
       for (Size mask = 0; mask < SamMasks::kCount; ++mask) logits[mask][pixel] = values[mask];
     }
   });

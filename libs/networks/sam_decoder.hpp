@@ -1,4 +1,5 @@
-// SAM's prompt encoder and mask decoder (Kirillov et al., 2023, appendix A), with SAM 2's finer skip connections.
+// SAM's prompt encoder and mask decoder (Kirillov et al., 2023, appendix A), with SAM 2's finer skip
+// connections.
 #pragma once
 
 #include "networks/layers.hpp"

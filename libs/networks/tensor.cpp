@@ -13,7 +13,8 @@
 namespace sdcut::networks {
 namespace {
 
-constexpr std::size_t kMostSpareBytes = std::size_t{160} << 20;  // About what SAM's encoder has in use at once.
+constexpr std::size_t kMostSpareBytes = std::size_t{160}
+                                        << 20;  // About what SAM's encoder has in use at once.
 constexpr std::size_t kLargePage = std::size_t{2} << 20;
 
 struct Spare {
@@ -51,7 +52,8 @@ void* take_spare(std::size_t bytes) {
   auto found = std::find_if(blocks.rbegin(), blocks.rend(),
                             [&](const Spare& spare) { return spare.bytes == bytes && spare.user == self; });
   if (found == blocks.rend())
-    found = std::find_if(blocks.rbegin(), blocks.rend(), [&](const Spare& spare) { return spare.bytes == bytes; });
+    found = std::find_if(blocks.rbegin(), blocks.rend(),
+                         [&](const Spare& spare) { return spare.bytes == bytes; });
   if (found == blocks.rend()) return nullptr;
   void* block = found->block;
   blocks.erase(std::next(found).base());

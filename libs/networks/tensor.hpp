@@ -15,8 +15,12 @@ struct View {
   Size stride = columns;
 
   [[nodiscard]] float* operator[](Size row) const { return data + row * stride; }
-  [[nodiscard]] View some_rows(Size first, Size count) const { return {(*this)[first], count, columns, stride}; }
-  [[nodiscard]] View some_columns(Size first, Size count) const { return {data + first, rows, count, stride}; }
+  [[nodiscard]] View some_rows(Size first, Size count) const {
+    return {(*this)[first], count, columns, stride};
+  }
+  [[nodiscard]] View some_columns(Size first, Size count) const {
+    return {data + first, rows, count, stride};
+  }
   /// The same values in rows of another length. There must be no gaps between the rows.
   [[nodiscard]] View reshaped(Size length) const { return {data, rows * columns / length, length}; }
 };

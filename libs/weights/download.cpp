@@ -22,7 +22,8 @@ const char* certificates() {
   for (const char* setting : {"REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE"}) {
     if (const char* path = std::getenv(setting); path != nullptr && *path != 0) return path;
   }
-  for (const char* path : {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem"}) {
+  for (const char* path :
+       {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem"}) {
     if (std::error_code ignored; std::filesystem::exists(path, ignored)) return path;
   }
   return nullptr;
@@ -50,7 +51,8 @@ std::size_t on_bytes(char* bytes, std::size_t /*one*/, std::size_t count, void* 
   return transfer.survives([&] { transfer.download.take({bytes, count}); }) ? count : 0;
 }
 
-int on_tick(void* data, curl_off_t /*total*/, curl_off_t received, curl_off_t /*to_send*/, curl_off_t /*sent*/) {
+int on_tick(void* data, curl_off_t /*total*/, curl_off_t received, curl_off_t /*to_send*/,
+            curl_off_t /*sent*/) {
   auto& transfer = *static_cast<Transfer*>(data);
   const auto step = [&] {
     if (received == 0 && transfer.clock.seconds() > kFirstByteSeconds)
@@ -96,7 +98,8 @@ void Download::run() const {
   }
   const CURLcode code = SDCUT_FIND(curl, curl_easy_perform)(session.get());
   if (transfer.failure) std::rethrow_exception(transfer.failure);
-  if (code != CURLE_OK) throw NoWeights(url + ": " + (cause[0] != 0 ? cause.data() : SDCUT_FIND(curl, curl_easy_strerror)(code)));
+  if (code != CURLE_OK)
+    throw NoWeights(url + ": " + (cause[0] != 0 ? cause.data() : SDCUT_FIND(curl, curl_easy_strerror)(code)));
 }
 
 }  // namespace sdcut::app

@@ -14,7 +14,8 @@ struct Download {
   std::function<void(std::string_view bytes)> take;
   std::function<void()> tick;
 
-  /// Throws NoWeights, with the cause, unless the whole answer came. A host that does not answer costs seconds.
+  /// Throws NoWeights, with the cause, unless the whole answer came. A host that does not answer costs
+  /// seconds.
   void run() const;
 };
 

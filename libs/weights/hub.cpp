@@ -33,8 +33,9 @@ bool is_set(const char* name) {
 std::string progress_line(const networks::Published& file, std::uintmax_t received) {
   constexpr std::uintmax_t kBar = 20;
   const std::size_t filled = kBar * received / file.bytes;
-  return "fetching " + file.repository() + " [" + std::string(filled, '#') + std::string(kBar - filled, '-') + "] " +
-         std::to_string(received / 1'000'000) + " of " + std::to_string(file.bytes / 1'000'000) + " MB";
+  return "fetching " + file.repository() + " [" + std::string(filled, '#') + std::string(kBar - filled, '-') +
+         "] " + std::to_string(received / 1'000'000) + " of " + std::to_string(file.bytes / 1'000'000) +
+         " MB";
 }
 
 void report(const DownloadListener& listener, const std::string& line) {
@@ -76,7 +77,8 @@ void download_blob(const networks::Published& file, const fs::path& blob, const 
   if (!stream) cannot_store(part, errno);
   std::string endpoint = setting("HF_ENDPOINT", kHub);
   if (endpoint.ends_with('/')) endpoint.pop_back();
-  const std::string url = endpoint + "/" + file.repository() + "/resolve/" + file.revision + "/model.safetensors";
+  const std::string url =
+      endpoint + "/" + file.repository() + "/resolve/" + file.revision + "/model.safetensors";
   std::uintmax_t received = 0;
   const auto take = [&](std::string_view bytes) {
     if ((received += bytes.size()) > file.bytes) throw NoWeights(url + ": is larger than the published file");
@@ -93,14 +95,16 @@ void download_blob(const networks::Published& file, const fs::path& blob, const 
 
 fs::path hub_cache() {
   const std::string home = setting("HOME", ".");
-  std::string path = setting("HF_HOME", setting("XDG_CACHE_HOME", home + "/.cache") + "/huggingface") + "/hub";
+  std::string path =
+      setting("HF_HOME", setting("XDG_CACHE_HOME", home + "/.cache") + "/huggingface") + "/hub";
   path = setting("HF_HUB_CACHE", setting("HUGGINGFACE_HUB_CACHE", path));
   return path.starts_with("~/") ? home + path.substr(1) : path;
 }
 
 void fetch(const networks::Published& file, const DownloadListener& listener) try {
   for (const char* name : {"HF_HUB_OFFLINE", "TRANSFORMERS_OFFLINE"}) {
-    if (is_set(name)) throw NoWeights("they are not in " + hub_cache().string() + ", and " + name + " is set");
+    if (is_set(name))
+      throw NoWeights("they are not in " + hub_cache().string() + ", and " + name + " is set");
   }
   const CacheLock lock(file, listener);
   const fs::path link = hub_cache() / file.snapshot();

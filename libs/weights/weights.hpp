@@ -23,8 +23,8 @@ using DownloadListener = std::function<bool(const std::string& line)>;
 /// The folder that holds the networks, each checked against its publisher's checksum: `given`, or if that is
 /// empty the hub's cache, after fetching what it lacks. A file that is wrong, or missing from `given`, throws
 /// std::invalid_argument with its name.
-std::filesystem::path obtain_weights(const std::vector<networks::Published>& needed, const std::filesystem::path& given,
-                                     const DownloadListener& listener);
+std::filesystem::path obtain_weights(const std::vector<networks::Published>& needed,
+                                     const std::filesystem::path& given, const DownloadListener& listener);
 
 enum class ModelChoice { automatic, paper, pretrained, fast };
 

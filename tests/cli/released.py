@@ -97,6 +97,7 @@ if __name__ == "__main__":
     rows = []
     for line in sys.stdin.read().splitlines():
         with tempfile.TemporaryDirectory() as scratch:
-            rounded = json.loads(json.dumps(observe(sys.argv[1], line, Path(scratch))), parse_float=lambda text: float(f"{float(text):.5g}"))
+            seen = json.dumps(observe(sys.argv[1], line, Path(scratch)))
+        rounded = json.loads(seen, parse_float=lambda text: float(f"{float(text):.5g}"))
         rows.append(f" {json.dumps(line)}:\n  {json.dumps(rounded)}")
     print("{\n" + ",\n".join(rows) + "\n}")

@@ -112,7 +112,8 @@ def test_a_folder_of_priors_chooses_the_object(run, photo):
 
 
 def test_clicks_and_boxes_name_their_objects(run, photo):
-    assert run("segment", photo, "--click=70,80", "--click=175,80,background")["model"] == "fast" and overlap(result(run, "mask"), DISC) > 0.95
+    assert run("segment", photo, "--click=70,80", "--click=175,80,background")["model"] == "fast"
+    assert overlap(result(run, "mask"), DISC) > 0.95
     report = run("segment", photo, "--box=ball=25,35,115,125", "--click=175,80,Tile", "--click=70,80")
     assert [label["name"] for label in report["labels"]] == ["ball", "Tile"] and (result(run, "labels") == DISC + 2 * SQUARE).mean() > 0.98
     for cause, *words in (("which object", "--click=70,80", "--click=175,80,backgroud"), ("outside the photo", "--click=240,3"),

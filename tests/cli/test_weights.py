@@ -73,9 +73,10 @@ def test_nothing_is_fetched_offline_or_for_another_model_or_from_a_given_folder(
     assert "HF_HUB_OFFLINE" in run(*CLICK)["notes"][0] and not hub.asked
 
 
-@pytest.mark.parametrize("size, cause", [(0, "is cut off"), (5000, "is cut off"), (SIZE, "has been altered"), (SIZE + 1, "is another file")])
+@pytest.mark.parametrize("size, cause", [(0, "is cut off"), (5000, "is cut off"), (SIZE, "has been altered"), (SIZE + 1, "is another")])
 def test_a_wrong_file_is_refused_by_name(run, hub, size, cause):
-    for path, words in ((run.folder / "given/sam2.1-hiera-tiny/model.safetensors", ["--weights", run.folder / "given"]), (hub.cache / FILE, [])):
+    given = run.folder / "given"
+    for path, words in ((given / "sam2.1-hiera-tiny/model.safetensors", ["--weights", given]), (hub.cache / FILE, [])):
         path.parent.mkdir(parents=True)
         with open(path, "wb") as stream:
             stream.truncate(size)

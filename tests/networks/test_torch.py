@@ -32,7 +32,8 @@ def expected():
     with torch.no_grad():
         features = sam.get_image_embeddings(standardized(SQUARE))
         first, ious = decode([(500, 600)], [1])
-        second, _ = decode([(500, 600), (600, 750)], [1, 0], input_boxes=torch.tensor([[(100., 50, 800, 1000)]]), input_masks=first[None, 1:2])
+        second, _ = decode([(500, 600), (600, 750)], [1, 0], input_boxes=torch.tensor([[(100., 50, 800, 1000)]]),
+                           input_masks=first[None, 1:2])
         arrays = features[2][0].flatten(1).T, first, ious, second, dino(standardized(SMALL)).last_hidden_state
     return [array.numpy().ravel() for array in arrays]
 

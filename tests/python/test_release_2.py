@@ -43,7 +43,7 @@ def test_clouds():
     found = sdcut.register(source=points, target=2 * points[::-1] + 1, mode="sets", scale=True, init=None, up=None, voxel=None,
                            source_faces=None, target_faces=None, source_features=points, target_features=points[::-1], **SHARED)
     assert np.allclose(found.transform, [(2, 0, 1), (0, 2, 1), (0, 0, 1)]) and sorted(found.matches.sum(1)) == [4] * 5
-    assert (found.aligned, found.doubt, found.scale, found.overlap, found.rmse) == (True, "", pytest.approx(2), 1, pytest.approx(0, abs=1e-9))
+    assert (found.aligned, found.doubt, found.scale, found.overlap) == (True, "", pytest.approx(2), 1) and found.rmse < 1e-9
     y, x = np.mgrid[:60, :60].reshape(2, -1) / 10
     ground = np.c_[x, y, np.sin(x * y / 2) * np.cos(2 * x) / 2 + np.sin(y * y) / 4]
     whole = sdcut.register_scans(scans=[ground, ground + (0.5, -0.25, 1)], up="z", voxel=0.15)

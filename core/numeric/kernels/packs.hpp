@@ -1,4 +1,5 @@
-// Vector registers, and loops that cover a row with them. Only for sources that are compiled for each instruction set.
+// Vector registers, and loops that cover a row with them. Only for sources that are compiled for each
+// instruction set.
 #pragma once
 
 #include "numeric/kernels.hpp"

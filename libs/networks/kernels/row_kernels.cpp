@@ -29,8 +29,10 @@ template <class Value>
   x = larger(x, Value{} - 100);          // Lower powers count for nothing, and products of them are slow.
   const Value shifted = x + kRounder;
   const Value f = x - (shifted - kRounder);
-  const Value power = 0.99999926F + f * (0.69312181F + f * (0.24024745F + f * (0.05591786F + f * 0.00957010F)));
-  return __builtin_bit_cast(Value, __builtin_bit_cast(Bits, power) + (__builtin_bit_cast(Bits, shifted) << 23));
+  const Value power =
+      0.99999926F + f * (0.69312181F + f * (0.24024745F + f * (0.05591786F + f * 0.00957010F)));
+  return __builtin_bit_cast(Value,
+                            __builtin_bit_cast(Bits, power) + (__builtin_bit_cast(Bits, shifted) << 23));
 }
 
 template <int Lanes>
@@ -64,7 +66,8 @@ void add_scaled(const View& from, float factor, const View& to) {
   for (Size row = 0, columns = to.columns; row < to.rows; ++row) {
     const float* x = row_of(from, row);
     float* y = row_of(to, row);
-    for_packs<float>(columns, [&](auto p, Size at) { p.store(y + at, p.load(y + at) + factor * p.load(x + at)); });
+    for_packs<float>(columns,
+                     [&](auto p, Size at) { p.store(y + at, p.load(y + at) + factor * p.load(x + at)); });
   }
 }
 
@@ -93,7 +96,8 @@ void gelu(const View& values) {
       using Value = typename decltype(p)::Value;
       const Value x = larger(p.load(y + at), Value{} - 7);
       const Value square = -larger(-x * x, Value{} - 49);
-      const Value slope = -1.59501576F * kLog2E + square * (-0.07401129F * kLog2E + square * (0.00070303F * kLog2E));
+      const Value slope =
+          -1.59501576F * kLog2E + square * (-0.07401129F * kLog2E + square * (0.00070303F * kLog2E));
       p.store(y + at, x / (1 + power_of_two(x * slope)));
     });
   }
@@ -109,7 +113,8 @@ void weigh_scores(const View& scores, float scale, const RunningSoftmax& softmax
     if (softmax.sums[row] > 0 && peak > softmax.peaks[row]) {
       const float fading = power_of_two(One{scale * (softmax.peaks[row] - peak)})[0];
       float* mixed = row_of(softmax.mixed, row);
-      for_packs<float>(softmax.mixed.columns, [&](auto p, Size at) { p.store(mixed + at, fading * p.load(mixed + at)); });
+      for_packs<float>(softmax.mixed.columns,
+                       [&](auto p, Size at) { p.store(mixed + at, fading * p.load(mixed + at)); });
       softmax.sums[row] *= fading;
     }
     softmax.peaks[row] = peak;

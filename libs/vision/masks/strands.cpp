@@ -23,7 +23,10 @@ constexpr float kSignificance = 3.5F;   // Deviations of the background, by whic
 constexpr float kMostTexture = 0.07F;   // The background's deviation, as a share of the contrast.
 constexpr float kMostOffColor = 0.35F;  // What a blend leaves unexplained, as a share of what it explains.
 constexpr int kFaintest = 25;  // The alpha, out of 255, below which a stray blend is taken for noise.
-constexpr double kMostClutter = 0.004;  // As a share of the pixels around.
+constexpr double kMostClutter = 0.004;                  // As a share of the pixels around.
+constexpr double kLeastLines = 0.06, kMostLines = 0.8;  // The share of a halo that its strands cover.
+constexpr double kLeastHalo = 0.03;  // Of the mask. Less is likelier to be a part of the object.
+constexpr int kHaloRounds = 3;
 constexpr float kFurry = 0.05F;  // The share of strands beside the outline from which the mask is opened.
 
 /// Weighted means, with each gap filled from ever coarser levels (pull-push; Gortler et al., 1996).
@@ -106,6 +109,10 @@ struct Sides {
     roughness = filled(typical, weights);
   }
 
+  [[nodiscard]] cv::Point cell(cv::Size window, int x, int y) const {
+    return {x * inward.cols / window.width, y * inward.rows / window.height};
+  }
+
   cv::Mat3f object, background;
   cv::Mat1f roughness;
   cv::Mat1f outward, inward;  // Distances from the outline, in extents.
@@ -135,12 +142,13 @@ struct Blends {
   cv::Mat1b known;  // 255 for those, the bare background included.
 };
 
-Blends find_blends(const cv::Mat3b& photo, const Sides& sides) {
+/// In the halo, every pixel is taken for one.
+Blends find_blends(const cv::Mat3b& photo, const cv::Mat1b& halo, const Sides& sides) {
   Blends blends{{photo.size(), 0}, {photo.size(), 0}};
   for_ranges(photo.rows, 32, [&](Index begin, Index end) {
     for (auto y = static_cast<int>(begin); y < end; ++y) {
       for (int x = 0; x < photo.cols; ++x) {
-        const cv::Point cell(x * sides.inward.cols / photo.cols, y * sides.inward.rows / photo.rows);
+        const cv::Point cell = sides.cell(photo.size(), x, y);
         if (sides.outward(cell) > kLongestStrand || sides.inward(cell) > kDeepestGap) continue;
         const cv::Vec3f back = at(sides.background, photo.size(), x, y);
         const cv::Vec3f span = at(sides.object, photo.size(), x, y) - back;
@@ -150,9 +158,8 @@ Blends find_blends(const cv::Mat3b& photo, const Sides& sides) {
         const cv::Vec3f offset = cv::Vec3f(photo(y, x)) - back;
         const float along = offset.dot(span) / contrast;
         const float astray = std::sqrt(std::max(offset.dot(offset) - along * along, 0.0F));
-        if (along < -kSignificance * noise ||
-            astray > kSignificance * noise + kMostOffColor * std::max(along, 0.0F))
-          continue;
+        const float allowed = kSignificance * noise + kMostOffColor * std::max(along, 0.0F);
+        if (halo(y, x) == 0 && (along < -kSignificance * noise || astray > allowed)) continue;
         blends.known(y, x) = 255;
         if (along > kSignificance * noise)
           blends.alpha(y, x) = cv::saturate_cast<std::uint8_t>(255 * along / contrast);
@@ -160,6 +167,16 @@ Blends find_blends(const cv::Mat3b& photo, const Sides& sides) {
     }
   });
   return blends;
+}
+
+int strand_radius(double extent) { return std::max(2, cvRound(kWidestStrand * extent)); }
+
+/// What is left without the thin lines.
+cv::Mat1b broad_part(const cv::Mat1b& pixels, double extent) {
+  cv::Mat1b broad;
+  cv::morphologyEx(pixels, broad, cv::MORPH_OPEN,
+                   cv::Mat1b(2 * strand_radius(extent) + 1, 2 * strand_radius(extent) + 1, 1));
+  return broad;
 }
 
 /// The pixels that lead back to the mask, across gaps of a pixel or two.
@@ -182,18 +199,47 @@ cv::Mat1b share_around(const cv::Mat1b& pixels, double radius) {
   return share;
 }
 
+/// The network may draw its outline around the tips of the hair. This is the part of the mask that is only
+/// bare background, crossed by thin lines, and open to the outside.
+cv::Mat1b find_halo(const cv::Mat3b& photo, const cv::Mat1b& inside, const Sides& sides, double extent) {
+  cv::Mat1b bare(inside.size(), 0);
+  for_ranges(photo.rows, 32, [&](Index begin, Index end) {
+    for (auto y = static_cast<int>(begin); y < end; ++y) {
+      for (int x = 0; x < photo.cols; ++x) {
+        if (inside(y, x) == 0 || sides.inward(sides.cell(photo.size(), x, y)) > kWidestTuft) continue;
+        const cv::Vec3f back = at(sides.background, photo.size(), x, y);
+        const cv::Vec3f offset = cv::Vec3f(photo(y, x)) - back;
+        const double contrast = cv::norm(at(sides.object, photo.size(), x, y) - back);
+        const float noise = kSensorNoise + at(sides.roughness, photo.size(), x, y);
+        if (contrast > kLeastContrast && noise < kMostTexture * contrast &&
+            cv::norm(offset) < kSignificance * noise + kMostTexture * contrast)
+          bare(y, x) = 255;
+      }
+    }
+  });
+  const cv::Mat1b loose = joined_to(~inside, inside & ~broad_part(inside & ~bare, extent), extent);
+  // An outline that is just a pixel too wide is no halo. Nor is a plain part that has the background's
+  // colour.
+  const cv::Mat1b halo = broad_part(loose, extent);
+  const cv::Mat1b all = share_around(halo, kWidestTuft * extent);
+  const cv::Mat1b lines = share_around(halo & ~bare, kWidestTuft * extent);
+  cv::Mat1b near;
+  cv::dilate(halo & (lines > all * kLeastLines) & (lines < all * kMostLines) & (all > 255 * kFurry), near,
+             cv::Mat1b(2 * strand_radius(extent) + 1, 2 * strand_radius(extent) + 1, 1));
+  return loose & near;
+}
+
 struct Strands {
-  cv::Mat1b pixels;
-  cv::Mat1b plain;  // Where there is nothing but strands and bare background outside the mask.
+  cv::Mat1b pixels;  // With the halo.
+  cv::Mat1b plain;   // Where there is nothing but strands and bare background outside the mask.
 };
 
 /// Twigs, cables and ripples are thin blends too. But they come with pixels that are no blend, or are broad,
 /// or do not lead to the object, or go on beyond any hair. Near such clutter nothing is taken for a strand.
-Strands find_strands(const Blends& blends, const cv::Mat1b& inside, const Sides& sides, double extent) {
-  const int radius = std::max(2, cvRound(kWidestStrand * extent));
+Strands find_strands(const Blends& blends, const cv::Mat1b& halo, const cv::Mat1b& inside, const Sides& sides,
+                     double extent) {
   const cv::Mat1b blended = (blends.alpha > 0) & ~inside;
-  cv::Mat1b broad;
-  cv::morphologyEx(blended, broad, cv::MORPH_OPEN, cv::Mat1b(2 * radius + 1, 2 * radius + 1, 1));
+  const cv::Mat1b broad = broad_part(blended, extent);
   const cv::Mat1b thin = joined_to(inside, blended & ~broad, extent);
   cv::Mat1b searched;
   cv::Mat1b remote;
@@ -201,9 +247,9 @@ Strands find_strands(const Blends& blends, const cv::Mat1b& inside, const Sides&
              0, cv::INTER_NEAREST);
   cv::resize(sides.outward > kLongestStrand - kDeepestGap, remote, inside.size(), 0, 0, cv::INTER_NEAREST);
   const cv::Mat1b marked = blends.alpha > kFaintest;
-  const cv::Mat1b clutter = searched & (~blends.known | broad | (marked & (~thin | remote)));
+  const cv::Mat1b clutter = searched & ~inside & (~blends.known | broad | (marked & (~thin | remote)));
   const cv::Mat1b plain = share_around(clutter, 2 * kWidestTuft * extent) < 255 * kMostClutter;
-  return {joined_to(inside, thin & plain, extent), plain};
+  return {joined_to(inside, thin & plain, extent) | halo, plain | halo};
 }
 
 }  // namespace
@@ -221,9 +267,19 @@ Image add_strands(const Image& photo, const Image& mask, Image cutout) {
       cv::countNonZero(inside) == window.area())
     return cutout;
 
-  const Sides sides(colors, inside, extent);
-  const Blends blends = find_blends(colors, sides);
-  const Strands strands = find_strands(blends, inside, sides, extent);
+  cv::Mat1b solid = inside.clone();
+  Sides sides(colors, solid, extent);
+  for (int round = 0; round < kHaloRounds; ++round) {
+    const cv::Mat1b more = find_halo(colors, solid, sides, extent);
+    if (cv::countNonZero(more) <= (round == 0 ? kLeastHalo * cv::countNonZero(solid) : 0) ||
+        cv::countNonZero(solid & ~more) == 0)
+      break;
+    solid.setTo(0, more);
+    sides = Sides(colors, solid, extent);
+  }
+  const cv::Mat1b halo = inside & ~solid;
+  const Blends blends = find_blends(colors, halo, sides);
+  const Strands strands = find_strands(blends, halo, inside, sides, extent);
   // Where strands are many, the mask itself is a guess, and so every blend near them counts.
   const cv::Mat1b density = share_around(strands.pixels, 2 * kDeepestGap * extent);
   cv::Mat4b out = view(cutout)(window);
