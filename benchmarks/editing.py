@@ -107,7 +107,7 @@ def labels(bench: Bench) -> None:
             answers.append(np.array(Image.open(bench.out / f"{photo.stem}.labels.png")))
         answers.append(cv2.watershed(cv2.imread(str(photo)), marks.astype("i4")))
         truths = [np.select([classes == k + 1, classes == 0], [255, 128]) for k in range(len(large))]
-        scores = [np.mean([iou(found == k + 1, own) for k, own in enumerate(truths)]) for found in answers]
+        scores = [float(np.mean([iou(found == k + 1, own) for k, own in enumerate(truths)])) for found in answers]
         rows.append([*scores, *seconds])
     table("Many labels", "photos|pretrained|fast|watershed|pretrained s|fast s", [[len(rows), *np.mean(rows, 0)]])
 
@@ -120,7 +120,7 @@ def page(bench: Bench) -> None:
     small = photos(bench)[0][0]
     Image.open(small).resize((4242, 2830), Image.BICUBIC).save(bench.scratch / "large.jpg")
     for model, photo in itertools.product(("pretrained", "fast"), (small, bench.scratch / "large.jpg")):
-        words = [bench.program, "draw", photo, "--model", model, "-o", bench.out / model, "--json"]
+        words: list[str | Path] = [bench.program, "draw", photo, "--model", model, "-o", bench.out / model, "--json"]
         with subprocess.Popen(words, stdout=subprocess.PIPE) as server, \
                 webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
             assert server.stdout

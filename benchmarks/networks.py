@@ -17,16 +17,19 @@ sys.path.append(str(ROOT / "build/python"))
 import sdcut  # noqa: E402
 
 TORCH = ROOT / "build-torch/bin/python"  # scripts/test-networks makes it.
+PROCESSORS: dict[str, dict[str, str]] = {
+    "as it is": {}, "without bfloat16": {"ONEDNN_MAX_CPU_ISA": "AVX512_CORE"},
+    "AVX2 only": {"ONEDNN_MAX_CPU_ISA": "AVX2", "SDCUT_KERNELS": "avx2", "ATEN_CPU_CAPABILITY": "avx2"}}
 GOAL, MOST_CLICKS = 0.9, 20
 
 
 def next_click(mask: Array, truth: Array) -> tuple[int, int, int]:
     """The pixel that lies deepest in an error, and its true side. It is a model-labelled click."""
-    found = []
+    found: list[tuple[float, int, int, int]] = []
     for side, wrong in enumerate((mask & (truth == 0), ~mask & (truth == 255))):
         _, depth, _, (x, y) = cv2.minMaxLoc(cv2.distanceTransform(np.pad(wrong, 1).astype("u1"), cv2.DIST_L2, 5))
         found.append((depth, x - 1, y - 1, side))
-    return max(found, key=lambda own: own[0])[1:]
+    return max(found)[1:]
 
 
 def click_through(segmenter: sdcut.Segmenter, truth: Array, model: str) -> Iterator[tuple[float, float, float]]:
@@ -89,8 +92,7 @@ def further_clicks(photo: str, truth: str) -> None:
 
 def speed(bench: Bench) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
-        for name, limits in (("as it is", {}), ("without bfloat16", {"ONEDNN_MAX_CPU_ISA": "AVX512_CORE"}),
-                             ("AVX2 only", {"ONEDNN_MAX_CPU_ISA": "AVX2", "SDCUT_KERNELS": "avx2", "ATEN_CPU_CAPABILITY": "avx2"})):
+        for name, limits in PROCESSORS.items():
             os.environ.update(limits)
             encoder, decoder = bench.run(TORCH, ROOT / "benchmarks/torch_times.py").report
             ours = [timed_by_us(bench, *case) for case in photos(bench)[::19]]
