@@ -163,7 +163,7 @@ std::string Workspace::picture(std::size_t photo) {
   return encode_png(shrunk(own.photo(), kShownPhoto, cv::INTER_AREA));
 }
 
-Json Workspace::solve(std::size_t photo, Painting painting, Model model, bool save) {
+Json Workspace::solve(std::size_t photo, Painting painting, Model model, Saving saving) {
   const Segmenter& own = segmenter(photo);
   const bool many = painting.has_many_labels();
   painting.use(model, settings_.weights);
@@ -205,7 +205,8 @@ Json Workspace::solve(std::size_t photo, Painting painting, Model model, bool sa
     const Image shown = shrunk(found, kShownMask, cv::INTER_NEAREST);
     result.update({{"mask", in_runs(shown)}, {"command", command}, {"area", cv::mean(view(shown))[0] / 255}});
   }
-  if (save) write_later(photo, std::move(painting), std::move(found));
+  if (saving == Saving::always || (saving == Saving::a_result && !found.pixels.empty()))
+    write_later(photo, std::move(painting), std::move(found));
   return result;
 }
 
@@ -243,11 +244,12 @@ Json Workspace::open(std::size_t photo) {
   const Model model = model_for(drawing);
   if (model == Model::pretrained) encode_later(segmenter(photo));
   // Saving again mends the pictures of a server that was killed while it wrote them.
-  const bool save = drawing["revision"] != 0 && model == recorded_model(drawing);
+  const Saving saving =
+      drawing["revision"] != 0 && model == recorded_model(drawing) ? Saving::a_result : Saving::never;
   return {{"width", image.width},
           {"height", image.height},
           {"drawing", drawing},
-          {"result", solve(photo, paint_stored(photo, image), model, save)}};
+          {"result", solve(photo, paint_stored(photo, image), model, saving)}};
 }
 
 Json Workspace::update(std::size_t photo, Json drawing) {
@@ -260,7 +262,8 @@ Json Workspace::update(std::size_t photo, Json drawing) {
   const Model model = model_for(stored);
   drawing["model"] = model_name(model);
   store(photo, drawing);
-  return {{"revision", drawing["revision"]}, {"result", solve(photo, std::move(painting), model, true)}};
+  return {{"revision", drawing["revision"]},
+          {"result", solve(photo, std::move(painting), model, Saving::always)}};
 }
 
 Json Workspace::suggest() {

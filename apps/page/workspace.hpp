@@ -43,6 +43,8 @@ class Workspace {
   void flush();
 
  private:
+  enum class Saving { never, a_result, always };  // To save no result is to remove the last one.
+
   [[nodiscard]] std::string file_name(std::size_t photo, const char* kind) const {
     return listing_.names[photo] + "." + kind;
   }
@@ -53,7 +55,7 @@ class Workspace {
   void store(std::size_t photo, const Json& drawing) const;
   void write(const std::vector<std::pair<std::string, std::string>>& files) const;
   const Segmenter& segmenter(std::size_t photo);
-  Json solve(std::size_t photo, Painting painting, Model model, bool save);
+  Json solve(std::size_t photo, Painting painting, Model model, Saving saving);
   void write_later(std::size_t photo, Painting painting, Image found);
   void finish_writing();
   void encode_later(const Segmenter& own);

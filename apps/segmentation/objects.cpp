@@ -28,7 +28,8 @@ Image checked_marks(const Image& photo, Image marks, const std::vector<ObjectMar
   if (marks.pixels.empty()) marks = blank_image(photo.width, photo.height, 1);
   for (int k = 0; k < std::ssize(objects); ++k) {
     for (const Click& click : objects[k].clicks) check_inside(photo, click.x, click.y, "click");
-    marks = with_clicks(photo, std::move(marks), objects[k].clicks, k + 1, kUnmarked);
+    for (const bool object : {true, false})
+      marks = with_clicks(photo, std::move(marks), on_side(objects[k].clicks, object), k + 1, kUnmarked);
     const cv::Rect marked = cv::boundingRect(cv::Mat1b(view(marks) == k + 1));
     if (!objects[k].box && marked.empty())
       throw std::invalid_argument(fmt::format("object {} has no box, click or mark", k + 1));

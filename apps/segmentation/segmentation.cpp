@@ -129,8 +129,8 @@ void Segmenter::prepare(const SegmentOptions& options) const {
   const app::SerialOpenCv serial;
   try {
     if (options.model == Model::pretrained) prepared_->subject.pretrained.prepare(options, job);
-  } catch (
-      const app::EncodingStopped&) {  // NOLINT(bugprone-empty-catch): the first mask will then do the work.
+  } catch (const app::EncodingStopped&) {
+    return;  // The first mask will then do the work.
   }
 }
 

@@ -41,25 +41,22 @@ void check(dnnl_status_t status) {
 /// Keeps oneDNN on the calling thread. OpenMP's threads would spin beside our pool's, and not survive a fork.
 class NoOpenMp {
  public:
-  NoOpenMp() : before_(get() != nullptr ? get()() : 1) {
-    if (before_ != 1) set()(1);
+  NoOpenMp() {
+    static auto* const get = library().look_for<int()>("omp_get_max_threads");
+    static auto* const set = library().look_for<void(int)>("omp_set_num_threads");
+    if (get == nullptr || set == nullptr || (before_ = get()) == 1) return;
+    set(1);
+    restore_ = set;
   }
   ~NoOpenMp() {
-    if (before_ != 1) set()(before_);
+    if (restore_ != nullptr) restore_(before_);
   }
   NoOpenMp(const NoOpenMp&) = delete;
   NoOpenMp& operator=(const NoOpenMp&) = delete;
 
  private:
-  static auto get() -> int (*)() {
-    static auto* const function = library().look_for<int()>("omp_get_max_threads");
-    return function;
-  }
-  static auto set() -> void (*)(int) {
-    static auto* const function = library().find<void(int)>("omp_set_num_threads");
-    return function;
-  }
-  int before_;
+  int before_ = 1;
+  void (*restore_)(int) = nullptr;
 };
 
 // Descriptors and primitives are made once for each shape, and live as long as the process.
@@ -119,8 +116,8 @@ class Handles {
   }
   ~Handles() {
     for (const auto& [operation, arguments] : arguments_)
-      for (const dnnl_exec_arg_t& argument : arguments) SDCUT_DNNL(memory_destroy)(argument.memory);
-    SDCUT_DNNL(stream_destroy)(stream_);
+      for (const dnnl_exec_arg_t& argument : arguments) destroy_memory_(argument.memory);
+    destroy_stream_(stream_);
   }
   Handles(const Handles&) = delete;
   Handles& operator=(const Handles&) = delete;
@@ -146,6 +143,8 @@ class Handles {
  private:
   dnnl_engine_t engine_;
   dnnl_stream_t stream_ = nullptr;
+  decltype(dnnl_memory_destroy)* destroy_memory_ = SDCUT_DNNL(memory_destroy);
+  decltype(dnnl_stream_destroy)* destroy_stream_ = SDCUT_DNNL(stream_destroy);
   std::map<const Operation*, std::vector<dnnl_exec_arg_t> > arguments_;
 };
 
@@ -195,7 +194,9 @@ class OneDnn : public Multiplier {
   void multiply(View left, const Buffer& packed, const float* bias, View out,
                 Writing writing) const override {
     const NoOpenMp serial;
-    const auto [rows, depth, width] = std::array{left.rows, left.columns, out.columns};
+    const Size rows = left.rows;
+    const Size depth = left.columns;
+    const Size width = out.columns;
     const Operation& product =
         products_.get({rows, depth, width, bias != nullptr, static_cast<Size>(writing)}, [&] {
           std::vector<std::pair<int, Layout> > arguments = {

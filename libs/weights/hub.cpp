@@ -39,7 +39,7 @@ std::string progress_line(const networks::Published& file, std::uintmax_t receiv
 }
 
 void report(const DownloadListener& listener, const std::string& line) {
-  if (listener && !listener(line)) throw NoWeights("their download was stopped");
+  if (listener && !listener(line)) throw DownloadStopped();
 }
 
 [[noreturn]] void cannot_store(const fs::path& path, int error) {

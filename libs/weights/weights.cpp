@@ -76,7 +76,7 @@ ChosenWeights choose_weights(ModelChoice choice, const std::vector<networks::Pub
   } catch (const NoWeights& error) {
     if (choice == ModelChoice::automatic) {
       const std::scoped_lock hold(known().lock);
-      known().failure = error.what();
+      known().failure = dynamic_cast<const DownloadStopped*>(&error) != nullptr ? "" : error.what();
       known().failed = std::chrono::steady_clock::now();
       return without(error.what());
     }

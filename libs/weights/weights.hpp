@@ -17,6 +17,12 @@ class NoWeights : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The listener ended the download, which says nothing about the hub.
+class DownloadStopped : public NoWeights {
+ public:
+  DownloadStopped() : NoWeights("their download was stopped") {}
+};
+
 /// Hears of a download several times a second: a line with a progress bar. Returning false ends it.
 using DownloadListener = std::function<bool(const std::string& line)>;
 

@@ -118,6 +118,7 @@ def test_clicks_and_boxes_name_their_objects(run, photo):
     assert [label["name"] for label in report["labels"]] == ["ball", "Tile"] and (result(run, "labels") == DISC + 2 * SQUARE).mean() > 0.98
     for cause, *words in (("which object", "--click=70,80", "--click=175,80,backgroud"), ("outside the photo", "--click=240,3"),
                           ("X,Y", "--click=7"), ("fractions", "--click=0.3,0.5"), ("no foreground", "--click=3,3,bg"),
+                          ("contradicts", "--click=70,80,bg", "--click=70,80,a", "--click=175,80,b"),
                           ("one object", "--click=70,80,a", "--click=175,80,b", "--matte")):
         run.refuses(cause, "segment", photo, *words)
 

@@ -43,7 +43,7 @@ def test_strokes_against_the_network_hold_without_a_scar(run):
     assert mask[27:36, 455:555].mean() > 0.9 and mask[197:206, 185:255].mean() < 0.1
 
 
-@pytest.mark.parametrize("low, high", [(0.05, 0.06), (0.7, 0.75), (0.3, 0.30001)])
+@pytest.mark.parametrize("low, high", [(0.05, 0.06), (0.7, 0.75), (0.27, 0.27)])
 def test_the_area_holds(run, low, high):
     assert run("segment", PHOTO, "--click=290,150", f"--area={low}:{high}")["status"] == "optimal"
     assert low <= (cup(run) > 0).mean() <= high and cup(run)[150, 290]
@@ -58,9 +58,14 @@ def test_links_hold_or_are_proved_impossible(run, photo):  # noqa: F811
         assert run("segment", photo, "--click=70,80", *words, status=3)["status"] == "infeasible"
 
 
+def test_free_links_give_way_to_the_area(run, photo):  # noqa: F811
+    assert run("segment", photo, "--click=70,80", "--area=1:1", "--must-link=5,5:20,5")["area"] == 1
+
+
 def test_several_objects_and_many_labels(run, photo):  # noqa: F811
     table = run.file("named.csv", "x,y,label\n70,80,ball\n175,80,tile\n")
-    for words in (["--click=70,80,ball", "--click=175,80,tile"], ["--box=25,35,115,125", "--box=140,45,210,115"], [table, "--objects"]):
+    for words in (["--click=70,80,ball", "--click=175,80,tile"], ["--box=25,35,115,125", "--box=140,45,210,115"], 
+                  [table, "--objects", "--click=5,5,background"]):
         report = run("segment", photo, *words)
         assert report["status"] == "optimal" and all(label["confidence"] > 0.5 for label in report["labels"])
         assert (result(run, "labels") == DISC + 2 * SQUARE).mean() > 0.99

@@ -40,6 +40,15 @@ def test_a_mask_depends_on_the_clicks_alone():
     assert np.array_equal(sdcut.segment(PHOTO, points=POINTS, point_labels=SIDES, threads=1).mask, masks[4])
 
 
+def test_a_click_after_a_stroke_gives_what_both_give_at_once():
+    marks, segmenter = np.zeros((400, 600), "u1"), sdcut.Segmenter(PHOTO)
+    marks[230:238, 230:330] = 1
+    segmenter.segment(marks)
+    marks[276:284, 126:134] = 2
+    click = dict(points=[(130, 280)], point_labels=[0])
+    assert np.array_equal(segmenter.segment(marks, **click).mask, sdcut.segment(PHOTO, marks, **click).mask)
+
+
 def test_any_clicks_are_obeyed():
     segmenter, random = sdcut.Segmenter(PHOTO), np.random.default_rng(0)
     for _ in range(8):

@@ -157,7 +157,7 @@ Outcome PhotoWorker::cut_out(std::size_t index, const Photo& photo, const Scribb
   outcome.report.update({{"confidence", found.confidence}, {"alternatives", Json::array()}});
   outcome.headline += fmt::format(", with confidence {:.2f}", found.confidence);
   for (const auto& [kind, mask, confidence] : found.alternatives) {
-    const std::string extent = kExtentNames.at(static_cast<int>(kind));
+    const std::string& extent = kExtentNames.at(static_cast<int>(kind));
     const std::string file = fmt::format("{}.{}.png", name, extent);
     run_.output.write(file, encode_png(mask));
     outcome.report["alternatives"].push_back(

@@ -44,8 +44,9 @@ Pointing::Pointing(const Arguments& arguments) {
   for (const std::string& value : values) {
     if (const std::string name = parse_click(value).second; !name.empty()) named(name);
   }
-  const bool nameless = objects.empty() || (objects.size() == 1 && objects[0].box);
-  if (objects.empty() && !values.empty()) named("object");
+  const bool nameless =
+      (objects.empty() && !arguments.has("objects")) || (objects.size() == 1 && objects[0].box);
+  if (objects.empty() && !values.empty() && !arguments.has("objects")) named("object");
   for (const std::string& value : values) {
     const auto [click, name] = parse_click(value);
     const auto around = [own = click](const ObjectMarks& object) { return holds(object, own); };

@@ -1,6 +1,7 @@
 #include "segmentation/pretrained/constraints.hpp"
 
 #include "pixels/shapes.hpp"
+#include "segmentation/marks.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -31,9 +32,21 @@ OddsField shifted(const ObjectEvidence& evidence, double pixels) {
   return {field.odds - *level, field.frame};
 }
 
+/// The fewest and the most pixels that the area and the marks leave the object.
+std::pair<double, double> pixel_range(const Image& photo, const Image& marks, const cv::Rect& allowed,
+                                      std::pair<double, double> area) {
+  constexpr double kRounding = 1e-6;  // Of a share times the number of pixels.
+  const double all = 1.0 * photo.width * photo.height;
+  const auto count = [&](Mark mark) {
+    return marks.pixels.empty() ? 0 : cv::countNonZero(view(marks)(allowed) == mark);
+  };
+  return {std::max<double>(std::ceil(area.first * all - kRounding), count(kForeground)),
+          std::min<double>(std::floor(area.second * all + kRounding), allowed.area() - count(kBackground))};
+}
+
 }  // namespace
 
-std::optional<Clicks> sides_of_links(const SegmentOptions& options, const Image& marks,
+std::optional<Clicks> sides_of_links(const Image& photo, const SegmentOptions& options, const Image& marks,
                                      const cv::Rect& allowed, const OddsField& field) {
   Clicks ends;
   const auto number = [&](Pixel pixel) {
@@ -42,38 +55,43 @@ std::optional<Clicks> sides_of_links(const SegmentOptions& options, const Image&
     return static_cast<int>(std::find(ends.begin(), ends.end(), end) - ends.begin());
   };
   std::vector<Entry> links;
+  links.reserve(options.must_link.size() + options.cannot_link.size());
   for (const auto& [from, to] : options.must_link) links.push_back({number(from), number(to), 1});
   for (const auto& [from, to] : options.cannot_link) links.push_back({number(from), number(to), -1});
-  Vector sides = Vector::Zero(std::ssize(ends));
+  Vector given = Vector::Zero(std::ssize(ends));
   std::vector<std::pair<float, int>> order;
-  for (int k = 0; k < sides.size(); ++k) {
+  for (int k = 0; k < given.size(); ++k) {
     const int mark = marks.pixels.empty() ? int{kUnmarked} : view(marks).at<std::uint8_t>(pixel_of(ends[k]));
-    sides[k] = mark == kBackground || !allowed.contains(pixel_of(ends[k])) ? -1 : mark == kForeground ? 1 : 0;
+    given[k] = mark == kBackground || !allowed.contains(pixel_of(ends[k])) ? -1 : mark == kForeground ? 1 : 0;
     order.emplace_back(-std::abs(support(field, ends[k])), k);
   }
   std::sort(order.begin(), order.end());
-  for (const auto& [doubt, k] : order) {
-    sides = follow_links(sides, links);
-    if (sides[k] == 0) sides[k] = support(field, ends[k]) > 0 ? 1 : -1;
-    ends[k].object = sides[k] > 0;
+  // If the likeliest sides leave no room for the area, each free chain leans to the object, and then away
+  // from it.
+  for (const int lean : {0, 1, -1}) {
+    Vector sides = follow_links(given, links);
+    for (const auto& [doubt, k] : order) {
+      if (sides[k] == 0) {
+        const Vector chain = follow_links(Vector::Unit(sides.size(), k), links);
+        sides += (lean != 0 ? lean * chain.sum() >= 0 : support(field, {ends[k].x, ends[k].y}) > 0)
+                     ? chain
+                     : Vector(-chain);
+      }
+      ends[k].object = sides[k] > 0;
+    }
+    if (std::any_of(links.begin(), links.end(),
+                    [&](const Entry& link) { return sides[link.row] != link.value * sides[link.column]; }))
+      break;
+    if (!options.area) return ends;
+    const auto [least, most] = pixel_range(photo, with_clicks(photo, marks, ends), allowed, *options.area);
+    if (least <= most) return ends;
   }
-  for (const auto& [a, b, sign] : links) {
-    if (sides[a] != sign * sides[b]) return std::nullopt;
-  }
-  return ends;
+  return std::nullopt;
 }
 
-std::optional<PixelCut> cut_to_area(const Image& photo, const Image& marks, ObjectEvidence evidence,
-                                    const Clicks& held, const SegmentOptions& options, const Job& job) {
-  const double all = 1.0 * photo.width * photo.height;
-  const auto count = [&](Mark mark) {
-    return marks.pixels.empty() ? 0 : cv::countNonZero(view(marks)(evidence.allowed) == mark);
-  };
-  const double least = std::max<double>(std::ceil(options.area->first * all), count(kForeground));
-  const double most =
-      std::min<double>(std::floor(options.area->second * all), evidence.allowed.area() - count(kBackground));
-  if (least > most) return std::nullopt;
-
+PixelCut cut_to_area(const Image& photo, const Image& marks, ObjectEvidence evidence, const Clicks& held,
+                     const SegmentOptions& options, const Job& job) {
+  const auto [least, most] = pixel_range(photo, marks, evidence.allowed, options.area.value());
   PixelCut cut = cut_pixels(photo, marks, {evidence}, job, options.solver);
   double pixels = cv::countNonZero(view(cut.labels));
   if (pixels >= least && pixels <= most) return cut;

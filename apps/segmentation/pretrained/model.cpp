@@ -43,17 +43,17 @@ void PretrainedModel::prepare(const SegmentOptions& options, const Job& job) con
   encodings_.view_of(encodings_.whole(), options.weights, job);
 }
 
-cv::Rect PretrainedModel::guess_box(const Image& marks, std::uint8_t own, const Job& job) const {
-  Image sides = blank_image(marks.width, marks.height, 1);
-  view(sides).setTo(kBackground, view(marks));
-  view(sides).setTo(kForeground, view(marks) == own);
-  if (!has_mark(sides, kBackground)) sides = with_border_background(std::move(sides));
-  return rough_bounds(encodings_.photo(), canvas_.get(), sides, job) |
-         cv::boundingRect(cv::Mat1b(view(marks) == own));
+// It reads the request and not the marks, so that what a dialogue keeps depends on its request alone.
+cv::Rect PretrainedModel::guess_box(const Request& request, const Job& job) const {
+  const Image& photo = encodings_.photo();
+  const Clicks samples = all_marks(request, {});
+  Image sides = with_clicks(photo, {}, samples);
+  if (on_side(samples, false).empty()) sides = with_border_background(std::move(sides));
+  return rough_bounds(photo, canvas_.get(), sides, job) | bounds_of(on_side(samples, true));
 }
 
-Turn PretrainedModel::converse(const Request& request, Clicks clicks, const BoxGuess& guess,
-                               const SegmentOptions& options, const Job& job) const {
+Turn PretrainedModel::converse(const Request& request, Clicks clicks, const SegmentOptions& options,
+                               const Job& job) const {
   if (!request.describes()) {
     const auto first =
         std::find_if(clicks.begin(), clicks.end(), [](const auto& click) { return click.object; });
@@ -66,14 +66,13 @@ Turn PretrainedModel::converse(const Request& request, Clicks clicks, const BoxG
   auto view = encodings_.view_of(frame, options.weights, job);
   const std::scoped_lock hold(guard_);
   if (!dialogue_ || !dialogue_->is_about(*view, request)) dialogue_.emplace(std::move(view), request, size);
-  return dialogue_->after(clicks, guess, job);
+  return dialogue_->after(
+      clicks, [&] { return guess_box(request, job); }, job);
 }
 
 Proposal PretrainedModel::sharpened(const Turn& turn, const Request& request, const SegmentOptions& options,
                                     const Job& job) const {
-  cv::Rect bounds = turn.mask.field.bounds();
-  for (const Click& mark : on_side(all_marks(request, turn.told), true))
-    bounds |= cv::Rect(mark.x, mark.y, 1, 1);
+  const cv::Rect bounds = turn.mask.field.bounds() | bounds_of(on_side(all_marks(request, turn.told), true));
   const cv::Rect frame = frame_for(bounds, encodings_.whole().size());
   if (2.0 * frame.area() > turn.mask.field.frame.area() || request.area) return turn.mask;
   try {
@@ -93,18 +92,17 @@ Segmentation PretrainedModel::segment(const Image& marks, const SegmentOptions& 
   request.prior = prior_odds(options.prior);
   request.area = options.area;
   request.extent = options.extent;
-  const BoxGuess guess = [&] { return guess_box(marks, kForeground, job); };
 
   Clicks clicks = options.clicks;
   Image fixed = with_clicks(photo, marks, clicks);
-  Turn turn = converse(request, clicks, guess, options, job);
+  Turn turn = converse(request, clicks, options, job);
   const cv::Rect allowed = request.box.value_or(encodings_.whole());
-  const std::optional<Clicks> ends = sides_of_links(options, fixed, allowed, turn.mask.field);
+  const std::optional<Clicks> ends = sides_of_links(photo, options, fixed, allowed, turn.mask.field);
   if (!ends) return no_mask(Model::pretrained);
   for (const Click& end : *ends) {
     if (support(turn.mask.field, end) >= 0) continue;
     clicks.push_back(end);
-    turn = converse(request, clicks, guess, options, job);
+    turn = converse(request, clicks, options, job);
   }
   if (!ends->empty()) fixed = with_clicks(photo, fixed, *ends);
   clicks.insert(clicks.end(), ends->begin(), ends->end());
@@ -121,12 +119,12 @@ Segmentation PretrainedModel::segment(const Image& marks, const SegmentOptions& 
   }
   const Proposal mask = sharpened(turn, request, options, job);
   const ObjectEvidence evidence{bent(mask.field, held), allowed};
-  const std::optional<PixelCut> cut =
+  const PixelCut cut =
       options.area ? cut_to_area(photo, fixed, evidence, held, options, job)
                    : cut_pixels(photo, fixed, {evidence}, job, options.solver, {.preview = options.preview});
-  if (!cut) return no_mask(Model::pretrained);
-  found.mask = to_image(view(cut->labels) > 0);
-  found.summary = cut->summary;
+
+  found.mask = to_image(view(cut.labels) > 0);
+  found.summary = cut.summary;
   found.confidence = mask.confidence();
   if (options.area) {
     // What the area forced on the network's mask is not to be trusted.
@@ -145,8 +143,7 @@ std::pair<OddsField, double> PretrainedModel::find_object(const Image& marks, st
   const cv::Size size = encodings_.whole().size();
   Request request(marks, own, object.clicks, size);
   if (object.box) request.box = box_within(encodings_.photo(), *object.box, size);
-  const Turn turn = converse(
-      request, object.clicks, [&] { return guess_box(marks, own, job); }, options, job);
+  const Turn turn = converse(request, object.clicks, options, job);
   const Proposal mask = sharpened(turn, request, options, job);
   return {bent(mask.field, all_marks(request, object.clicks)), mask.confidence()};
 }

@@ -65,8 +65,7 @@ Request::Request(const Image& marks, std::uint8_t own, const Clicks& clicks, cv:
       clicked[numbers(static_cast<int>(std::int64_t{click.y} * grid.height / photo.height),
                       static_cast<int>(std::int64_t{click.x} * grid.width / photo.width))] = true;
     for (std::size_t k = 0; k < pieces.size(); ++k) {
-      cv::Rect bounds;
-      for (const Click& sample : pieces[k]) bounds |= cv::Rect(sample.x, sample.y, 1, 1);
+      const cv::Rect bounds = bounds_of(pieces[k]);
       if (std::max(bounds.width, bounds.height) > std::max(1.0, kWidestDot * std::sqrt(photo.area()))) {
         strokes.insert(strokes.end(), pieces[k].begin(), pieces[k].end());
       } else if (!clicked[k + 1]) {
@@ -91,6 +90,12 @@ Clicks on_side(const Clicks& samples, bool object) {
   std::copy_if(samples.begin(), samples.end(), std::back_inserter(own),
                [&](const auto& click) { return click.object == object; });
   return own;
+}
+
+cv::Rect bounds_of(const Clicks& samples) {
+  cv::Rect bounds;
+  for (const Click& sample : samples) bounds |= cv::Rect(sample.x, sample.y, 1, 1);
+  return bounds;
 }
 
 Clicks spread(const Clicks& samples, int count) {

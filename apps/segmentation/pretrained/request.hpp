@@ -34,6 +34,8 @@ struct Request {
 /// The samples of one side.
 Clicks on_side(const Clicks& samples, bool object);
 
+cv::Rect bounds_of(const Clicks& samples);
+
 /// At most `count` of the samples that stand for them all: the medoids of k-means, from the farthest points.
 Clicks spread(const Clicks& samples, int count);
 

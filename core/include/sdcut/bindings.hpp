@@ -13,13 +13,12 @@ namespace detail {
 /// A structured binding then names just those.
 template <auto... Members>
 struct ReleasedMembers : std::integral_constant<std::size_t, sizeof...(Members)> {
-  template <std::size_t K>
-  static constexpr auto member = std::get<K>(std::tuple(Members...));
+  static constexpr std::tuple<decltype(Members)...> members{Members...};
 };
 
 template <class Whole>
 concept HasGrown = requires {
-  std::tuple_size<Whole>::template member<0>;
+  std::tuple_size<Whole>::members;
 };
 
 }  // namespace detail
@@ -27,7 +26,7 @@ concept HasGrown = requires {
 template <std::size_t K, class Whole>
 requires detail::HasGrown<std::remove_cvref_t<Whole>>
 constexpr auto&& get(Whole&& whole) {
-  return std::forward<Whole>(whole).*std::tuple_size<std::remove_cvref_t<Whole>>::template member<K>;
+  return std::forward<Whole>(whole).*std::get<K>(std::tuple_size<std::remove_cvref_t<Whole>>::members);
 }
 
 }  // namespace sdcut
