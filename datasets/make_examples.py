@@ -16,6 +16,7 @@ def place(name: str) -> Path:
 
 
 def segment() -> None:
+    Image.open(PHOTOS / "astronaut.png").save(place("segment/astronaut.jpg"), quality=90)
     photo = Image.open(PHOTOS / "coffee.png").convert("RGB")
     photo.save(place("segment/coffee.jpg"), quality=88)
     layer = Image.new("RGBA", photo.size)

@@ -93,7 +93,10 @@ int demo(const Words& words) {
 
   const std::string examples = beside_program(SDCUT_EXAMPLES_FOLDER);
   const std::vector<std::pair<Words, std::string>> runs = {
-      {{"segment", examples + "segment/coffee.jpg", "--click", "130,270", "--cutout"}, "coffee.overlay.png"},
+      {{"segment", examples + "segment/astronaut.jpg", "--click", "290,300", "--matte", "--cutout"},
+       "astronaut.overlay.png"},
+      {{"segment", examples + "segment/coffee.jpg", examples + "segment/coffee-strokes.png"},
+       "coffee.overlay.png"},
       {{"cosegment", examples + "cosegment"}, "sheet.png"},
       {{"register", examples + "register/scan-a.ply", examples + "register/scan-b.ply"}, "overlay.png"},
       {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--compare"},

@@ -23,7 +23,7 @@ def build_outside(folder, *options):
 
 def check_demo(program, folder):
     pictures = succeed(program, "demo", "-o", "results", cwd=folder).split("The pictures:")[1].split()
-    assert len(pictures) == 4 and all((folder / picture).read_bytes().startswith(b"\x89PNG") for picture in pictures)
+    assert len(pictures) == 5 and all((folder / picture).read_bytes().startswith(b"\x89PNG") for picture in pictures)
 
 
 @pytest.fixture(scope="module")
