@@ -59,7 +59,17 @@ class NoOpenMp {
   void (*restore_)(int) = nullptr;
 };
 
-// Descriptors and primitives are made once for each shape, and live as long as the process.
+/// Descriptors and primitives are made once for each shape, and live as long as the process. This list shows
+/// a leak checker that they are meant to.
+template <class Thing>
+Thing* kept(Thing* thing) {
+  static std::mutex lock;
+  static auto* const all = new std::vector<const void*>;
+  const std::scoped_lock hold(lock);
+  all->push_back(thing);
+  return thing;
+}
+
 #if DNNL_VERSION_MAJOR >= 3
 using Layout = const_dnnl_memory_desc_t;
 #else
@@ -79,7 +89,7 @@ Layout layout_of(Size rows, Size columns, dnnl_data_type_t type, Size row_step =
   check(row_step > 0 ? SDCUT_DNNL(memory_desc_init_by_strides)(layout, 2, sizes, type, steps)
                      : SDCUT_DNNL(memory_desc_init_by_tag)(layout, 2, sizes, type, dnnl_format_tag_any));
 #endif
-  return layout;
+  return kept(layout);
 }
 
 /// A primitive, with the role and the layout of each of its arguments. The last is its scratch space.
@@ -184,7 +194,7 @@ class OneDnn : public Multiplier {
       const Layout to = packed_layout(depth, width);
       dnnl_primitive_desc_t plan = nullptr;
       check(SDCUT_DNNL(reorder_primitive_desc_create)(&plan, from, engine_, to, engine_, attributes_[0]));
-      return operation_of(plan, {{DNNL_ARG_FROM, from}, {DNNL_ARG_TO, to}});
+      return operation_of(kept(plan), {{DNNL_ARG_FROM, from}, {DNNL_ARG_TO, to}});
     });
     Buffer packed(reorder.result_bytes);
     run(reorder, {matrix, packed.get()});
@@ -234,7 +244,7 @@ class OneDnn : public Multiplier {
     check(SDCUT_DNNL(matmul_desc_init)(&product, left, right, bias, out));
     check(SDCUT_DNNL(primitive_desc_create)(&plan, &product, attributes, engine_, nullptr));
 #endif
-    return plan;
+    return kept(plan);
   }
 
   [[nodiscard]] Layout packed_layout(Size depth, Size width) const {
