@@ -150,7 +150,9 @@ Outcome PhotoWorker::cut_out(std::size_t index, const Photo& photo, const Scribb
   write_mask_files(run_, name, pictures);
   if (options.want_superpixels) run_.output.write(name + ".superpixels.png", encode_png(found.superpixels));
   scoring.score(index, found.mask, truth);
-  const auto area_of = [](const Image& mask) { return cv::mean(view(mask))[0] / 255; };
+  const auto area_of = [](const Image& mask) {
+    return cv::countNonZero(view(mask)) / static_cast<double>(mask.pixels.size());
+  };
   outcome.report = {{"area", area_of(found.mask)}, {"model", model_name(found.model)}};
   outcome.headline = fmt::format("the object covers {:.1f}% of the photo", 100 * area_of(found.mask));
   if (found.model != Model::pretrained) return outcome;
