@@ -64,7 +64,7 @@ def test_free_links_give_way_to_the_area(run, photo):  # noqa: F811
 
 def test_several_objects_and_many_labels(run, photo):  # noqa: F811
     table = run.file("named.csv", "x,y,label\n70,80,ball\n175,80,tile\n")
-    for words in (["--click=70,80,ball", "--click=175,80,tile"], ["--box=25,35,115,125", "--box=140,45,210,115"], 
+    for words in (["--click=70,80,ball", "--click=175,80,tile"], ["--box=25,35,115,125", "--box=140,45,210,115"],
                   [table, "--objects", "--click=5,5,background"]):
         report = run("segment", photo, *words)
         assert report["status"] == "optimal" and all(label["confidence"] > 0.5 for label in report["labels"])
