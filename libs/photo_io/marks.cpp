@@ -64,6 +64,7 @@ std::vector<std::uint8_t> assign_names(const File& file,
   if (scribbles.labels.empty() && names_object)
     scribbles.form += fmt::format(", with {} as the foreground", excerpt(sides[kUnmarked][0]));
 
+  scribbles.names_its_sides = true;
   std::vector<std::uint8_t> marks;
   for (const auto& [name, line] : names_and_lines) {
     const std::string word = lower_case(trim(name));

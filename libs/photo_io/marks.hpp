@@ -32,6 +32,7 @@ struct Scribbles {
   std::vector<Label> labels{};
   std::optional<Box> box{};
   std::int64_t foreground = 0, background = 0;
+  bool names_its_sides = false;  // In words or numbers of its own, so that no pen was guessed.
 
   [[nodiscard]] std::string describe() const;
 };

@@ -102,10 +102,15 @@ void PhotoWorker::require_both_sides(const File& file, const Scribbles& scribble
                                      const SegmentOptions& options) const {
   if (options.box || !options.prior.pixels.empty() || !options.clicks.empty()) return;
   if (scribbles.foreground == 0) file.fail("has no foreground marks; it was " + scribbles.describe());
-  if (scribbles.background == 0 && !options.border_background && options.model != Model::pretrained)
-    file.fail(
-        "has no background marks; add some, or give --border-background to take the image's edge as "
-        "background");
+  if (scribbles.background > 0 || options.border_background) return;
+  // A picture with one pen may have lost its other one, or may mean the other side. So it is not taken
+  // unasked.
+  if (options.model == Model::pretrained && (scribbles.names_its_sides || choice_ == ModelChoice::pretrained))
+    return;
+  file.fail(
+      "has no background marks; add some, give --border-background to take the image's edge as background, "
+      "or "
+      "give --model pretrained, which needs none");
 }
 
 Outcome PhotoWorker::process(std::size_t index, const Path& scribbles_path, const Path& prior_path) {
