@@ -103,6 +103,10 @@ endfunction()
 # refuse the precompiled header.
 function(sdcut_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-O1>)
+  # From GCC 13 on, -O2 implies this, and the precompiled header is refused unless both have it.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13 AND CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops>)
+  endif()
 endfunction()
 
 # Lets the target include "FOLDER/header.hpp" for these folders of the source tree, and with PUBLIC also whoever

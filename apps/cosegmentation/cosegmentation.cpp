@@ -1,107 +1,129 @@
-#include "cosegmentation/models.hpp"
-#include "cues/edges.hpp"
+// Chooses the model, and passes between lists of photos and albums.
+#include "cosegmentation/fast/models.hpp"
+#include "cosegmentation/pretrained/model.hpp"
 #include "job/limits.hpp"
+#include "segmentation/marks.hpp"
+#include "segmentation/pretrained/encodings.hpp"
 #include "vision/masks/masks.hpp"
 
 namespace sdcut {
+namespace app {
 namespace {
 
-constexpr double kBytesForEachPhoto = 6e6;
-
-void check_group(const std::vector<Image>& photos, const CosegmentOptions& options) {
+/// It has no `deliver` yet.
+Album album_of(const std::vector<Image>& photos, const CosegmentOptions& options) {
   if (photos.empty()) throw std::invalid_argument("there are no photos");
-  if (!options.marks.empty() && options.marks.size() != photos.size())
-    throw std::invalid_argument("there must be marks, perhaps empty, for each photo");
-  if (options.model == Model::pretrained)
-    throw std::invalid_argument("co-segmentation has no pretrained model");
-  if (!options.marks.empty() && options.model == Model::paper)
-    throw std::invalid_argument("the paper's model takes no scribbles");
-  for (const std::size_t count : {options.boxes.size(), options.priors.size()}) {
+  for (const auto& [count, what] : {std::pair(options.marks.size(), "marks"),
+                                    {options.boxes.size(), "a box"},
+                                    {options.priors.size(), "a prior"},
+                                    {options.clicks.size(), "clicks"},
+                                    {options.features.size(), "features"}}) {
     if (count > 0 && count != photos.size())
-      throw std::invalid_argument("there must be a box or a prior, perhaps empty, for each photo");
-    if (count > 0 && options.model == Model::paper)
-      throw std::invalid_argument("the paper's model takes no boxes or priors");
+      throw std::invalid_argument(std::string("there must be ") + what + ", perhaps empty, for each photo");
   }
-  app::require_memory(kBytesForEachPhoto * static_cast<double>(photos.size()), "a group of so many photos");
+  const auto read = [&](Index k) {
+    AlbumPhoto own{photos[k]};
+    if (!options.marks.empty()) own.marks = options.marks[k];
+    if (!options.boxes.empty()) own.box = options.boxes[k];
+    if (!options.priors.empty()) own.prior = options.priors[k];
+    if (!options.clicks.empty()) own.clicks = options.clicks[k];
+    if (!options.features.empty()) own.features = options.features[k];
+    return own;
+  };
+  return {std::ssize(photos), read, {}};
 }
 
-/// The IoU that the probabilities expect of the mask, if the photo shows the object at all.
-double expected_overlap(const app::Regions& regions, const Vector& x, const Vector& chances) {
-  return regions.areas.dot(chances.cwiseMin(x.cwiseMax(0))) /
-         (regions.areas.dot(chances.cwiseMax(x)) + 1e-12);
+/// The models of superpixels hold all the photos at once.
+Cosegmentation cosegment_in_memory(const Album& album, CosegmentOptions options, const Job& job) {
+  std::vector<Image> photos(album.count);
+  options.marks.assign(album.count, {});
+  options.boxes.assign(album.count, {});
+  options.priors.assign(album.count, {});
+  std::atomic<std::size_t> bytes = 0;
+  const auto hold = [&](Index k) {
+    AlbumPhoto own = album.read(k);
+    require_memory(2.0 * static_cast<double>(bytes += own.photo.pixels.size()), "holding these photos");
+    try {
+      check_photo(own.photo, own.marks);
+      for (const Click& click : own.clicks) check_inside(own.photo, click.x, click.y, "click");
+      options.marks[k] = with_clicks(own.photo, std::move(own.marks), own.clicks);
+    } catch (const std::invalid_argument& error) {
+      throw PhotoError(k, error.what());
+    }
+    photos[k] = std::move(own.photo);
+    options.boxes[k] = own.box;
+    options.priors[k] = std::move(own.prior);
+  };
+  parallel_for(album.count, hold, Pieces::uneven);
+  if (options.model == Model::pretrained) options.model = Model::fast;
+  options.solver.time_limit = job.time_left();
+  Cosegmentation found = cosegment_with(fitted_group_weights(), photos, options);
+  const auto deliver = [&](Index k) {
+    PhotoResult result{std::move(found.masks[k]),
+                       found.scores.empty() ? Image() : std::move(found.scores[k])};
+    if (!found.confidences.empty()) result.confidence = found.confidences[k];
+    result.absent = std::binary_search(found.absent.begin(), found.absent.end(), k);
+    result.model = options.model;
+    album.deliver(k, {std::move(photos[k]), std::move(options.marks[k]), options.boxes[k]},
+                  std::move(result));
+  };
+  parallel_for(std::ssize(found.masks), deliver, Pieces::uneven);
+  found.masks.clear();
+  found.scores.clear();
+  found.model = options.model;
+  return found;
 }
 
 }  // namespace
 
-Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOptions& options) {
-  return app::cosegment_with(app::fitted_group_weights(), photos, options);
-}
-
-Cosegmentation app::cosegment_with(const GroupWeights& weights, const std::vector<Image>& photos,
-                                   const CosegmentOptions& options) {
+Cosegmentation cosegment_album(const Album& album, const CosegmentOptions& options, const GroupTerms& terms) {
   const Job job(options);
   const SerialOpenCv serial;
-  check_group(photos, options);
-  const Image none;
-  const auto marks = [&](Index m) -> const Image& { return options.marks.empty() ? none : options.marks[m]; };
-  const auto box = [&](Index m) { return options.boxes.empty() ? std::nullopt : options.boxes[m]; };
-
-  announce(options, "superpixels and SIFT");
-  std::vector<std::optional<Member>> made(photos.size());
-  const auto describe = [&](Index m) {
-    check_photo(photos[m], marks(m));
-    Member& member = made[m].emplace(photos[m], marks(m), options.model, job.hurried());
-    if (const auto own = box(m)) member.box = box_within(photos[m], *own, member.regions.labels.size());
-    if (options.priors.empty()) return;
-    check_prior(photos[m], options.priors[m]);
-    member.prior = shrink_prior(options.priors[m], member.regions.labels.size());
-  };
-  parallel_for(std::ssize(photos), describe, Pieces::uneven);
-  std::vector<Member> members;
-  members.reserve(made.size());
-  std::vector<Index> starts = {0};
-  for (auto& member : made) {
-    members.push_back(std::move(member).value());
-    member.reset();
-    starts.push_back(starts.back() + members.back().regions.count());
+  try {
+    if (options.model == Model::pretrained) return cosegment_pretrained(album, options, terms, job);
+  } catch (const EncodingStopped&) {  // NOLINT(bugprone-empty-catch): the fast model answers.
   }
+  return cosegment_in_memory(album, options, job);
+}
 
-  const bool paper = options.model == Model::paper;
-  const GroupAnswer answer =
-      paper ? paper_group_model(members, options, job) : standard_group_model(members, options, weights, job);
-  Cosegmentation found{{}, {}, answer.result};
-  if (answer.result.x.size() == 0) return found;
+}  // namespace app
 
-  announce(options, "pixels");
-  found.masks.resize(photos.size());
-  found.scores.resize(options.want_scores ? photos.size() : 0);
-  found.confidences.resize(answer.presence.size());
-  for (int m = 0; m < answer.presence.size(); ++m) {
-    if (answer.presence[m] < kLeastPresence) found.absent.push_back(m);
-  }
-  const auto to_pixels = [&](Index m) {
-    const Regions& regions = members[m].regions;
-    const Vector x = answer.result.x.segment(starts[m], regions.count());
-    const cv::Size size(photos[m].width, photos[m].height);
-    found.masks[m] =
-        to_mask(paper || job.hurried()
-                    ? region_image(regions, x.cwiseMax(0), size)
-                    : enlarge(photos[m], regions.image.rgb,
-                              refine_edges(regions, x, answer.odds.segment(starts[m], regions.count()))),
-                box(m) ? with_box(photos[m], marks(m), box(m)) : marks(m));
-    if (!paper) {
-      const double shown = answer.presence[m];
-      found.confidences[m] =
-          shown < kLeastPresence
-              ? 0
-              : shown * expected_overlap(regions, x, answer.scores.segment(starts[m], regions.count()));
-    }
-    if (options.want_scores)
-      found.scores[m] = region_image(regions, answer.scores.segment(starts[m], regions.count()), size);
+Cosegmentation cosegment(const std::vector<Image>& photos, const CosegmentOptions& options) {
+  std::vector<Image> masks(photos.size());
+  std::vector<Image> scores(photos.size());
+  app::Album album = app::album_of(photos, options);
+  album.deliver = [&](Index k, const app::AlbumPhoto& /*photo*/, app::PhotoResult result) {
+    masks[k] = std::move(result.mask);
+    scores[k] = std::move(result.scores);
   };
-  parallel_for(std::ssize(photos), to_pixels, Pieces::uneven);
-  job.mark_if_stopped(found.summary);
+  Cosegmentation found = app::cosegment_album(album, options);
+  if (masks[0].pixels.empty()) return found;
+  found.masks = std::move(masks);
+  if (options.want_scores) found.scores = std::move(scores);
   return found;
+}
+
+GroupLabelling cosegment_labels(const std::vector<Image>& photos, const CosegmentOptions& options) {
+  std::vector<Image> labels(photos.size());
+  app::Album album = app::album_of(photos, options);
+  album.deliver = [&](Index k, const app::AlbumPhoto& /*photo*/, app::PhotoResult result) {
+    labels[k] = std::move(result.mask);
+  };
+  GroupLabelling found = app::label_album(album, options);
+  if (!labels[0].pixels.empty()) found.labels = std::move(labels);
+  return found;
+}
+
+std::string encode_photo(const Image& photo, const CosegmentOptions& options) {
+  const app::Job job(options);
+  const app::SerialOpenCv serial;
+  app::check_photo(photo, {});
+  const app::FeatureCache cache(options.weights, options.cache, options.cache_bytes);
+  try {
+    return app::Encodings(photo, &cache).records(options.weights, job);
+  } catch (const app::EncodingStopped&) {
+    return {};
+  }
 }
 
 }  // namespace sdcut

@@ -1,3 +1,5 @@
 sdcut_application(segmentation EXPORT photos FOLDERS fast paper pretrained USES sdcut::cues sdcut::networks)
+find_path(SDCUT_XXHASH_INCLUDE xxhash.h REQUIRED)
+target_include_directories(sdcut_segmentation SYSTEM PRIVATE ${SDCUT_XXHASH_INCLUDE})
 sdcut_command(segment command/*.cpp sdcut::segmentation sdcut::photo_cli)
 sdcut_batches(sdcut_segmentation 9)

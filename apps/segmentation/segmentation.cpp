@@ -10,7 +10,8 @@ namespace app {
 
 /// A photo, with all that the models keep of it. They make each part when it is first needed.
 struct Subject {
-  explicit Subject(const Image& given) : photo(given), canvas(given), pretrained(given, canvas) {}
+  explicit Subject(const Image& given)
+      : photo(given), canvas(given), encodings(given), pretrained(encodings, canvas) {}
 
   [[nodiscard]] Segmentation segment(const Image& marks, const SegmentOptions& options) const {
     const Job job(options);
@@ -47,6 +48,7 @@ struct Subject {
 
   const Image& photo;
   LazyCanvas canvas;
+  Encodings encodings;
   PretrainedModel pretrained;
 
  private:

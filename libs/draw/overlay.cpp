@@ -81,8 +81,9 @@ Image draw_labels(const Image& photo, const Image& labels, const Image& marks,
     }
     const cv::Scalar& tint = legend[labels.pixels[i] - 1].color;
     for (int c = 0; c < 3; ++c)
-      canvas[0][i][c] = marks.pixels[i] != 0 ? static_cast<int>(tint[c])
-                                             : (3 * colors[0][i][c] + 2 * static_cast<int>(tint[c])) / 5;
+      canvas[0][i][c] = !marks.pixels.empty() && marks.pixels[i] != 0
+                            ? static_cast<int>(tint[c])
+                            : (3 * colors[0][i][c] + 2 * static_cast<int>(tint[c])) / 5;
   }
   canvas.setTo(cv::Scalar::all(255), outline(view(labels), line_width(photo)));
   for (int k = 0; k < std::ssize(legend); ++k) {

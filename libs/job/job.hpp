@@ -31,7 +31,7 @@ class Job {
 
   /// Solves within the time that is left.
   [[nodiscard]] Result solve(const Problem& problem, Options options) const {
-    if (settings_.observe) settings_.observe(problem);
+    if (observed_ && settings_.observe) settings_.observe(problem);
     return solve_unobserved(problem, std::move(options));
   }
 
@@ -42,6 +42,9 @@ class Job {
     return sdcut::solve(problem, options);
   }
 
+  /// The same job, for side programs that the caller's `observe` is not to see. Any thread may make one.
+  [[nodiscard]] Job unobserved() const { return {settings_, clock_}; }
+
   /// Makes the status tell of a stop that came outside the solver.
   void mark_if_stopped(Summary& summary) const {
     if (summary.status != Status::infeasible && hurried())
@@ -51,6 +54,9 @@ class Job {
  private:
   static constexpr double kLeastTime = 1e-3;
 
+  Job(const Settings& settings, Stopwatch clock)
+      : settings_(settings), threads_(0), clock_(clock), observed_(false) {}
+
   [[nodiscard]] bool interrupted() const {
     return settings_.solver.interrupt != nullptr && settings_.solver.interrupt->load();
   }
@@ -58,6 +64,7 @@ class Job {
   const Settings& settings_;
   detail::ThreadScope threads_;
   Stopwatch clock_;
+  bool observed_ = true;
 };
 
 }  // namespace sdcut::app

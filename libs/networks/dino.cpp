@@ -1,6 +1,8 @@
 #include "networks/dino.hpp"
 
 #include <cmath>
+#include <numeric>
+#include <span>
 #include <stdexcept>
 
 #include "networks/kernels.hpp"
@@ -9,7 +11,6 @@
 namespace sdcut::networks {
 namespace {
 
-constexpr Size kDinoHeads = 6;
 constexpr Size kTrainedGrid = 37;  // The position embedding is resized from this.
 
 /// A layer, with the gain that follows each of its outputs (LayerScale; Touvron et al., 2021).
@@ -37,6 +38,25 @@ Linear joint_qkv(const Checkpoint& file, const std::string& name) {
     first += Dino::kWidth;
   }
   return {weights, std::move(bias)};
+}
+
+Tensor class_attention(View qkv) {
+  constexpr Size kHeadWidth = Dino::kWidth / Dino::kHeads;
+  Tensor shares(Dino::kHeads, qkv.rows);
+  for (Size head = 0; head < Dino::kHeads; ++head) {
+    const std::span own(shares[head], qkv.rows);
+    const float* query = qkv[0] + head * kHeadWidth;
+    for (Size token = 0; token < qkv.rows; ++token) {
+      own[token] =
+          std::inner_product(query, query + kHeadWidth, qkv[token] + Dino::kWidth + head * kHeadWidth, 0.0F) /
+          std::sqrt(float{kHeadWidth});
+    }
+    const float most = *std::max_element(own.begin(), own.end());
+    for (float& share : own) share = std::exp(share - most);
+    const float total = std::accumulate(own.begin(), own.end(), 0.0F);
+    for (float& share : own) share /= total;
+  }
+  return shares;
 }
 
 }  // namespace
@@ -79,7 +99,7 @@ Tensor Dino::embed(const Pixels& image) const {
   return tokens;
 }
 
-Tensor Dino::encode(const Pixels& image, const std::function<void()>& check) const {
+DinoFeatures Dino::encode(const Pixels& image, const std::function<void()>& check) const {
   if (image.width < kPatch || image.height < kPatch || image.width % kPatch != 0 ||
       image.height % kPatch != 0)
     throw std::invalid_argument("DINOv2 takes whole patches of 14 x 14 pixels");
@@ -91,14 +111,14 @@ Tensor Dino::encode(const Pixels& image, const std::function<void()>& check) con
       block.to_qkv(block.first_norm(tokens.some_rows(first, count)), qkv.some_rows(first, count));
     });
     block.finish(attend(qkv.some_columns(0, kWidth), qkv.some_columns(kWidth, kWidth),
-                        qkv.some_columns(2 * kWidth, kWidth), kDinoHeads),
+                        qkv.some_columns(2 * kWidth, kWidth), Dino::kHeads),
                  tokens);
   }
   last_norm_.in_place(tokens);
   if (!std::all_of(tokens.data, tokens.data + tokens.rows * kWidth,
                    [](float value) { return std::isfinite(value); }))
     throw std::invalid_argument(name_ + ": its weights give values that are not finite");
-  return tokens;
+  return {std::move(tokens), class_attention(qkv)};
 }
 
 }  // namespace sdcut::networks

@@ -6,18 +6,23 @@
 
 namespace sdcut::networks {
 
+struct DinoFeatures {
+  Tensor tokens;     // The class token, then a token for each patch, row by row.
+  Tensor attention;  // For each head of the last block, a row of what the class token gives to each token.
+};
+
 /// Any thread may use it.
 class Dino {
  public:
   static constexpr Size kPatch = 14;  // In pixels.
-  static constexpr Size kWidth = 384;
+  static constexpr Size kWidth = 384, kHeads = 6;
 
   explicit Dino(const Checkpoint& file);
 
-  /// The class token, then a token for each patch, row by row. The image's sides are multiples of a patch.
+  /// The image's sides are multiples of a patch.
   /// `check` is called between steps, and may throw to end the work. Throws std::invalid_argument, with the
   /// file's name, if the weights give values that are not finite.
-  [[nodiscard]] Tensor encode(
+  [[nodiscard]] DinoFeatures encode(
       const Pixels& image, const std::function<void()>& check = [] {}) const;
 
  private:

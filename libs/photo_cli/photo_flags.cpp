@@ -55,6 +55,48 @@ Box parse_box(const std::string& value) {
   return {whole(0), whole(1), whole(2), whole(3)};
 }
 
+NamedClick parse_click(const std::string& value) {
+  const std::size_t comma = value.find(',', value.find(',') + 1);
+  const std::vector<double> numbers = split_numbers("click", value.substr(0, comma), 2, "X,Y");
+  if (std::max(numbers[0], numbers[1]) <= 1 &&
+      (numbers[0] != std::floor(numbers[0]) || numbers[1] != std::floor(numbers[1])))
+    throw UserError("--click needs pixels, not fractions of the photo: " + value);
+  const std::string word(comma == std::string::npos ? "object"
+                                                    : trim(std::string_view(value).substr(comma + 1)));
+  if (word.empty() || word.find(',') != std::string::npos)
+    throw UserError("--click needs X,Y or X,Y,background or X,Y,NAME, not " + excerpt(value));
+  const Mark side = side_named(lower_case(word));
+  return {static_cast<int>(std::min(numbers[0], 1e9)), static_cast<int>(std::min(numbers[1], 1e9)),
+          side != kBackground, side == kUnmarked ? word : ""};
+}
+
+LabelFiles write_label_image(Invocation& run, const std::string& name, const Image& photo, const Image& found,
+                             const Image& marks, const std::vector<Label>& labels,
+                             const std::vector<double>& ious) {
+  LabelFiles written;
+  std::vector<Color> palette;
+  std::vector<LegendRow> legend;
+  cv::Mat1b values(1, 256, std::uint8_t{0});
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    const auto& [value, color, label] = labels[k];
+    const double area = cv::mean(view(found) == static_cast<int>(k) + 1)[0] / 255;
+    palette.resize(std::max<std::size_t>(palette.size(), value + 1));
+    palette[value] = color;
+    values(static_cast<int>(k) + 1) = value;
+    legend.push_back({cv::Scalar(color[0], color[1], color[2]), label});
+    written.report.push_back({{"name", label}, {"value", value}, {"color", color}, {"area", area}});
+    written.words += fmt::format("{} {} {:.1f}%", k > 0 ? "," : "", label, 100 * area);
+    if (ious.empty()) continue;
+    written.report.back()["iou"] = ious[k];
+    written.words += fmt::format(" (IoU {:.3f})", ious[k]);
+  }
+  const Image indices = blank_image(photo.width, photo.height, 1);
+  cv::LUT(view(found), values, view(indices));
+  run.output.write(name + ".labels.png", encode_png(indices, palette));
+  written.overlay = draw_labels(photo, found, marks, legend);
+  return written;
+}
+
 Image write_mask_files(Invocation& run, const std::string& name, const MaskPictures& pictures) {
   Image overlay;
   Image soft =

@@ -16,6 +16,24 @@ Pens read_pens(const Arguments& arguments);
 /// From "LEFT,TOP,RIGHT,BOTTOM".
 Box parse_box(const std::string& value);
 
+struct NamedClick {
+  int x = 0, y = 0;
+  bool object = true;
+  std::string name;  // Of its object, if it has one.
+};
+/// From "X,Y", "X,Y,background" or "X,Y,NAME".
+NamedClick parse_click(const std::string& value);
+
+struct LabelFiles {
+  Image overlay;
+  Json report;        // An entry for each label.
+  std::string words;  // The same for people.
+};
+/// Writes NAME.labels.png. `found` and `marks` have places in `labels`, from 1, and `ious` may be empty.
+LabelFiles write_label_image(Invocation& run, const std::string& name, const Image& photo, const Image& found,
+                             const Image& marks, const std::vector<Label>& labels,
+                             const std::vector<double>& ious);
+
 /// What a mask was made from, and what came with it. Any but the photo and the mask may be empty.
 struct MaskPictures {
   const Image &photo, &marks, &mask, &scores;

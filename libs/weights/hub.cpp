@@ -24,6 +24,8 @@ std::string setting(const char* name, const std::string& otherwise = "") {
   return value != nullptr && *value != 0 ? value : otherwise;
 }
 
+std::string user_cache() { return setting("XDG_CACHE_HOME", setting("HOME", ".") + "/.cache"); }
+
 bool is_set(const char* name) {
   std::string value = setting(name);
   std::transform(value.begin(), value.end(), value.begin(), [](unsigned char c) { return std::tolower(c); });
@@ -93,10 +95,11 @@ void download_blob(const networks::Published& file, const fs::path& blob, const 
 
 }  // namespace
 
+fs::path usual_feature_cache() { return user_cache() + "/sdcut/features"; }
+
 fs::path hub_cache() {
   const std::string home = setting("HOME", ".");
-  std::string path =
-      setting("HF_HOME", setting("XDG_CACHE_HOME", home + "/.cache") + "/huggingface") + "/hub";
+  std::string path = setting("HF_HOME", user_cache() + "/huggingface") + "/hub";
   path = setting("HF_HUB_CACHE", setting("HUGGINGFACE_HUB_CACHE", path));
   return path.starts_with("~/") ? home + path.substr(1) : path;
 }

@@ -32,6 +32,10 @@ using DownloadListener = std::function<bool(const std::string& line)>;
 std::filesystem::path obtain_weights(const std::vector<networks::Published>& needed,
                                      const std::filesystem::path& given, const DownloadListener& listener);
 
+/// Where the commands, the page and Python keep the networks' features of photos: sdcut/features in the
+/// user's cache.
+std::filesystem::path usual_feature_cache();
+
 enum class ModelChoice { automatic, paper, pretrained, fast };
 
 struct ChosenWeights {

@@ -29,7 +29,7 @@ CONDA = {"laszip": "Apache-2.0"}
 COMPILED_IN = {
     "libeigen3-dev": "MPL-2.0", "libspectra-dev": "MPL-2.0", "liblbfgspp-dev": "MIT", "libnanoflann-dev": "BSD-2-Clause",
     "nlohmann-json3-dev": "MIT", "libfast-float-dev": "MIT", "libopencv-core-dev": "Apache-2.0", "libtiff-dev": "libtiff",
-    "pybind11-dev": "BSD-3-Clause",
+    "pybind11-dev": "BSD-3-Clause", "libxxhash-dev": "BSD-2-Clause",
 }
 HEADING = """This wheel contains the libraries below, unchanged. Each one's notice is in this folder, with the full texts of the
 licences that they cite. The source of a Debian package is in Debian's archive under the name and version given here

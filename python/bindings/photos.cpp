@@ -21,7 +21,7 @@ std::vector<Click> to_clicks(const ClickList& list) {
 }
 
 /// The folder of the weights, which is empty if the fast model is to run, and a note for the user.
-py::tuple find_weights(bool insist, bool labels, const std::string& given, const py::function& show) {
+py::tuple find_weights(bool insist, bool sam, bool dino, const std::string& given, const py::function& show) {
   std::exception_ptr failure;
   const auto listen = [&](const std::string& line) {
     const py::gil_scoped_acquire gil;
@@ -33,11 +33,14 @@ py::tuple find_weights(bool insist, bool labels, const std::string& given, const
     }
     return !failure;
   };
+  std::vector<networks::Published> needed;
+  if (dino) needed.push_back(networks::kDino);
+  if (sam) needed.push_back(networks::kSam);
   app::ChosenWeights chosen;
   try {
     const py::gil_scoped_release released;
-    chosen = app::choose_weights(insist ? app::ModelChoice::pretrained : app::ModelChoice::automatic,
-                                 {labels ? networks::kDino : networks::kSam}, given, listen);
+    chosen = app::choose_weights(insist ? app::ModelChoice::pretrained : app::ModelChoice::automatic, needed,
+                                 given, listen);
   } catch (const app::NoWeights&) {
     if (!failure) throw;
   }
@@ -113,22 +116,63 @@ py::tuple segment_several(const py::object& photo, const py::object& marks, cons
                         found.confidences);
 }
 
-py::tuple cosegment_photos(const py::list& arrays, const py::list& marks, const py::list& priors,
-                           const py::dict& keywords) {
+std::vector<Image> to_images(const py::handle& arrays) {
+  std::vector<Image> images;
+  for (const py::handle array : arrays) images.push_back(to_image(array));
+  return images;
+}
+
+py::list from_images(const std::vector<Image>& images) {
+  py::list arrays;
+  for (const Image& image : images) arrays.append(from_image(image));
+  return arrays;
+}
+
+CosegmentOptions group_options(const py::dict& keywords) {
   CosegmentOptions options;
-  std::vector<Image> photos;
-  for (const auto& [from, to] : {std::pair(&arrays, &photos), std::pair(&marks, &options.marks),
-                                 std::pair(&priors, &options.priors)}) {
-    for (const py::handle array : *from) to->push_back(to_image(array));
-  }
   std::vector<std::optional<std::array<int, 4>>> boxes;
+  std::vector<ClickList> clicks;
+  std::string weights;
+  std::string cache;
   take(keywords, "boxes", boxes);
+  take(keywords, "clicks", clicks);
+  take(keywords, "weights", weights);
+  take(keywords, "cache", cache);
+  take(keywords, "cache_bytes", options.cache_bytes);
+  take(keywords, "features", options.features);
   std::transform(boxes.begin(), boxes.end(), std::back_inserter(options.boxes), to_box);
+  std::transform(clicks.begin(), clicks.end(), std::back_inserter(options.clicks), to_clicks);
+  options.marks = to_images(keywords.attr("get")("marks", py::list()));
+  options.priors = to_images(keywords.attr("get")("priors", py::list()));
+  options.weights = weights;
+  options.cache = cache;
+  if (!weights.empty()) options.model = Model::pretrained;
+  return options;
+}
+
+py::bytes encode_one(const py::object& array, const py::dict& keywords) {
+  CosegmentOptions options = group_options(keywords);
+  const Image photo = to_image(array);
+  std::string features;
+  run(options, keywords, [&] { features = encode_photo(photo, options); });
+  return {features};
+}
+
+py::tuple cosegment_photos(const py::list& arrays, const py::dict& keywords) {
+  CosegmentOptions options = group_options(keywords);
+  const std::vector<Image> photos = to_images(arrays);
   Cosegmentation found;
   run(options, keywords, [&] { found = cosegment(photos, options); });
-  py::list masks;
-  for (const Image& mask : found.masks) masks.append(from_image(mask));
-  return py::make_tuple(from_summary(found.summary), masks, found.confidences, found.absent);
+  return py::make_tuple(from_summary(found.summary), from_images(found.masks), found.confidences,
+                        found.absent, static_cast<int>(found.model), found.notes);
+}
+
+py::tuple label_photos(const py::list& arrays, const py::dict& keywords) {
+  CosegmentOptions options = group_options(keywords);
+  const std::vector<Image> photos = to_images(arrays);
+  GroupLabelling found;
+  run(options, keywords, [&] { found = cosegment_labels(photos, options); });
+  return py::make_tuple(from_summary(found.summary), from_images(found.labels), found.notes);
 }
 
 }  // namespace
@@ -151,7 +195,10 @@ void define_photos(py::module_& module) {
     run(settings, {}, [&] { found = (hair ? matte_with_hair : matte)(images[0], images[1]); });
     return from_image(found);
   });
+  module.def("usual_feature_cache", [] { return py::bytes(app::usual_feature_cache().string()); });
+  module.def("encode_photo", encode_one);
   module.def("cosegment", cosegment_photos);
+  module.def("cosegment_labels", label_photos);
 }
 
 }  // namespace sdcut::python

@@ -1,4 +1,4 @@
-"""Segmentation and co-segmentation."""
+"""Segmentation."""
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Optional
@@ -57,12 +57,17 @@ class Objects(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Cosegmentation(Result):
-    """A mask and a confidence from 0 to 1 for each photo. `absent` lists those that seem to lack the object."""
+class Cosegmentation(Result):  # Released pickles look for it in this module.
+    """A mask and the IoU to expect for each photo. `absent` lists those that seem to lack the object.
+
+    `model` says which one ran, and `notes` what the marks changed.
+    """
 
     masks: list[NDArray[np.bool_]]
     confidences: list[float]
     absent: list[int]
+    model: str = "fast"
+    notes: tuple[str, ...] = ()
 
 
 class Segmenter:
@@ -136,7 +141,7 @@ def segment(photo: ArrayLike | Segmenter, marks: Optional[ArrayLike] = None, *, 
 def segment_labels(photo: ArrayLike | Segmenter, marks: ArrayLike, *, weights: Folder = None, **options: Any) -> Labelling:
     """Labels a whole photo. `marks` has 0 for an unmarked pixel, and from 2 to 64 other values up to 255."""
     given = _subject(photo), mark_bytes(marks)
-    folder = choose_model(options, weights, labels=True)
+    folder = choose_model(options, weights, sam=False, dino=True)
     summary, labels, model = _core.segment_labels(*given, keywords(options, weights=folder))
     return Labelling(unpacked(labels, np.uint8)[..., 0], _MODELS[model], **summary)
 
@@ -162,16 +167,3 @@ def matte(photo: ArrayLike, mask: ArrayLike, *, hair: bool = False) -> Bytes:
     With `hair`, it also takes in the strands that reach out of the mask over a plain or blurred background.
     """
     return unpacked(_core.matte(photo_bytes(photo), belief_bytes(mask, "the mask"), hair), np.uint8)
-
-
-def cosegment(photos: Sequence[ArrayLike], *, marks: Sequence[Optional[ArrayLike]] = (), boxes: Sequence[Optional[Box]] = (),
-              priors: Sequence[Optional[ArrayLike]] = (), **options: Any) -> Cosegmentation:
-    """Finds the object that the photos have in common. Each kind of hint is a list, with None for a photo without."""
-    if isinstance(photos, np.ndarray) and photos.ndim == 3 and photos.shape[2] in (1, 3, 4):
-        raise ValueError(f"the photos must be a list; an array of the shape {photos.shape} is one photo")
-    if options.get("model") == "fast":
-        options["model"] = "default"
-    summary, masks, confidences, absent = _core.cosegment(
-        [photo_bytes(photo, f"photo {k}") for k, photo in enumerate(photos)], [mark_bytes(own) for own in marks],
-        [belief_bytes(own, "a prior") for own in priors], keywords(options, boxes=boxes))
-    return Cosegmentation([_mask(mask) for mask in masks], confidences, absent, **summary)

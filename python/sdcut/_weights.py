@@ -28,7 +28,7 @@ class _ProgressBar:
             print("\r\033[K", end="", file=sys.stderr, flush=True)
 
 
-def choose_model(options: dict[str, Any], weights: Folder, labels: bool = False) -> Optional[bytes]:
+def choose_model(options: dict[str, Any], weights: Folder, sam: bool = True, dino: bool = False) -> Optional[bytes]:
     """The folder of the weights, if the pretrained model is to run. Leaves in `options` a model that every function knows."""
     model = options.get("model") or "default"
     if model not in MODELS:
@@ -39,7 +39,7 @@ def choose_model(options: dict[str, Any], weights: Folder, labels: bool = False)
         return None
     bar = _ProgressBar()
     try:
-        folder, note = _core.find_weights(model == "pretrained", labels, os.fsencode(weights or ""), bar.show)
+        folder, note = _core.find_weights(model == "pretrained", sam, dino, os.fsencode(weights or ""), bar.show)
     finally:
         bar.close()
     if note:

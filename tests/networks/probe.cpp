@@ -39,7 +39,9 @@ int main(int count, char** words) try {
                         point(800, 1000, SamPrompt::kBottomRight)});
   prompt.logits = first.logits[1];
   write(sam->decode(features, prompt).logits);
-  write(load_dino(words[1])->encode({read_pixels(532, 364).data(), 532, 364}));
+  const DinoFeatures patches = load_dino(words[1])->encode({read_pixels(532, 364).data(), 532, 364});
+  write(patches.tokens);
+  write(patches.attention);
   std::fputs(arithmetic(), stderr);
   return 0;
 } catch (const std::exception& error) {

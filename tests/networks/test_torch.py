@@ -22,7 +22,8 @@ def standardized(pixels):
 def expected():
     """What the probe writes, in its order."""
     sam = Sam2Model.from_pretrained("facebook/sam2.1-hiera-tiny", revision="de431c4043854a71d8101e17995dfe596bf101a5")
-    dino = Dinov2Model.from_pretrained("facebook/dinov2-small", revision="ed25f3a31f01632728cabb09d1542f84ab7b0056")
+    dino = Dinov2Model.from_pretrained("facebook/dinov2-small", revision="ed25f3a31f01632728cabb09d1542f84ab7b0056",
+                                       attn_implementation="eager")
     sam.mask_decoder.dynamic_multimask_via_stability = False
 
     def decode(points, labels, **more):
@@ -34,7 +35,8 @@ def expected():
         first, ious = decode([(500, 600)], [1])
         second, _ = decode([(500, 600), (600, 750)], [1, 0], input_boxes=torch.tensor([[(100., 50, 800, 1000)]]),
                            input_masks=first[None, 1:2])
-        arrays = features[2][0].flatten(1).T, first, ious, second, dino(standardized(SMALL)).last_hidden_state
+        patches = dino(standardized(SMALL), output_attentions=True)
+        arrays = features[2][0].flatten(1).T, first, ious, second, patches.last_hidden_state, patches.attentions[-1][0, :, 0]
     return [array.numpy().ravel() for array in arrays]
 
 

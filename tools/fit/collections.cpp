@@ -1,7 +1,7 @@
 #include "collections.hpp"
 
-#include "cosegmentation/models.hpp"
-#include "cosegmentation/saliency.hpp"
+#include "cosegmentation/fast/models.hpp"
+#include "cosegmentation/fast/saliency.hpp"
 #include "pixels/shapes.hpp"
 
 namespace sdcut::fit {

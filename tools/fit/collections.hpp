@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "cosegmentation/group.hpp"
+#include "cosegmentation/fast/group.hpp"
 #include "folders.hpp"
 #include "training.hpp"
 

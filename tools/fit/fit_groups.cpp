@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "collections.hpp"
-#include "cosegmentation/joint_terms.hpp"
-#include "cosegmentation/models.hpp"
+#include "cosegmentation/fast/joint_terms.hpp"
+#include "cosegmentation/fast/models.hpp"
 #include "fit_presence.hpp"
 #include "group_scores.hpp"
 #include "vision/programs/narrowing.hpp"
@@ -127,7 +127,7 @@ class GroupFit {
   }
 
   void write(const std::string& name, const std::vector<float>& weights) const {
-    write_weights(plan_.root + "/apps/cosegmentation/weights/" + name + ".inc", weights);
+    write_weights(plan_.root + "/apps/cosegmentation/fast/weights/" + name + ".inc", weights);
   }
 
   const Plan& plan_;

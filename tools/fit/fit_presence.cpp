@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "cosegmentation/signature.hpp"
-#include "cosegmentation/weights.hpp"
+#include "cosegmentation/fast/signature.hpp"
+#include "cosegmentation/fast/weights.hpp"
 
 namespace sdcut::fit {
 namespace {

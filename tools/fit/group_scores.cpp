@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "cosegmentation/models.hpp"
+#include "cosegmentation/fast/models.hpp"
 #include "hint_maker.hpp"
 #include "photo_io/truth.hpp"
 #include "pixels/shapes.hpp"

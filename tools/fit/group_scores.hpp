@@ -1,7 +1,7 @@
 // How the whole of `cosegment` does on a class, with weights that were fitted without it.
 #pragma once
 
-#include "cosegmentation/weights.hpp"
+#include "cosegmentation/fast/weights.hpp"
 #include "folders.hpp"
 
 namespace sdcut::fit {

@@ -236,26 +236,11 @@ Outcome PhotoWorker::find_objects(std::size_t index, const Image& photo, const S
 Image PhotoWorker::write_labels(std::size_t index, const Image& photo, const Image& found,
                                 const Scribbles& scribbles, const std::vector<double>& ious,
                                 Outcome& outcome) {
-  std::vector<Color> palette(scribbles.labels.back().value + 1);
-  std::vector<LegendRow> legend;
-  cv::Mat1b values(1, 256, std::uint8_t{0});
-  for (std::size_t k = 0; k < scribbles.labels.size(); ++k) {
-    const auto& [value, color, name] = scribbles.labels[k];
-    const double area = cv::mean(view(found) == static_cast<int>(k) + 1)[0] / 255;
-    palette.resize(std::max<std::size_t>(palette.size(), value + 1));
-    palette[value] = color;
-    values(static_cast<int>(k) + 1) = value;
-    legend.push_back({cv::Scalar(color[0], color[1], color[2]), name});
-    outcome.report["labels"].push_back({{"name", name}, {"value", value}, {"color", color}, {"area", area}});
-    outcome.headline += fmt::format("{} {} {:.1f}%", k > 0 ? "," : "", name, 100 * area);
-    if (ious.empty()) continue;
-    outcome.report["labels"].back()["iou"] = ious[k];
-    outcome.headline += fmt::format(" (IoU {:.3f})", ious[k]);
-  }
-  const Image indices = blank_image(photo.width, photo.height, 1);
-  cv::LUT(view(found), values, view(indices));
-  run_.output.write(listing_.names[index] + ".labels.png", encode_png(indices, palette));
-  return draw_labels(photo, found, scribbles.marks, legend);
+  LabelFiles written =
+      write_label_image(run_, listing_.names[index], photo, found, scribbles.marks, scribbles.labels, ious);
+  outcome.report["labels"] = written.report;
+  outcome.headline += written.words;
+  return std::move(written.overlay);
 }
 
 }  // namespace sdcut::app

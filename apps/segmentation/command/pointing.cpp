@@ -7,23 +7,6 @@
 namespace sdcut::app {
 namespace {
 
-/// The click, and the name of its object if it has one.
-std::pair<Click, std::string> parse_click(const std::string& value) {
-  const std::size_t comma = value.find(',', value.find(',') + 1);
-  const std::vector<double> numbers = split_numbers("click", value.substr(0, comma), 2, "X,Y");
-  if (std::max(numbers[0], numbers[1]) <= 1 &&
-      (numbers[0] != std::floor(numbers[0]) || numbers[1] != std::floor(numbers[1])))
-    throw UserError("--click needs pixels, not fractions of the photo: " + value);
-  const std::string word(comma == std::string::npos ? "object"
-                                                    : trim(std::string_view(value).substr(comma + 1)));
-  if (word.empty() || word.find(',') != std::string::npos)
-    throw UserError("--click needs X,Y or X,Y,background or X,Y,NAME, not " + excerpt(value));
-  const Mark side = side_named(lower_case(word));
-  return {{static_cast<int>(std::min(numbers[0], 1e9)), static_cast<int>(std::min(numbers[1], 1e9)),
-           side != kBackground},
-          side == kUnmarked ? word : ""};
-}
-
 bool holds(const ObjectMarks& object, const Click& click) {
   const auto& box = object.box;
   return box && click.x >= box->left && click.x <= box->right && click.y >= box->top &&
@@ -42,13 +25,14 @@ Pointing::Pointing(const Arguments& arguments) {
   }
   const std::vector<std::string> values = arguments.all("click");
   for (const std::string& value : values) {
-    if (const std::string name = parse_click(value).second; !name.empty()) named(name);
+    if (const std::string name = parse_click(value).name; !name.empty()) named(name);
   }
   const bool nameless =
       (objects.empty() && !arguments.has("objects")) || (objects.size() == 1 && objects[0].box);
   if (objects.empty() && !values.empty() && !arguments.has("objects")) named("object");
   for (const std::string& value : values) {
-    const auto [click, name] = parse_click(value);
+    const auto [x, y, on_object, name] = parse_click(value);
+    const Click click{x, y, on_object};
     const auto around = [own = click](const ObjectMarks& object) { return holds(object, own); };
     if (!click.object) {
       background.push_back(click);

@@ -9,7 +9,6 @@
 namespace sdcut::app {
 namespace {
 
-constexpr std::size_t kLabelLimit = 64;
 constexpr double kLabelSmoothness = 1.5;
 
 /// Numbers the marks' values from 1, in place, and returns the value that each number stands for.
@@ -24,6 +23,15 @@ std::vector<std::uint8_t> number_labels(cv::Mat1i& anchors) {
   numbers[0] = 0;
   for (int& value : anchors) value = numbers.at(value);
   return values;
+}
+
+/// For each region, the number of the label that is marked in it, or 0.
+std::vector<int> marked_labels(const Scene& scene, const cv::Mat1i& anchors) {
+  std::vector<int> labels(scene.count());
+  for (std::size_t i = 0; i < anchors.total(); ++i) {
+    if (anchors[0][i] > 0) labels[scene.labels[0][i]] = anchors[0][i];
+  }
+  return labels;
 }
 
 /// Each pixel goes to the label that is surest of it.
@@ -64,22 +72,25 @@ Labelling label_photo(const Image& photo, const Canvas& canvas, const Image& mar
     throw std::invalid_argument(
         fmt::format("the marks have {} labels; there must be from 2 to {}", values.size(), kLabelLimit));
   const auto scene = canvas.scene(anchors);
-  std::vector<int> labels(scene->count());
-  for (std::size_t i = 0; i < anchors.total(); ++i) {
-    if (anchors[0][i] > 0) labels[scene->labels[0][i]] = anchors[0][i];
-  }
-  std::vector<Vector> odds = label_odds(*scene, labels, static_cast<int>(values.size()));
+  std::vector<Vector> odds =
+      label_odds(*scene, marked_labels(*scene, anchors), static_cast<int>(values.size()));
   if (more) more(*scene, anchors, odds);
-  // A label costs a region the negative logarithm of its probability, times its area.
-  Matrix costs(scene->count(), odds.size());
-  for (Index k = 0; k < costs.cols(); ++k) costs.col(k) = -log_above(probability(odds[k]), 0) * scene->share;
-  Labelling found{{},
-                  solve_potts(costs, ties_of(*scene, kLabelSmoothness), labels, job, options.solver),
-                  more ? Model::pretrained : Model::fast};
-  found.labels = label_pixels(photo, *scene, labels, odds, values);
+  Labelling found = label_scene(photo, *scene, anchors, odds, values, job, options.solver);
+  found.model = more ? Model::pretrained : Model::fast;
   view(marks).copyTo(view(found.labels), view(marks));
   job.mark_if_stopped(found.summary);
   return found;
+}
+
+Labelling label_scene(const Image& photo, const Scene& scene, const cv::Mat1i& anchors,
+                      const std::vector<Vector>& odds, const std::vector<std::uint8_t>& values,
+                      const Job& job, const Options& options) {
+  // A label costs a region the negative logarithm of its probability, times its area.
+  Matrix costs(scene.count(), odds.size());
+  for (Index k = 0; k < costs.cols(); ++k) costs.col(k) = -log_above(probability(odds[k]), 0) * scene.share;
+  std::vector<int> labels = marked_labels(scene, anchors);
+  const Summary summary = solve_potts(costs, ties_of(scene, kLabelSmoothness), labels, job, options);
+  return {label_pixels(photo, scene, labels, odds, values), summary};
 }
 
 }  // namespace sdcut::app

@@ -10,6 +10,8 @@ namespace sdcut::app {
 inline constexpr double kSmoothness =
     1.0;  // What parting two regions costs, as a multiple of their affinity.
 
+inline constexpr std::size_t kLabelLimit = 64;
+
 /// Log odds from the hints, and a boundary term.
 RegionAnswer label_regions(const Scene& scene, const Hints& hints, const SegmentOptions& options,
                            const Job& job);
@@ -32,5 +34,9 @@ using LabelEvidence =
 /// Many labels, by one Potts program on the superpixels.
 Labelling label_photo(const Image& photo, const Canvas& canvas, const Image& marks,
                       const SegmentOptions& options, const Job& job, const LabelEvidence& more = {});
+/// Its last step, from each label's log odds for the regions, and its value in the result.
+Labelling label_scene(const Image& photo, const Scene& scene, const cv::Mat1i& anchors,
+                      const std::vector<Vector>& odds, const std::vector<std::uint8_t>& values,
+                      const Job& job, const Options& options);
 
 }  // namespace sdcut::app

@@ -6,7 +6,9 @@
 
 #include "job/job.hpp"
 #include "networks/sam.hpp"
+#include "numeric/blocks.hpp"
 #include "pixels/view.hpp"
+#include "segmentation/pretrained/feature_cache.hpp"
 
 namespace sdcut::app {
 
@@ -20,16 +22,21 @@ struct SamView {
   networks::SamFeatures features;
 };
 
-/// DINOv2's tokens of the photo's patches, row by row, each of length 1.
+/// DINOv2's view of the photo. Each token has length 1.
 struct PatchTokens {
-  networks::Tensor tokens;
+  detail::Rows<float> tokens;  // Of the patches, row by row.
+  Eigen::RowVectorXf class_token;
+  Eigen::VectorXf attention;  // What the class token gives to each patch. Its mean is 1.
   cv::Size grid;
 };
 
 /// Any thread may use it.
 class Encodings {
  public:
-  explicit Encodings(const Image& photo) : photo_(photo) {}
+  /// With a cache, features always pass through its records, so that they are the same whether or not they
+  /// were found. `records` is empty, or what records() gave for this photo. All three must outlive it.
+  explicit Encodings(const Image& photo, const FeatureCache* cache = nullptr, std::string_view records = {})
+      : photo_(photo), cache_(cache), records_(records) {}
 
   [[nodiscard]] const Image& photo() const { return photo_; }
   [[nodiscard]] cv::Rect whole() const { return {0, 0, photo_.width, photo_.height}; }
@@ -37,9 +44,20 @@ class Encodings {
   std::shared_ptr<const SamView> view_of(const cv::Rect& frame, const std::filesystem::path& weights,
                                          const Job& job) const;
   std::shared_ptr<const PatchTokens> patches(const std::filesystem::path& weights, const Job& job) const;
+  /// Both networks' features of the whole photo, as bytes. It needs a cache.
+  [[nodiscard]] std::string records(const std::filesystem::path& weights, const Job& job) const;
 
  private:
+  struct Input;
+  [[nodiscard]] Input sam_input(const cv::Rect& frame, const std::filesystem::path& weights,
+                                const Job& job) const;
+  [[nodiscard]] Input dino_input(const std::filesystem::path& weights, const Job& job) const;
+  [[nodiscard]] std::string record_of(const Input& input) const;
+  [[nodiscard]] std::vector<networks::Tensor> features_of(const Input& input) const;
+
   const Image& photo_;
+  const FeatureCache* cache_;
+  std::string_view records_;
   mutable std::mutex guard_;
   mutable std::vector<std::shared_ptr<const SamView>> views_;  // The last used first.
   mutable std::shared_ptr<const PatchTokens> patches_;

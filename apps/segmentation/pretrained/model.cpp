@@ -21,16 +21,6 @@ cv::Mat1f prior_odds(const Image& prior) {
   return odds;
 }
 
-Image scores_of(const OddsField& field, cv::Size size) {
-  cv::Mat1f against;
-  cv::Mat1b small;
-  cv::exp(-field.odds, against);
-  cv::Mat1f(255 / (1 + against)).convertTo(small, CV_8U);
-  Image scores = blank_image(size.width, size.height, 1);
-  cv::resize(small, view(scores)(field.frame), field.frame.size());
-  return scores;
-}
-
 Clicks all_marks(const Request& request, const Clicks& clicks) {
   Clicks marks = request.strokes;
   for (const Clicks* more : {&request.dots, &clicks}) marks.insert(marks.end(), more->begin(), more->end());
@@ -132,7 +122,7 @@ Segmentation PretrainedModel::segment(const Image& marks, const SegmentOptions& 
         cv::mean(view(found.mask))[0] / 255 * size.area() / (mask.cells * std::pow(mask.field.cell(), 2) + 1);
     found.confidence *= std::min(ratio, 1 / std::max(ratio, 1e-9));
   }
-  if (options.want_scores) found.scores = scores_of(evidence.field, size);
+  if (options.want_scores) found.scores = evidence.field.chances(size);
   return found;
 }
 

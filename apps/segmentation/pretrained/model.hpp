@@ -9,7 +9,8 @@ namespace sdcut::app {
 /// What the pretrained model keeps of one photo. Any thread may use it. Its functions throw EncodingStopped.
 class PretrainedModel {
  public:
-  PretrainedModel(const Image& photo, const LazyCanvas& canvas) : encodings_(photo), canvas_(canvas) {}
+  PretrainedModel(const Encodings& encodings, const LazyCanvas& canvas)
+      : encodings_(encodings), canvas_(canvas) {}
 
   void prepare(const SegmentOptions& options, const Job& job) const;
 
@@ -28,7 +29,7 @@ class PretrainedModel {
                                    const Job& job) const;
   [[nodiscard]] cv::Rect guess_box(const Request& request, const Job& job) const;
 
-  Encodings encodings_;
+  const Encodings& encodings_;
   const LazyCanvas& canvas_;
   mutable std::mutex guard_;
   mutable std::optional<Dialogue> dialogue_;  // The last one.

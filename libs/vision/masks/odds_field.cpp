@@ -62,4 +62,14 @@ cv::Rect OddsField::bounds() const {
          frame;
 }
 
+Image OddsField::chances(cv::Size size) const {
+  cv::Mat1f against;
+  cv::Mat1b small;
+  cv::exp(-odds, against);
+  cv::Mat1f(255 / (1 + against)).convertTo(small, CV_8U);
+  Image scores = blank_image(size.width, size.height, 1);
+  cv::resize(small, view(scores)(frame), frame.size());
+  return scores;
+}
+
 }  // namespace sdcut::app

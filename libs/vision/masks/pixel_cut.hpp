@@ -21,6 +21,8 @@ struct OddsField {
   [[nodiscard]] double cell() const { return std::sqrt(frame.area() / static_cast<double>(odds.total())); }
   /// The pixels of the cells whose odds are positive.
   [[nodiscard]] cv::Rect bounds() const;
+  /// The probabilities, from 0 to 255, for a photo of this size.
+  [[nodiscard]] Image chances(cv::Size size) const;
 };
 
 struct ObjectEvidence {
