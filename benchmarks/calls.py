@@ -49,7 +49,7 @@ def overhead(bench: Bench) -> None:
         for name, ours, theirs in (
             ("`segment`, a small photo", lambda: sdcut.segment(photo, marks, model="fast"), direct.segment(photo, marks)),
             ("`Segmenter.segment`", lambda: kept.segment(marks, model="fast"), direct.segment_again(photo, marks)),
-            ("`cosegment`, 3 photos", lambda: sdcut.cosegment(group), direct.cosegment(group)),
+            ("`cosegment`, 3 photos", lambda: sdcut.cosegment(group, model="fast"), direct.cosegment(group)),
             ("`register`, 30 points", lambda: sdcut.register(moved, cloud), direct.register(moved, cloud)),
             ("`bisect`, 500 points", lambda: sdcut.bisect(points), direct.bisect(points)),
             ("`max_cut`, 2,000 vertices", lambda: sdcut.max_cut(graph), direct.max_cut(arrays.packed_matrix(graph, ""))),

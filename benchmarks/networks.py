@@ -94,7 +94,7 @@ def speed(bench: Bench) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
         for name, limits in PROCESSORS.items():
             os.environ.update(limits)
-            encoder, decoder = bench.run(TORCH, ROOT / "benchmarks/torch_times.py").report
+            encoder, decoder, _ = bench.run(TORCH, ROOT / "benchmarks/torch_times.py").report
             ours = [timed_by_us(bench, *case) for case in photos(bench)[::19]]
             click, drawn, further = (float(np.median([own[key] for own in ours])) for key in ("click", "strokes", "further"))
             yield (name, f"{click:.2f} ({encoder / click:.1f}x)", f"{drawn:.2f} ({encoder / drawn:.1f}x)", encoder,

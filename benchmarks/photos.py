@@ -1,4 +1,4 @@
-"""Segmentation beside GrabCut and the paper's models, and co-segmentation by both models."""
+"""Segmentation beside GrabCut and the paper's models, and co-segmentation by the fast model and the paper's."""
 import time
 from typing import Any, Iterator
 
@@ -7,6 +7,7 @@ import numpy as np
 from common import Bench, main, table
 
 Rows = Iterator[list[object]]
+FAST = ("--model", "fast")
 
 
 def grabcut(bench: Bench, name: str) -> tuple[float, float]:
@@ -46,7 +47,7 @@ def segment(bench: Bench) -> None:
 
 def large(bench: Bench) -> None:
     examples = bench.program.parent.parent / "share/sdcut/examples/segment"
-    for name in ("coffee.jpg", "coffee-strokes.png", "--model", "fast"):
+    for name in ("coffee.jpg", "coffee-strokes.png"):
         cv2.imwrite(str(bench.scratch / name), cv2.resize(cv2.imread(str(examples / name), cv2.IMREAD_UNCHANGED), (6000, 4000)))
     run = bench.sdcut("segment", "coffee.jpg", "coffee-strokes.png", "--model", "fast")
     print(f"\nA 24-megapixel photo: {run.seconds:.1f} s, {run.megabytes:.0f} MB")
@@ -61,8 +62,8 @@ def cosegment(bench: Bench) -> None:
     def rows() -> Rows:
         for group in bench.cases("coseg/groups.tsv"):
             folder, truth = group["path"] / "images", truth_of(group)
-            ours, paper = (bench.sdcut("cosegment", folder, *truth, "--model", model) for model in ("default", "paper"))
-            alone = np.mean([bench.sdcut("cosegment", photo, *truth).report["iou"] for photo in folder.iterdir()])
+            ours, paper = (bench.sdcut("cosegment", folder, *truth, "--model", model) for model in ("fast", "paper"))
+            alone = np.mean([bench.sdcut("cosegment", photo, *truth, *FAST).report["iou"] for photo in folder.iterdir()])
             yield [group["group"], f"{ours.report['accuracy']:.3f}", f"{ours.report['iou']:.3f}", f"{alone:.3f}", f"{ours.seconds:.1f}",
                    f"{paper.report['accuracy']:.3f}", f"{paper.report['iou']:.3f}"]
     table("Co-segmentation", "class|accuracy|IoU|IoU alone|s|paper's accuracy|paper's IoU", rows())
@@ -70,16 +71,16 @@ def cosegment(bench: Bench) -> None:
 
 def horses(bench: Bench) -> None:
     photos = sorted((bench.data / "horses-100/images").iterdir())
-    run = bench.sdcut("cosegment", *photos, "--truth", bench.data / "horses-100/truth")
+    run = bench.sdcut("cosegment", *photos, "--truth", bench.data / "horses-100/truth", *FAST)
     print(f"\n100 horses: accuracy {run.report['accuracy']:.3f}, IoU {run.report['iou']:.3f}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
-    run = bench.sdcut("cosegment", *(sorted(bench.data.glob("msrc/*/images/*")) + photos)[:300])
+    run = bench.sdcut("cosegment", *(sorted(bench.data.glob("msrc/*/images/*")) + photos)[:300], *FAST)
     print(f"\n300 photos: {run.seconds:.0f} s, {run.megabytes:.0f} MB")
 
 
 def msrc(bench: Bench) -> None:
     def rows() -> Rows:
         for group in bench.cases("msrc/groups.tsv"):
-            run = bench.sdcut("cosegment", group["path"] / "images", *truth_of(group))
+            run = bench.sdcut("cosegment", group["path"] / "images", *truth_of(group), *FAST)
             yield [group["group"], *(f"{run.report[key]:.3f}" for key in ("accuracy", "iou", "gap")), f"{run.seconds:.1f}"]
     table("MSRC", "class|accuracy|IoU|gap|s", rows())
 
@@ -101,13 +102,14 @@ def redirect(bench: Bench) -> None:
         cv2.imwrite(str(bench.scratch / thing / name / f"{marked.stem}.png"), dots)
         words = ("cosegment", *photos, "--truth", root / "truth", "--truth-color", ",".join(map(str, color)))
         scores = []
-        for hint in ((), ("--scribbles", bench.scratch / thing / name)):
+        marks = ("--scribbles", bench.scratch / thing / name)
+        for hint in (FAST, (*marks, *FAST), (*marks, "--model", "pretrained")):
             bench.sdcut(*words, *hint)
             each = dict(line.replace('"', "").split(",")[:2] for line in (bench.out / "scores.csv").read_text().splitlines())
             scores.append(f"{np.mean([float(each[photo.name]) for photo in photos if photo != marked]):.2f}")
         return [f"{thing} in the photos of {name}s", *scores]
     grass, sky = (0, 128, 0), (128, 128, 128)
-    table("Another object, on the unmarked photos", "wanted|IoU without marks|with one photo marked",
+    table("Another object, on the unmarked photos", "wanted|IoU without marks|with one photo marked|the same, pretrained",
           (row(*case) for case in (("cow", "grass", grass), ("plane", "grass", grass), ("house", "sky", sky), ("tree", "sky", sky))))
 
 

@@ -48,9 +48,9 @@ add_executable(network_probe networks/probe.cpp)
 sdcut_set_flags(network_probe)
 target_link_libraries(network_probe PRIVATE sdcut::networks)
 sdcut_test_program(apps sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
-  sdcut::segmentation sdcut::cues sdcut::photo_io)
+  sdcut::segmentation sdcut::cues sdcut::networks sdcut::photo_io)
 target_sources(apps_tests PRIVATE ${PROJECT_SOURCE_DIR}/apps/solve/command/sdpa_problem.cpp)
-sdcut_show_headers(apps_tests PRIVATE apps/bisection apps/registration apps/solve)
+sdcut_show_headers(apps_tests PRIVATE apps/cosegmentation apps/segmentation apps/bisection apps/registration apps/solve)
 
 # The commands, as a user runs them. Debian's Python has the modules that these need.
 find_program(Python_EXECUTABLE python3 HINTS /usr/bin REQUIRED)

@@ -1,10 +1,12 @@
 """Tests run without the hub, so that the default model is the fast one, unless they ask for the `weights` fixture."""
 import os
+import tempfile
 
 import pytest
 
 USUAL = dict(os.environ)
-os.environ.update(HF_HUB_OFFLINE="1", HF_HUB_CACHE=os.devnull + "/no-cache")
+FEATURES = tempfile.TemporaryDirectory()  # In place of the user's cache of features.
+os.environ.update(XDG_CACHE_HOME=FEATURES.name, HF_HUB_OFFLINE="1", HF_HUB_CACHE=os.devnull + "/no-cache")
 
 
 def usual_cache():

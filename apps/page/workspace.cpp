@@ -288,6 +288,9 @@ Json Workspace::suggest() {
   if (std::all_of(options.marks.begin(), options.marks.end(),
                   [](const Image& own) { return own.pixels.empty(); }))
     throw std::invalid_argument("mark the object in at least one photo first");
+  if (!settings_.weights.empty()) options.model = Model::pretrained;
+  options.weights = settings_.weights;
+  options.cache = usual_feature_cache();
   const Cosegmentation found = cosegment(photos, options);
   parallel_for(std::ssize(found.masks), [&](Index k) {
     if (marked[k] != 0) return;

@@ -138,6 +138,10 @@ def test_a_group_as_it_is_distributed(run):
     run.refuses("no images", "cosegment", run.file("empty/notes.txt", "").parent)
 
 
+def test_the_papers_model_takes_the_same_side_in_every_photo(run):
+    assert all(0.15 < image["area"] < 0.4 for image in run("cosegment", EXAMPLES / "cosegment", "--model", "paper")["images"])
+
+
 @pytest.mark.parametrize("first,last", [(0, 2), (2, 4), (4, 6), (0, 3), (3, 6)])
 def test_the_object_does_not_flood_a_small_group(run, first, last):
     report = run("cosegment", *sorted((EXAMPLES / "cosegment").iterdir())[first:last])

@@ -1,5 +1,7 @@
 import multiprocessing
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -9,7 +11,8 @@ from PIL import Image
 
 import sdcut
 
-PHOTO = np.array(Image.open(Path(__file__).resolve().parents[2] / "datasets/segment/coffee.jpg"))
+ROOT = Path(__file__).resolve().parents[2]
+PHOTO = np.array(Image.open(ROOT / "datasets/segment/coffee.jpg"))
 POINTS, SIDES = [(235, 240), (130, 270), (290, 150), (360, 285), (420, 330)], [1, 1, 0, 0, 1]
 
 
@@ -75,3 +78,37 @@ def test_a_fork_gives_the_same_mask():
 @pytest.mark.parametrize("shape", [(1, 1), (2, 300), (300, 3), (17, 9)])
 def test_tiny_and_narrow_photos(shape):
     assert sdcut.segment(np.resize(PHOTO, (*shape, 3)), points=[(0, 0)]).mask[0, 0]
+
+
+CUPS = [np.array(Image.open(path)) for path in sorted((ROOT / "datasets/cosegment").iterdir())[:2]]
+
+
+def test_features_that_were_computed_apart_give_the_same_masks():
+    features = [sdcut.encode_photo(cup) for cup in CUPS]
+    found, plain = sdcut.cosegment(CUPS, features=features, cache=False), sdcut.cosegment(CUPS)
+    assert found.model == "pretrained" and all(map(np.array_equal, found.masks, plain.masks)) and found.confidences == plain.confidences
+    for wrong in (features[::-1], [features[0][:-9], None]):
+        with pytest.raises(ValueError, match="photo 0: the features are damaged, or are not those of this photo"):
+            sdcut.cosegment(CUPS, features=wrong)
+
+
+def test_clicks_and_labels_in_a_group():
+    assert not sdcut.cosegment(CUPS, clicks=[{"points": [(100, 160), (150, 100)], "point_labels": [1, 0]}, None]).masks[0][100, 150]
+    marks = np.zeros(CUPS[0].shape[:2], "u1")
+    marks[10:14, 10:300], marks[70:180, 148:152] = 9, 200
+    labels = sdcut.cosegment_labels(CUPS, [marks, None]).labels
+    assert (labels[0] == marks)[marks > 0].all() and (labels[1][140, 200], labels[1][20, 20]) == (200, 9)
+
+
+def test_a_group_of_tiny_and_narrow_photos():
+    shapes = [(1, 1), (2, 300), (17, 9)]
+    assert [mask.shape for mask in sdcut.cosegment([np.resize(PHOTO, (*shape, 3)) for shape in shapes]).masks] == shapes
+
+
+def test_the_example_encodes_a_group_on_a_local_dask_cluster(tmp_path):
+    pytest.importorskip("distributed")
+    (tmp_path / "photos").mkdir()
+    for k, cup in enumerate(CUPS):
+        Image.fromarray(cup).save(tmp_path / f"photos/{k}.png")
+    subprocess.run([sys.executable, ROOT / "python/examples/dask_group.py", "photos", "out"], cwd=tmp_path, check=True)
+    assert np.array_equal(np.array(Image.open(tmp_path / "out/1.mask.png")), sdcut.cosegment(CUPS).masks[1])

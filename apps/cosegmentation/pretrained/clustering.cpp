@@ -21,15 +21,17 @@ constexpr double kStrangerBias = -2.2, kOwnKinship = -15.3, kUsualKinship = 9.1;
 constexpr double kKinShare = 0.3;  // Kinship is the mean likeness to this share of the others, the nearest.
 constexpr Index kFewestToJudge = 4;
 
+/// The likeness to the nearest patch in another photo, over the half of the photos where that is least. So
+/// what only a few of them share does not count.
 PatchValues recurrence_of(const PhotoPatches& photos, Index own, const Floats& tokens, const Job& job) {
-  PatchValues sum = PatchValues::Zero(tokens.rows());
-  float partners = 0;
-  for (const Index other : spread_over(std::ssize(photos), kPartners + 1, own)) {
-    if (other == own || job.hurried()) continue;
-    sum += likeness_of(tokens, photos[other]->tokens()).rowwise().maxCoeff().array().min(kMostRecurrence);
-    ++partners;
-  }
-  return partners > 0 ? PatchValues(sum / partners) : PatchValues(sum + kUsualRecurrence);
+  const std::vector<Index> partners = spread_over(std::ssize(photos), kPartners + 1, own);  // From itself on.
+  Floats nearest =
+      Floats::Constant(tokens.rows(), std::max<Index>(std::ssize(partners) - 1, 1), kUsualRecurrence);
+  for (Index k = 1; k < std::ssize(partners) && !job.hurried(); ++k)
+    nearest.col(k - 1) =
+        likeness_of(tokens, photos[partners[k]]->tokens()).rowwise().maxCoeff().cwiseMin(kMostRecurrence);
+  for (auto row : nearest.rowwise()) std::sort(row.begin(), row.end());
+  return nearest.leftCols((nearest.cols() + 1) / 2).rowwise().mean();
 }
 
 }  // namespace

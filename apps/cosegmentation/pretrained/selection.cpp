@@ -6,7 +6,7 @@ namespace sdcut::app {
 namespace {
 
 constexpr Index kCouplingRank = 32;  // Every step of the solver pays for it.
-constexpr Index kMostToProve = 120;  // Regions. A larger program gets its relaxation's bound, unless asked.
+constexpr Index kMostToProve = 300;  // Regions. A larger program gets its relaxation's bound, unless asked.
 
 // The log odds of the IoU: a logistic regression on groups from COCO, PASCAL VOC, MSRC and the Weizmann
 // horses.
@@ -42,8 +42,8 @@ Selection select_regions(std::vector<PhotoRegions> proposed, const PhotoPatches&
     for (const auto& [a, b, area] : proposed[k].overlaps)
       overlaps.entries.push_back({starts[k] + a, starts[k] + b, -overlap_cost(terms) * area});
   }
-  const Points axes =
-      detail::eigenpairs(detail::cross(fits, fits)).vectors.rightCols(std::min(count, kCouplingRank));
+  const Points axes = detail::eigenpairs(detail::cross(fits, fits))
+                          .vectors.rightCols(std::min({count, fits.cols(), kCouplingRank}));
   fits = detail::times(fits, axes);
   clustering = detail::cross(axes, clustering);
   rewards -= 2 * terms.coupling * detail::times(fits, clustering).col(0);
