@@ -20,7 +20,7 @@ int main(int count, char** words) try {
                                                   {"centrality", &terms.centrality},
                                                   {"discriminative", &terms.coupling},
                                                   {"coupling", &terms.coupling},
-                                                  {"doubt", &terms.doubt},
+                                                  {"poor_quality", &terms.poor_quality},
                                                   {"region_cost", &terms.region_cost}};
   if (term != "nothing") *weights.at(term) = 0;
   terms.discriminative = term != "discriminative";

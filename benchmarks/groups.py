@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PRETRAINED = ("--model", "pretrained")
 TERMS = {"nothing": "nothing", "discriminative": "the discriminative term", "coupling": "its coupling of the regions alone",
          "salient_likeness": "likeness to what is salient elsewhere", "class_likeness": "likeness to the class token",
-         "recurrence": "recurrence", "attention": "attention", "centrality": "centrality", "doubt": "SAM's doubt of a region",
+         "recurrence": "recurrence", "attention": "attention", "centrality": "centrality", "poor_quality": "SAM's rating of a region",
          "region_cost": "the cost of a region"}
 
 

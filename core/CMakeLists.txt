@@ -11,4 +11,4 @@ target_link_libraries(sdcut_core PUBLIC Eigen3::Eigen PRIVATE sdcut::numeric)
 if(TARGET sdcut_walls)
   add_dependencies(sdcut_core sdcut_walls)
 endif()
-set_source_files_properties(src/relax/quasi_newton.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # LBFGSpp is a batch's worth.
+set_source_files_properties(src/sdp/quasi_newton.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # LBFGSpp is a batch's worth.

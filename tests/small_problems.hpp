@@ -4,8 +4,8 @@
 #include <limits>
 #include <sdcut/solve.hpp>
 
-#include "model/statement.hpp"
 #include "numeric/blocks.hpp"
+#include "problem/statement.hpp"
 
 namespace sdcut::test {
 

@@ -228,7 +228,7 @@ class Bisector {
     return job_.solve(problem(), solver_);
   }
 
-  [[nodiscard]] bool stop() const { return declined_ || job_.hurried(); }
+  [[nodiscard]] bool stop() const { return declined_ || job_.past_deadline(); }
 
   const Graph& graph_;
   const BisectOptions& options_;

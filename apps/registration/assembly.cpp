@@ -19,7 +19,7 @@ constexpr double kLeastLoopAgreement = 0.75;
 
 class Assembler {
  public:
-  Assembler(const std::vector<CentredCloud>& clouds, double voxel, const Freedom& freedom,
+  Assembler(const std::vector<CentredCloud>& clouds, double voxel, const DegreesOfFreedom& freedom,
             const RegisterOptions& options, const Job& job)
       : surfaces(clouds.size()),
         poses(clouds.size()),
@@ -32,7 +32,7 @@ class Assembler {
     std::iota(groups.begin(), groups.end(), 0);
     const auto prepare = [&](Index k) {
       surfaces[k] = std::make_unique<Surface>(clouds[k].points, voxel, freedom.planar);
-      views_[k] = describe(*surfaces[k], Siding::by_bend);
+      views_[k] = describe(*surfaces[k], NormalOrientation::by_bend);
     };
     parallel_for(std::ssize(clouds), prepare, Pieces::uneven);
   }
@@ -41,7 +41,7 @@ class Assembler {
     const std::vector<std::pair<int, int>> ranked = ranked_pairs();
     for (const Effort effort : {Effort::quick, Effort::thorough}) {
       std::vector<int> failures(groups.size());
-      for (auto next = ranked.begin(); next != ranked.end() && !job_.hurried();) {
+      for (auto next = ranked.begin(); next != ranked.end() && !job_.past_deadline();) {
         std::vector<std::pair<int, int>> batch;
         for (; next != ranked.end() && batch.size() < kPairsAtOnce; ++next) {
           if (groups[next->first] != groups[next->second] &&
@@ -111,7 +111,7 @@ class Assembler {
   [[nodiscard]] std::optional<Hypothesis> search(std::pair<int, int> pair, Effort effort) const {
     PoseSearch search(*surfaces[pair.first], *surfaces[pair.second], freedom_, solver_, job_);
     search.attempt(views_[pair.first], views_[pair.second], effort);
-    return search.doubt().empty() && !job_.hurried() ? std::optional(search.best()) : std::nullopt;
+    return search.doubt().empty() && !job_.past_deadline() ? std::optional(search.best()) : std::nullopt;
   }
 
   /// Refuses a link that would make other scans of the two groups cross.
@@ -136,7 +136,7 @@ class Assembler {
   }
 
   std::vector<View> views_;
-  Freedom freedom_;
+  DegreesOfFreedom freedom_;
   Options solver_;
   const Job& job_;
 };
@@ -161,8 +161,8 @@ Assembly register_scans(const std::vector<Points>& scans, const RegisterOptions&
     if (scan.cols() != dimension) throw std::invalid_argument("the scans differ in dimension");
     clouds.emplace_back(scan, Faces(), up);
   }
-  const app::Freedom freedom{up == 2 && std::all_of(scans.begin(), scans.end(), app::is_flat),
-                             options.up.has_value()};
+  const app::DegreesOfFreedom freedom{up == 2 && std::all_of(scans.begin(), scans.end(), app::is_flat),
+                                      options.up.has_value()};
   std::vector<double> voxels(scans.size());
   app::parallel_for(std::ssize(scans),
                     [&](Index k) { voxels[k] = app::own_voxel(clouds[k].points, freedom.planar); });
@@ -181,7 +181,7 @@ Assembly register_scans(const std::vector<Points>& scans, const RegisterOptions&
   };
   std::vector<app::Overlap> agreed = overlaps(app::kLoopLeeway);
   std::erase_if(agreed, [](const app::Overlap& own) { return own.contact.agreement < 0.5; });
-  if (!agreed.empty() && !job.hurried())
+  if (!agreed.empty() && !job.past_deadline())
     app::refine_jointly(assembler.surfaces, agreed, 0, freedom, assembler.poses);
 
   Assembly assembly{std::vector<Placement>(scans.size(), {Matrix::Identity(dimension + 1, dimension + 1)}),

@@ -45,7 +45,7 @@ SDCUT_WIDE int common_bits(const std::uint64_t* a, const std::uint64_t* b, std::
 }  // namespace
 
 Consistency::Consistency(const Samples& source, const Samples& target, Matches given, double voxel,
-                         const Freedom& freedom)
+                         const DegreesOfFreedom& freedom)
     : source(source),
       target(target),
       candidates(std::move(given)),
@@ -113,7 +113,7 @@ std::vector<int> Consistency::strongest(std::size_t count) const {
   return order;
 }
 
-std::vector<int> Consistency::circle(int seed, std::size_t count) const {
+std::vector<int> Consistency::neighbourhood(int seed, std::size_t count) const {
   auto partners = partners_[seed];
   std::sort(partners.rbegin(), partners.rend());
   std::vector<int> members = {seed};
@@ -121,8 +121,8 @@ std::vector<int> Consistency::circle(int seed, std::size_t count) const {
   return members;
 }
 
-std::pair<std::vector<int>, int> Consistency::densest(Eigen::Array<bool, Eigen::Dynamic, 1> open,
-                                                      std::size_t count) const {
+std::pair<std::vector<int>, int> Consistency::k_core(Eigen::Array<bool, Eigen::Dynamic, 1> open,
+                                                     std::size_t count) const {
   constexpr int kTakenOut = std::numeric_limits<int>::max();
   Eigen::ArrayXi degrees = open.select(0, Eigen::ArrayXi::Constant(open.size(), kTakenOut));
   for (Index a = 0; a < open.size(); ++a) {

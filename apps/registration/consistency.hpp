@@ -11,7 +11,7 @@ class Consistency {
  public:
   /// The samples must outlive this. Between level scans, candidates keep their difference in height too.
   Consistency(const Samples& source, const Samples& target, Matches given, double voxel,
-              const Freedom& freedom);
+              const DegreesOfFreedom& freedom);
 
   const Samples &source, &target;
   const Matches candidates;
@@ -20,12 +20,12 @@ class Consistency {
   [[nodiscard]] std::vector<int> strongest(std::size_t count) const;
 
   /// A candidate, and the partners that it shares most partners with.
-  [[nodiscard]] std::vector<int> circle(int seed, std::size_t count) const;
+  [[nodiscard]] std::vector<int> neighbourhood(int seed, std::size_t count) const;
 
   /// Of the open candidates, the few that are left when those with the fewest partners are taken out in turn;
   /// and the most that can all agree, in a group that has one of the others.
-  [[nodiscard]] std::pair<std::vector<int>, int> densest(Eigen::Array<bool, Eigen::Dynamic, 1> open,
-                                                         std::size_t count) const;
+  [[nodiscard]] std::pair<std::vector<int>, int> k_core(Eigen::Array<bool, Eigen::Dynamic, 1> open,
+                                                        std::size_t count) const;
 
   /// Chooses among these candidates, each with "no match" as the alternative: every two chosen ones earn 1 if
   /// they are consistent, and cost 1 if not.

@@ -29,9 +29,9 @@ void vote(float* bins, const Votes& values, const Votes& squares, Index count) {
   }
 }
 
-/// One sample's histograms. With Siding::by_bend, it first chooses its normal's side.
+/// One sample's histograms. With NormalOrientation::by_bend, it first chooses its normal's side.
 void describe_sample(const Samples& samples, Index i, std::span<const Neighbours::Found> near, double radius,
-                     Siding siding, View& view) {
+                     NormalOrientation orientation, View& view) {
   std::array<Votes, 3> along{Votes::Ones(), Votes::Zero(), Votes::Zero()};
   std::array<Votes, 3> other = along;
   Index count = 0;
@@ -47,13 +47,15 @@ void describe_sample(const Samples& samples, Index i, std::span<const Neighbours
   const auto dot = [](const auto& a, const auto& b) -> Votes {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
   };
-  if (siding == Siding::by_bend ? dot(along, normal).head(count).sum() > 0 : siding == Siding::inward)
+  if (orientation == NormalOrientation::by_bend ? dot(along, normal).head(count).sum() > 0
+                                                : orientation == NormalOrientation::inward)
     normal = -normal;
   view.samples.normals.row(i) = normal.cast<double>();
   const Votes squares = dot(along, along);
   const Votes facing = dot(other, normal);
-  const Votes sides = siding == Siding::by_bend ? Votes(facing / (facing.abs() + 1e-9F))
-                                                : Votes::Constant(siding == Siding::inward ? -1 : 1);
+  const Votes sides = orientation == NormalOrientation::by_bend
+                          ? Votes(facing / (facing.abs() + 1e-9F))
+                          : Votes::Constant(orientation == NormalOrientation::inward ? -1 : 1);
   const Votes rise = dot(along, normal);
   const Votes scale = sides / (squares - rise.square()).max(1e-12F).sqrt();
   const std::array<Votes, 3> across = {along[1] * normal[2] - along[2] * normal[1],
@@ -85,7 +87,7 @@ SDCUT_WIDE int note_bests(const float* __restrict likeness, int row, int count, 
 
 }  // namespace
 
-View describe(const Surface& surface, Siding siding) {
+View describe(const Surface& surface, NormalOrientation orientation) {
   const Samples& samples = surface.coarse;
   const Index n = samples.points.rows();
   const double voxel = surface.voxel;
@@ -96,7 +98,7 @@ View describe(const Surface& surface, Siding siding) {
     for (Index i = begin; i < end; ++i) {
       const auto found = tree.within(&samples.points(i, 0),
                                      {&near[i * kMostSupportPoints], kMostSupportPoints}, kSupport * voxel);
-      describe_sample(samples, i, found, kSupport * voxel, siding, view);
+      describe_sample(samples, i, found, kSupport * voxel, orientation, view);
     }
   });
   using Row = Eigen::Matrix<float, 1, kDescriptorLength>;

@@ -9,7 +9,7 @@ namespace sdcut::app {
 using Descriptors = detail::Rows<float>;
 
 /// Which side of the surface a normal is on.
-enum class Siding {
+enum class NormalOrientation {
   by_bend,  // Away from the neighbours, at each sample by itself.
   outward,  // As the surface has them,
   inward,   // or all reversed.
@@ -22,7 +22,7 @@ struct View {
 };
 
 /// Fast point feature histograms (Rusu, Blodow and Beetz, 2009), as square roots, in rows of length 1.
-View describe(const Surface& surface, Siding siding);
+View describe(const Surface& surface, NormalOrientation orientation);
 
 /// Each sample's nearest descriptor on the other side; mutual pairs first, then the nearest, up to `most`.
 /// Between `level` scans, their normals must rise equally.

@@ -19,7 +19,7 @@ constexpr double kLeastTolerance = 0.15, kMostTolerance = 0.5;
 constexpr double kToleranceOverNoise = 2.5;
 constexpr double kToleranceOverBumps = 1.2;
 constexpr double kEvidenceFloor =
-    2e-3;  // Of the facing samples. A motion that fewer resist is judged by its grip.
+    2e-3;  // Of the facing samples. A motion that fewer resist is judged by its least singular value.
 
 /// The sum of body(i) over about `budget` evenly spread samples.
 template <class Sum, class Body>
@@ -32,12 +32,12 @@ Sum sum_samples(const Samples& source, Index budget, const Body& body) {
   });
 }
 
-/// Fills in the grip and the weakest agreement, from the moments of [p x n, n] over the touching samples and
-/// over the others that face the target.
+/// Fills in the least singular value and the weakest agreement, from the moments of [p x n, n] over the
+/// touching samples and over the others that face the target.
 void weigh_motions(const Points& touching, const Points& missing, const Point& centre, double radius,
-                   const Freedom& freedom, Contact& contact) {
+                   const DegreesOfFreedom& freedom, Contact& contact) {
   // Turns are taken about the contact's centre, and measured by how far they move its rim.
-  const std::vector<Index> free = Freedom{freedom.planar, freedom.level}.axes();
+  const std::vector<Index> free = DegreesOfFreedom{freedom.planar, freedom.level}.axes();
   const Index count = std::ssize(free);
   Points basis = Points::Zero(6, count);
   for (Index k = 0; k < count; ++k) {
@@ -47,7 +47,7 @@ void weigh_motions(const Points& touching, const Points& missing, const Point& c
   }
   const detail::Eigenpairs stiffness =
       detail::eigenpairs(detail::cross(basis, detail::times(touching, basis)));
-  contact.grip = std::sqrt(std::max(stiffness.values[0], 0.0));
+  contact.least_singular_value = std::sqrt(std::max(stiffness.values[0], 0.0));
   std::array<Point, 2> loosest = {Point::Zero(), Point::Zero()};  // Its turn and its shift.
   for (Index k = 0; k < count; ++k) loosest.at(free[k] / 3)[free[k] % 3] = stiffness.vectors(k, 0);
   const bool turn = loosest[0].norm() > loosest[1].norm();
@@ -61,7 +61,8 @@ void weigh_motions(const Points& touching, const Points& missing, const Point& c
 
 }  // namespace
 
-Meeting meet(const Surface& source, Index sample, const Surface& target, const Pose& pose, double reach) {
+Correspondence correspond(const Surface& source, Index sample, const Surface& target, const Pose& pose,
+                          double reach) {
   const Point point = pose(source.fine.points.row(sample));
   const auto [j, square] =
       target.fine_tree.closest(point.data(), std::max(reach, kLeastSearch * target.voxel));
@@ -76,16 +77,16 @@ Meeting meet(const Surface& source, Index sample, const Surface& target, const P
           normal.dot(pose.turn(source.fine.normals.row(sample)))};
 }
 
-void add_pull(const Meeting& meeting, double reach, double voxel, NormalEquations& sum) {
+void add_jacobian_row(const Correspondence& pair, double reach, double voxel, NormalEquations& sum) {
   // Once the pose is close, points beyond the target's edge would only pull it outwards.
-  if (meeting.partner < 0 || std::abs(meeting.facing) < kLeastFacing ||
-      (reach < voxel && meeting.sideways > kEdgeOverhang * voxel))
+  if (pair.partner < 0 || std::abs(pair.facing) < kLeastFacing ||
+      (reach < voxel && pair.sideways > kEdgeOverhang * voxel))
     return;
-  const Point& normal = meeting.normal;
-  const Point torque = meeting.point.cross(normal) / voxel;
-  const double far = 1 + 9 * meeting.height * meeting.height / (reach * reach);
+  const Point& normal = pair.normal;
+  const Point torque = pair.point.cross(normal) / voxel;
+  const double far = 1 + 9 * pair.height * pair.height / (reach * reach);
   add_outer_product(std::array{torque[0], torque[1], torque[2], normal[0], normal[1], normal[2],
-                               meeting.point.dot(normal) / voxel, meeting.height / voxel},
+                               pair.point.dot(normal) / voxel, pair.height / voxel},
                     1 / (far * far), sum.data());
 }
 
@@ -96,7 +97,7 @@ Pose twisted(const Pose& pose, const Twist& twist, double voxel) {
   return move * pose;
 }
 
-Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const Freedom& freedom,
+Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const DegreesOfFreedom& freedom,
                  const IcpPlan& plan) {
   const double voxel = target.voxel;
   const std::vector<Index> free = freedom.axes();
@@ -108,7 +109,7 @@ Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const 
         reach > kLastReach ? std::min(plan.samples, std::max<Index>(plan.samples / 3, 500)) : plan.samples;
     const auto system =
         sum_samples<NormalEquations>(source.fine, samples, [&](Index i, NormalEquations& sum) {
-          add_pull(meet(source, i, target, pose, reach * voxel), reach * voxel, voxel, sum);
+          add_jacobian_row(correspond(source, i, target, pose, reach * voxel), reach * voxel, voxel, sum);
         });
     const Vector slopes = Eigen::Map<const Vector>(&system(0, 7), 7);
     const Vector step = damped_step(system, slopes, free);
@@ -122,7 +123,7 @@ Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const 
 }
 
 Contact measure_contact(const Surface& source, const Surface& target, const Pose& pose,
-                        const Freedom& freedom, Index samples, double leeway) {
+                        const DegreesOfFreedom& freedom, Index samples, double leeway) {
   const double voxel = target.voxel;
   const double least =
       std::max(kToleranceOverNoise * std::max(source.roughness, target.roughness), kLeastTolerance * voxel);
@@ -130,19 +131,19 @@ Contact measure_contact(const Surface& source, const Surface& target, const Pose
   // face.
   using Sums = Eigen::Matrix<double, 11, 22>;
   const auto sums = sum_samples<Sums>(source.fine, samples, [&](Index i, Sums& sum) {
-    const Meeting meeting = meet(source, i, target, pose, kFacingReach * voxel);
+    const Correspondence pair = correspond(source, i, target, pose, kFacingReach * voxel);
     // A point beyond the target's edge says nothing.
-    if (meeting.partner < 0 || meeting.sideways > 0.6 * voxel + 0.2 * std::abs(meeting.height)) return;
-    const double bumps = kToleranceOverBumps * std::max(source.bumps[i], target.bumps[meeting.partner]);
+    if (pair.partner < 0 || pair.sideways > 0.6 * voxel + 0.2 * std::abs(pair.height)) return;
+    const double bumps = kToleranceOverBumps * std::max(source.bumps[i], target.bumps[pair.partner]);
     const double tolerance = leeway * std::min(std::max(least, bumps), kMostTolerance * voxel);
-    const bool touches = std::abs(meeting.height) <= tolerance && std::abs(meeting.facing) >= kLeastFacing;
+    const bool touches = std::abs(pair.height) <= tolerance && std::abs(pair.facing) >= kLeastFacing;
     // Nor does the far face of a thin part.
-    if (!touches && meeting.facing < -kLeastFacing) return;
-    const Point& normal = meeting.normal;
-    const Point point = meeting.point / voxel;
+    if (!touches && pair.facing < -kLeastFacing) return;
+    const Point& normal = pair.normal;
+    const Point point = pair.point / voxel;
     const Point torque = point.cross(normal);
     add_outer_product(std::array{torque[0], torque[1], torque[2], normal[0], normal[1], normal[2], point[0],
-                                 point[1], point[2], meeting.height, 1.0},
+                                 point[1], point[2], pair.height, 1.0},
                       1, &sum(0, touches ? 0 : 11));
   });
   const double count = sums(10, 10);

@@ -14,22 +14,23 @@ struct IcpPlan {
 };
 
 /// Point-to-plane ICP.
-Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const Freedom& freedom,
+Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const DegreesOfFreedom& freedom,
                  const IcpPlan& plan);
 
 /// A source sample, moved, and the target's surface there.
-struct Meeting {
+struct Correspondence {
   int partner = -1;     // None if the target is out of reach.
   Point point, normal;  // The normal is the target's.
   double height = 0, sideways = 0, facing = 0;
 };
-Meeting meet(const Surface& source, Index sample, const Surface& target, const Pose& pose, double reach);
+Correspondence correspond(const Surface& source, Index sample, const Surface& target, const Pose& pose,
+                          double reach);
 
 /// J'J of a point-to-plane fit, whose rows are the change of a height with a twist, and then that height.
 using NormalEquations = Eigen::Matrix<double, 8, 8>;
 
-/// Adds a meeting's row, weighted by how much it counts in a fit with this reach.
-void add_pull(const Meeting& meeting, double reach, double voxel, NormalEquations& sum);
+/// Adds a pair's row, weighted by how much it counts in a fit with this reach.
+void add_jacobian_row(const Correspondence& pair, double reach, double voxel, NormalEquations& sum);
 Pose twisted(const Pose& pose, const Twist& twist, double voxel);
 
 /// How two surfaces meet. Under a right pose, wherever they face each other they also touch. Under a wrong
@@ -41,7 +42,8 @@ struct Contact {
   double weakest =
       0;  // The same among the surfaces that resist the least agreed motion. A floor resists few.
   double rmse = 0;
-  double grip = 0;  // How firmly the touching samples hold the loosest motion: 0 for a plane or a sphere.
+  double least_singular_value =
+      0;  // How firmly the touching samples hold the loosest motion: 0 for a plane or a sphere.
   Motion loosest{};
   double facing = 0;  // The share of the source's samples that lie over the target.
 
@@ -52,6 +54,6 @@ struct Contact {
 
 /// `leeway` widens the tolerance, for a pose that is not yet exact.
 Contact measure_contact(const Surface& source, const Surface& target, const Pose& pose,
-                        const Freedom& freedom, Index samples, double leeway = 1);
+                        const DegreesOfFreedom& freedom, Index samples, double leeway = 1);
 
 }  // namespace sdcut::app

@@ -14,7 +14,7 @@ constexpr std::array kJointReaches = {1.5, 1.0, 0.7, 0.5, 0.4, 0.4};  // In voxe
 
 std::vector<Overlap> find_overlaps(const Surfaces& surfaces, const std::vector<Pose>& poses,
                                    const std::vector<int>& from, const std::vector<int>& to,
-                                   const Freedom& freedom, double leeway) {
+                                   const DegreesOfFreedom& freedom, double leeway) {
   std::vector<Overlap> overlaps;
   for (const int a : from) {
     for (const int b : to) {
@@ -31,7 +31,7 @@ std::vector<Overlap> find_overlaps(const Surfaces& surfaces, const std::vector<P
 }
 
 void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overlaps, int anchor,
-                    const Freedom& freedom, std::vector<Pose>& poses) {
+                    const DegreesOfFreedom& freedom, std::vector<Pose>& poses) {
   const double voxel = surfaces[anchor]->voxel;
   std::vector<Index> free;
   for (int scan = 0; scan < std::ssize(poses); ++scan) {
@@ -47,11 +47,11 @@ void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overla
       const Index count = std::min(source.fine.points.rows(),
                                    std::max(kOverlapSamples, kJointSamples / std::ssize(overlaps)));
       for (Index i = 0; i < count; ++i) {
-        Meeting meeting = meet(source, i * source.fine.points.rows() / count, *surfaces[overlaps[k].to],
-                               between, reach * voxel);
-        meeting.point = frame(meeting.point);
-        meeting.normal = frame.turn(meeting.normal);
-        add_pull(meeting, reach * voxel, voxel, sums[k]);
+        Correspondence pair = correspond(source, i * source.fine.points.rows() / count,
+                                         *surfaces[overlaps[k].to], between, reach * voxel);
+        pair.point = frame(pair.point);
+        pair.normal = frame.turn(pair.normal);
+        add_jacobian_row(pair, reach * voxel, voxel, sums[k]);
       }
     });
     // A height grows with the twist of its source, and falls equally with that of its target.

@@ -17,10 +17,10 @@ struct Overlap {
 /// How each scan of one list meets each of the other, where they do. The poses lead into one frame.
 std::vector<Overlap> find_overlaps(const Surfaces& surfaces, const std::vector<Pose>& poses,
                                    const std::vector<int>& from, const std::vector<int>& to,
-                                   const Freedom& freedom, double leeway);
+                                   const DegreesOfFreedom& freedom, double leeway);
 
 /// Point-to-plane ICP on all overlaps at once, which spreads the error of every loop. The anchor stays.
 void refine_jointly(const Surfaces& surfaces, const std::vector<Overlap>& overlaps, int anchor,
-                    const Freedom& freedom, std::vector<Pose>& poses);
+                    const DegreesOfFreedom& freedom, std::vector<Pose>& poses);
 
 }  // namespace sdcut::app

@@ -68,7 +68,7 @@ class SetMatcher {
     const bool viewpoint = options_.model != Model::paper && width_ > kLeastWidth &&
                            pair_.source.rows() >= kLeastViewpointMatches;
     Alignment result = viewpoint ? solve_across_viewpoints(guess.matches) : solve(attraction_, guess.matches);
-    if (is_mirrored(result) && convincing && !job_.hurried()) {
+    if (is_mirrored(result) && convincing && !job_.past_deadline()) {
       // A symmetric shape matches its mirror image equally well. Drawing points to the proper pose settles
       // it.
       const Matrix squares = squared_distances(guess.pose * pair_.source, pair_.target);
@@ -84,7 +84,7 @@ class SetMatcher {
   Alignment solve_across_viewpoints(Matches matches) {
     for (int round = 0; round < kViewpointRounds; ++round) {
       Alignment quick = solve(attraction_, matches, kQuickSteps);
-      if (job_.hurried()) return quick;
+      if (job_.past_deadline()) return quick;
       matches = quick.found.matches;
       const std::optional<Points> moved =
           std::ssize(matches) >= kLeastViewpointMatches ? fit_affine(pair_, matches) : std::nullopt;
@@ -138,7 +138,7 @@ class SetMatcher {
   /// Takes the bound from the distances. The start becomes the nearest partners under the pose of its
   /// matching, if those are better.
   void start_from_guess(const MatchingProgram& program, const Problem& problem, Options& solver) const {
-    const auto guess = program.guess([&] { return job_.hurried(); });
+    const auto guess = program.guess([&] { return job_.past_deadline(); });
     if (!guess) return;
     solver.known_bound = guess->bound;
     Matches matches;

@@ -107,7 +107,7 @@ double pose_distance(const Points& points, const Pose& a, const Pose& b) {
   return std::sqrt(sum / count);
 }
 
-std::vector<Index> Freedom::axes() const {
+std::vector<Index> DegreesOfFreedom::axes() const {
   std::vector<Index> free = planar  ? std::vector<Index>{2, 3, 4}
                             : level ? std::vector<Index>{2, 3, 4, 5}
                                     : std::vector<Index>{0, 1, 2, 3, 4, 5};

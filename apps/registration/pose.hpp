@@ -57,7 +57,7 @@ struct Alignment {
 double pose_distance(const Points& points, const Pose& a, const Pose& b);
 
 /// Which motions are allowed.
-struct Freedom {
+struct DegreesOfFreedom {
   bool planar = false;
   bool level = false;  // It turns about z only.
   bool scale = false;

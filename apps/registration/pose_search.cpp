@@ -87,7 +87,7 @@ PoseGuess search_pose(const CloudPair& pair, double tolerance, Fit fit, const Jo
   BaseSearch search(pair, tolerance, fit);
   detail::Random random(0);
   const auto nearly_all = 0.8 * static_cast<double>(pair.source.rows());
-  for (int base = 0; base < kBases && search.best_score < nearly_all && !job.hurried(); ++base)
+  for (int base = 0; base < kBases && search.best_score < nearly_all && !job.past_deadline(); ++base)
     search.try_base(search.choose_base(random));
   return {fit_pose(pair.source, pair.target, search.best.matches, pair.planar, fit), search.best.matches};
 }

@@ -57,12 +57,13 @@ double guess_scale(const CloudPair& pair, const Job& job) {
   const double sizes = pair.target.rowwise().norm().mean() / pair.source.rowwise().norm().mean();
   std::vector<Vote> votes(2 * kScaleSteps + 1, {sizes, 0});
   const auto try_scale = [&](Index k) {
-    if (job.hurried()) return;
+    if (job.past_deadline()) return;
     const double scale = sizes * std::exp(static_cast<double>(k - kScaleSteps) * kScaleStep);
     const CloudPair scaled{scale * pair.source, pair.target, pair.planar};
     const double voxel = 1.3 * choose_voxel(scaled);
-    votes[k] = vote_on_ratio(describe(Surface(scaled.source, voxel, pair.planar), Siding::by_bend),
-                             describe(Surface(scaled.target, voxel, pair.planar), Siding::by_bend), voxel);
+    votes[k] = vote_on_ratio(describe(Surface(scaled.source, voxel, pair.planar), NormalOrientation::by_bend),
+                             describe(Surface(scaled.target, voxel, pair.planar), NormalOrientation::by_bend),
+                             voxel);
     votes[k].ratio *= scale;
   };
   parallel_for(std::ssize(votes), try_scale, Pieces::uneven);

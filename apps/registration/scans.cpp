@@ -39,8 +39,8 @@ Matches confirmed_matches(const Hypothesis& best, const Samples& source, const S
 /// One pair at one voxel. Within it, the source is the smaller surface.
 class ScanAligner {
  public:
-  ScanAligner(const CloudPair& pair, double voxel, const Freedom& freedom, const RegisterOptions& options,
-              const Job& job)
+  ScanAligner(const CloudPair& pair, double voxel, const DegreesOfFreedom& freedom,
+              const RegisterOptions& options, const Job& job)
       : freedom_(freedom), options_(options), job_(job) {
     parallel_for(2, [&](Index side) {
       surfaces_.at(side) =
@@ -61,7 +61,8 @@ class ScanAligner {
 
   void refine(const Pose& pose) {
     search_->consider(swapped_ ? pose.inverse() : pose, 0, kGivenReach);
-    search_->seek_support(describe(*surfaces_[0], Siding::by_bend), describe(*surfaces_[1], Siding::by_bend));
+    search_->seek_support(describe(*surfaces_[0], NormalOrientation::by_bend),
+                          describe(*surfaces_[1], NormalOrientation::by_bend));
   }
 
   /// Takes up the best pose of the same pair at another voxel.
@@ -74,33 +75,35 @@ class ScanAligner {
   /// the same side. Those that follow the local bend need no such luck.
   void search(bool by_pieces) {
     const auto enough = [&] {
-      return job_.hurried() || (search_->doubt().empty() && search_->is_ahead() &&
-                                search_->best().contact.touching >= kSureOverlap);
+      return job_.past_deadline() || (search_->doubt().empty() && search_->is_ahead() &&
+                                      search_->best().contact.touching >= kSureOverlap);
     };
     std::array<View, 2> local;
-    parallel_for(2, [&](Index side) { local.at(side) = describe(*surfaces_.at(side), Siding::by_bend); });
+    parallel_for(
+        2, [&](Index side) { local.at(side) = describe(*surfaces_.at(side), NormalOrientation::by_bend); });
     search_->attempt(local[0], local[1], Effort::quick);
     if (!enough()) search_->attempt(local[0], local[1], Effort::thorough);
-    if (job_.hurried() || sure() || !by_pieces || size(1) > 2 * kMostRetriedPoints) return;
+    if (job_.past_deadline() || sure() || !by_pieces || size(1) > 2 * kMostRetriedPoints) return;
     std::array<View, 3> whole;
     parallel_for(3, [&](Index k) {
-      whole.at(k) = describe(*surfaces_.at(k == 0 ? 1 : 0), k == 2 ? Siding::inward : Siding::outward);
+      whole.at(k) = describe(*surfaces_.at(k == 0 ? 1 : 0),
+                             k == 2 ? NormalOrientation::inward : NormalOrientation::outward);
     });
-    for (int k = 1; k < 3 && !job_.hurried() && !search_->doubt().empty(); ++k)
+    for (int k = 1; k < 3 && !job_.past_deadline() && !search_->doubt().empty(); ++k)
       search_->attempt(whole.at(k), whole[0], Effort::thorough);
   }
 
   /// A shape that is nearly symmetric fits its mirror image fairly well, but less well than that fits it.
   [[nodiscard]] bool is_mirrored() const {
     if (search_->best().contact.agreement >= kPlainAgreement || size(1) > kMostRetriedPoints ||
-        job_.hurried())
+        job_.past_deadline())
       return false;
     const Surface mirror(surfaces_[0]->fine.points * Point(-1, 1, 1).asDiagonal(), surfaces_[0]->voxel,
                          freedom_.planar);
     PoseSearch search(mirror, *surfaces_[1], freedom_, options_.solver, job_);
     std::array<View, 2> views;
     parallel_for(2, [&](Index side) {
-      views.at(side) = describe(side == 0 ? mirror : *surfaces_[1], Siding::by_bend);
+      views.at(side) = describe(side == 0 ? mirror : *surfaces_[1], NormalOrientation::by_bend);
     });
     search.attempt(views[0], views[1], Effort::quick);
     return search.best().contact.score() > kMirrorMargin * score();
@@ -128,16 +131,16 @@ class ScanAligner {
     const Index count = std::min(kResidualSamples, surfaces_[0]->fine.points.rows());
     found.residuals.resize(count, 4);
     parallel_for(count, [&](Index k) {
-      const Meeting meeting = meet(*surfaces_[0], k * surfaces_[0]->fine.points.rows() / count, *surfaces_[1],
-                                   best.pose, 2 * voxel);
-      found.residuals.row(k) << (swapped_ ? result.pose(meeting.point) : meeting.point).transpose(),
-          meeting.partner >= 0 && meeting.sideways < voxel ? std::abs(meeting.height) : NAN;
+      const Correspondence pair = correspond(*surfaces_[0], k * surfaces_[0]->fine.points.rows() / count,
+                                             *surfaces_[1], best.pose, 2 * voxel);
+      found.residuals.row(k) << (swapped_ ? result.pose(pair.point) : pair.point).transpose(),
+          pair.partner >= 0 && pair.sideways < voxel ? std::abs(pair.height) : NAN;
     });
     return result;
   }
 
  private:
-  Freedom freedom_;
+  DegreesOfFreedom freedom_;
   const RegisterOptions& options_;
   const Job& job_;
   std::array<std::unique_ptr<Surface>, 2> surfaces_;
@@ -145,8 +148,8 @@ class ScanAligner {
   bool swapped_ = false;
 };
 
-Alignment align_at_scale(const CloudPair& pair, const std::optional<Pose>& start, const Freedom& freedom,
-                         const RegisterOptions& options, const Job& job) {
+Alignment align_at_scale(const CloudPair& pair, const std::optional<Pose>& start,
+                         const DegreesOfFreedom& freedom, const RegisterOptions& options, const Job& job) {
   const double voxel = options.voxel ? *options.voxel : choose_voxel(pair);
   if (!(voxel > 0 && std::isfinite(voxel))) throw std::invalid_argument("the voxel must be positive");
   auto best = std::make_unique<ScanAligner>(pair, voxel, freedom, options, job);
@@ -168,7 +171,7 @@ Alignment align_at_scale(const CloudPair& pair, const std::optional<Pose>& start
                                          ? std::vector{kOtherVoxel}
                                          : std::vector(kFinerVoxels.begin(), kFinerVoxels.end());
   for (const double ratio : ratios) {
-    if (options.voxel || best->sure() || job.hurried() || best->size(1) > 2 * kMostRetriedPoints) break;
+    if (options.voxel || best->sure() || job.past_deadline() || best->size(1) > 2 * kMostRetriedPoints) break;
     auto other = std::make_unique<ScanAligner>(pair, ratio * voxel, freedom, options, job);
     if (!other->usable()) break;
     other->search(!part);
@@ -188,7 +191,7 @@ Alignment align_scans(const CloudPair& pair, const std::optional<Pose>& start, c
                       const Job& job) {
   if (options.source_features.size() > 0)
     throw std::invalid_argument("features are only for point sets, and these clouds are aligned as scans");
-  const Freedom freedom{pair.planar, options.up.has_value(), options.estimate_scale};
+  const DegreesOfFreedom freedom{pair.planar, options.up.has_value(), options.estimate_scale};
   const double scale = start ? start->scale : options.estimate_scale ? guess_scale(pair, job) : 1;
   std::optional<Pose> rigid = start;
   if (rigid) rigid->scale = 1;

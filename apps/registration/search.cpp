@@ -6,9 +6,9 @@ namespace {
 constexpr std::size_t kQuickCandidates = 1000, kCandidates = 3000;
 constexpr std::size_t kFirstProgram = 100;
 constexpr std::size_t kRivalProgram = 80;
-constexpr std::size_t kCircle = 30;   // Candidates in each further program,
-constexpr std::size_t kSeeds = 120;   // of which there are at most this many.
-constexpr std::size_t kPolished = 4;  // The hypotheses that get a full ICP, by each of two rankings.
+constexpr std::size_t kNeighbourhood = 30;  // Candidates in each further program,
+constexpr std::size_t kSeeds = 120;         // of which there are at most this many.
+constexpr std::size_t kPolished = 4;        // The hypotheses that get a full ICP, by each of two rankings.
 constexpr IcpPlan kGlance = {400, 6}, kPolish = {1500, 16}, kFinePolish = {5000, 20};
 constexpr Index kContactSamples = 2000;
 constexpr double kChanceSupport = 10;
@@ -27,24 +27,24 @@ bool is_likelier(const Hypothesis& a, const Hypothesis& b) {
          b.contact.score() * std::sqrt(b.support + kChanceSupport);
 }
 
-/// The circles of the strongest candidates, passing over those that lie in an earlier circle.
-std::vector<std::vector<int>> spread_circles(const Consistency& consistency) {
-  std::vector<std::vector<int>> circles;
+/// The neighbourhoods of the strongest candidates, passing over those that lie in an earlier neighbourhood.
+std::vector<std::vector<int>> spread_neighbourhoods(const Consistency& consistency) {
+  std::vector<std::vector<int>> neighbourhoods;
   std::vector<bool> covered(consistency.candidates.size());
   for (const int seed : consistency.strongest(covered.size())) {
     if (covered[seed]) continue;
-    std::vector<int> circle = consistency.circle(seed, kCircle);
-    for (const int member : circle) covered[member] = true;
-    if (circle.size() >= 4) circles.push_back(std::move(circle));
-    if (circles.size() == kSeeds) break;
+    std::vector<int> neighbourhood = consistency.neighbourhood(seed, kNeighbourhood);
+    for (const int member : neighbourhood) covered[member] = true;
+    if (neighbourhood.size() >= 4) neighbourhoods.push_back(std::move(neighbourhood));
+    if (neighbourhoods.size() == kSeeds) break;
   }
-  return circles;
+  return neighbourhoods;
 }
 
 }  // namespace
 
-Hypothesis propose(const Consistency& consistency, const std::vector<int>& members, const Freedom& freedom,
-                   Options solver, const Job& job) {
+Hypothesis propose(const Consistency& consistency, const std::vector<int>& members,
+                   const DegreesOfFreedom& freedom, Options solver, const Job& job) {
   solver.local_search = solver.method != Method::spectral;
   solver.annealing = 0;
   solver.draws = 6;
@@ -60,7 +60,7 @@ Hypothesis propose(const Consistency& consistency, const std::vector<int>& membe
   return hypothesis;
 }
 
-PoseSearch::PoseSearch(const Surface& source, const Surface& target, const Freedom& freedom,
+PoseSearch::PoseSearch(const Surface& source, const Surface& target, const DegreesOfFreedom& freedom,
                        const Options& solver, const Job& job)
     : source_(source), target_(target), freedom_(freedom), solver_(solver), job_(job) {}
 
@@ -82,13 +82,13 @@ void PoseSearch::keep(std::vector<Hypothesis> more, const Matches& candidates) {
 }
 
 std::vector<Hypothesis> PoseSearch::try_circles(const Consistency& consistency) const {
-  const std::vector<std::vector<int>> circles = spread_circles(consistency);
-  std::vector<Hypothesis> tried(circles.size());
+  const std::vector<std::vector<int>> neighbourhoods = spread_neighbourhoods(consistency);
+  std::vector<Hypothesis> tried(neighbourhoods.size());
   Options quiet = solver_;
   quiet.progress = nullptr;
   const auto try_circle = [&](Index k) {
-    if (job_.hurried()) return;
-    tried[k] = propose(consistency, circles[k], freedom_, quiet, job_);
+    if (job_.past_deadline()) return;
+    tried[k] = propose(consistency, neighbourhoods[k], freedom_, quiet, job_);
     polish(tried[k], kGlance);
   };
   parallel_for(std::ssize(tried), try_circle, Pieces::uneven);
@@ -114,7 +114,7 @@ void PoseSearch::challenge(const Consistency& consistency) {
   const Vector errors =
       match_errors(source_.coarse.points, target_.coarse.points, consistency.candidates, best().pose);
   const auto [members, others_bound] =
-      consistency.densest(errors.array() >= 2 * kElsewhere * target_.voxel, kRivalProgram);
+      consistency.k_core(errors.array() >= 2 * kElsewhere * target_.voxel, kRivalProgram);
   rival_bound_ = std::max(rival_bound_, others_bound);
   if (members.size() < 3) {
     rival_bound_ = std::max(rival_bound_, static_cast<int>(members.size()));

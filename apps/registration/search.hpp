@@ -18,8 +18,8 @@ struct Hypothesis {
 };
 
 /// The program that chooses among some candidates, and the pose of its answer.
-Hypothesis propose(const Consistency& consistency, const std::vector<int>& members, const Freedom& freedom,
-                   Options solver, const Job& job);
+Hypothesis propose(const Consistency& consistency, const std::vector<int>& members,
+                   const DegreesOfFreedom& freedom, Options solver, const Job& job);
 
 /// For a pose that was found some other way: the same program, on the pairs that it brings together.
 Hypothesis choose_matches(const Samples& source, const Samples& target, const Pose& pose, double voxel,
@@ -33,8 +33,8 @@ enum class Effort {
 /// Gathers hypotheses over any number of attempts. The source should be the smaller surface.
 class PoseSearch {
  public:
-  PoseSearch(const Surface& source, const Surface& target, const Freedom& freedom, const Options& solver,
-             const Job& job);
+  PoseSearch(const Surface& source, const Surface& target, const DegreesOfFreedom& freedom,
+             const Options& solver, const Job& job);
 
   void attempt(const View& source, const View& target, Effort effort);
   /// Refines a pose from another search, with its support there. The reach is in voxels.
@@ -62,7 +62,7 @@ class PoseSearch {
   void challenge(const Consistency& consistency);
 
   const Surface &source_, &target_;
-  Freedom freedom_;
+  DegreesOfFreedom freedom_;
   Options solver_;
   const Job& job_;
   std::vector<Hypothesis> found_;  // Best first.

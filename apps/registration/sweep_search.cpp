@@ -151,7 +151,7 @@ std::vector<Guess> guess_poses(const Sweep& source, const Sweep& target, const s
   const auto refine = [&](Index k) {
     guesses[k] = judge_sweeps(
         source, target,
-        k > 0 && job.hurried() ? guesses[k].pose : refine_sweep(source, target, guesses[k].pose, cell));
+        k > 0 && job.past_deadline() ? guesses[k].pose : refine_sweep(source, target, guesses[k].pose, cell));
   };
   parallel_for(std::ssize(guesses), refine, Pieces::uneven);
   std::stable_sort(guesses.begin(), guesses.end(), better);

@@ -7,9 +7,9 @@ namespace sdcut::app {
 namespace {
 
 constexpr double kLeastOverlap = 0.08;
-constexpr double kLeastGrip = 0.035;         // Of the grip times the root of the overlap.
-constexpr double kRivalShare = 0.9;          // Of the best score. A rival with more leaves the choice open.
-constexpr double kUnprovedRivalShare = 0.5;  // The same, unless the bound proves that it has fewer matches.
+constexpr double kLeastSingularValue = 0.035;  // Once multiplied by the root of the overlap.
+constexpr double kRivalShare = 0.9;            // Of the best score. A rival with more leaves the choice open.
+constexpr double kUnprovedRivalShare = 0.5;    // The same, unless the bound proves that it has fewer matches.
 
 /// The more matches bear a pose out, the more of the scene may have moved, or be unlike in the two scans. A
 /// small overlap gets no such allowance: one ear of an animal passes for the other.
@@ -41,7 +41,7 @@ std::string PoseSearch::doubt() const {
   const Hypothesis* other = rival();
   const bool dominant = met(kDominant) && (other == nullptr || best().support >= kDominance * other->support);
   const bool agreed = dominant || std::any_of(kStandards.begin(), kStandards.end(), met);
-  if (contact.grip * std::sqrt(contact.touching) < kLeastGrip &&
+  if (contact.least_singular_value * std::sqrt(contact.touching) < kLeastSingularValue &&
       (agreed || contact.agreement >= kStandards[1].agreement))
     return "the shared surface is too plain to fix the pose: it could ";
   if (!agreed) {
@@ -65,7 +65,7 @@ PoseEvidence PoseSearch::evidence() const {
   const Hypothesis* other = rival();
   if (other != nullptr) evidence.rival_share = other->contact.score() / (contact.score() + 1e-300);
   if (!doubt().ends_with(' ')) return evidence;
-  if (contact.grip * std::sqrt(contact.touching) < kLeastGrip) {
+  if (contact.least_singular_value * std::sqrt(contact.touching) < kLeastSingularValue) {
     contact.loosest.report(evidence);
   } else if (other != nullptr) {
     motion_between(best().pose, other->pose).report(evidence);

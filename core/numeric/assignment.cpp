@@ -6,8 +6,8 @@ namespace sdcut::detail {
 
 Assignment cheapest_assignment(const Block& costs) {
   const Index columns = costs.cols();
-  Vector row_price = Vector::Zero(costs.rows());
-  Vector column_price = Vector::Zero(columns);
+  Vector row_dual = Vector::Zero(costs.rows());
+  Vector column_dual = Vector::Zero(columns);
   std::vector<Index> owner(columns, -1);
   std::vector<Index> choice(costs.rows(), -1);
   for (Index start = 0; start < costs.rows(); ++start) {
@@ -20,7 +20,7 @@ Assignment cheapest_assignment(const Block& costs) {
       end = -1;
       for (Index j = 0; j < columns; ++j) {
         if (settled[j]) continue;
-        if (const double via = length + costs(row, j) - row_price[row] - column_price[j]; via < distance[j]) {
+        if (const double via = length + costs(row, j) - row_dual[row] - column_dual[j]; via < distance[j]) {
           distance[j] = via;
           reached_from[j] = row;
         }
@@ -29,18 +29,18 @@ Assignment cheapest_assignment(const Block& costs) {
       settled[end] = true;
       length = distance[end];
     }
-    row_price[start] += length;
+    row_dual[start] += length;
     for (Index j = 0; j < columns; ++j) {
       if (!settled[j] || j == end) continue;
-      row_price[owner[j]] += length - distance[j];
-      column_price[j] -= length - distance[j];
+      row_dual[owner[j]] += length - distance[j];
+      column_dual[j] -= length - distance[j];
     }
     while (end >= 0) {
       owner[end] = reached_from[end];
       std::swap(choice[owner[end]], end);
     }
   }
-  return {choice, column_price};
+  return {choice, column_dual};
 }
 
 }  // namespace sdcut::detail

@@ -9,7 +9,7 @@ namespace sdcut::detail {
 
 struct Assignment {
   std::vector<Index> columns;  // Of each row.
-  Vector prices;               // Of the columns, none above 0. Less them, each row's column is its cheapest.
+  Vector duals;                // Of the columns, none above 0. Less them, each row's column is its cheapest.
 };
 
 /// The columns that give the least total cost, by shortest augmenting paths. Rows <= columns.

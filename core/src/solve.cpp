@@ -4,8 +4,8 @@
 #include <string>
 
 #include "numeric/parallel.hpp"
-#include "relax/relax.hpp"
-#include "solver.hpp"
+#include "pipeline.hpp"
+#include "sdp/relax.hpp"
 
 namespace sdcut {
 namespace detail {
@@ -31,7 +31,7 @@ void check(const WarmStart& start, const Statement& statement) {
   if (start.x.size() > 0 && start.x.size() != statement.size)
     throw std::invalid_argument("sdcut::solve: a given x has the wrong size");
   const Index rows = statement.size + (statement.matching.optional ? statement.matching.sources : 0) +
-                     (has_home(statement) ? 1 : 0);
+                     (homogenized(statement) ? 1 : 0);
   if ((start.factor.size() > 0 && start.factor.rows() != rows) || !start.factor.allFinite() ||
       !start.multipliers.allFinite())
     throw std::invalid_argument("sdcut::solve: the warm start does not fit the problem");
@@ -43,14 +43,14 @@ void check(const WarmStart& start, const Statement& statement) {
 Result solve(const Problem& problem, const Options& options) {
   detail::check(options);
   detail::check(options.start, problem.statement());
-  const detail::Watch watch(options);
+  const detail::Deadline deadline(options);
   const detail::ThreadScope threads(options.threads);
   const bool rounds =
       options.rounding != Rounding::none && problem.statement().domain != detail::Domain::semidefinite;
-  Result result = rounds ? detail::Solver(problem, options, watch).solve()
-                         : detail::relax_and_round(problem, options, watch, 0);
+  Result result = rounds ? detail::Pipeline(problem, options, deadline).solve()
+                         : detail::relax_and_round(problem, options, deadline, 0);
   result.seconds.relax =
-      watch.seconds() - result.seconds.certify - result.seconds.round - result.seconds.branch;
+      deadline.seconds() - result.seconds.certify - result.seconds.round - result.seconds.branch;
   return result;
 }
 
@@ -59,8 +59,8 @@ double relative_gap(double a, double b) {
 }
 
 Certificate weaker(Certificate a, Certificate b) {
-  constexpr std::array kDoubt = {2, 3, 5, 4, 1, 0};
-  return kDoubt.at(static_cast<std::size_t>(a)) >= kDoubt.at(static_cast<std::size_t>(b)) ? a : b;
+  constexpr std::array kWeakness = {2, 3, 5, 4, 1, 0};
+  return kWeakness.at(static_cast<std::size_t>(a)) >= kWeakness.at(static_cast<std::size_t>(b)) ? a : b;
 }
 
 std::string_view to_string(Status status) {

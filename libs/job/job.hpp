@@ -19,7 +19,7 @@ class Job {
   explicit Job(const Settings& settings) : settings_(settings), threads_(settings.solver.threads) {}
 
   /// Whether optional work should be skipped, because of the time limit or an interrupt.
-  [[nodiscard]] bool hurried() const {
+  [[nodiscard]] bool past_deadline() const {
     return interrupted() || clock_.seconds() > settings_.solver.time_limit;
   }
 
@@ -47,7 +47,7 @@ class Job {
 
   /// Makes the status tell of a stop that came outside the solver.
   void mark_if_stopped(Summary& summary) const {
-    if (summary.status != Status::infeasible && hurried())
+    if (summary.status != Status::infeasible && past_deadline())
       summary.status = interrupted() ? Status::interrupted : Status::time_limit;
   }
 

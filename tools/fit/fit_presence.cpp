@@ -39,7 +39,7 @@ PresenceFit::PresenceFit(const std::vector<std::unique_ptr<Collection>>& collect
       group.push_back(&other[random.below(other.size())]);
     }
     Example& example = examples_[k];
-    example.cues = app::strangeness(group);
+    example.cues = app::outlier_scores(group);
     example.background = Array::Zero(std::ssize(group));
     example.background.tail(strangers) = 1;
     example.object = 1 - example.background;

@@ -32,56 +32,56 @@ Beliefs::Beliefs(const std::vector<Member>& members, const GroupWeights& weights
 }
 
 void Beliefs::for_members(const std::function<void(Index)>& body) const {
-  const auto unless_hurried = [&](Index m) {
-    if (!job_.hurried()) body(m);
+  const auto unless_late = [&](Index m) {
+    if (!job_.past_deadline()) body(m);
   };
-  parallel_for(std::ssize(members_), unless_hurried, Pieces::uneven);
+  parallel_for(std::ssize(members_), unless_late, Pieces::uneven);
 }
 
 void Beliefs::refine(const Group* group) {
   for (Networks networks(group != nullptr ? weights_.group : weights_.alone);
-       !networks.empty() && !job_.hurried();) {
+       !networks.empty() && !job_.past_deadline();) {
     const std::vector<Floats> shared = group != nullptr ? group->cues(odds) : std::vector<Floats>();
-    if (!job_.hurried()) networks.advance(look_again(networks, shared));
+    if (!job_.past_deadline()) networks.advance(look_again(networks, shared));
   }
 }
 
 void Beliefs::follow_marks() {
-  std::vector<std::optional<Teacher>> marked(members_.size());
-  // Even a hurried job heeds the marks.
-  parallel_for(std::ssize(members_), [&](Index m) { marked[m] = Teacher::of(members_[m], odds[m]); });
-  std::vector<const Teacher*> teachers;
+  std::vector<std::optional<AnnotatedImage>> marked(members_.size());
+  // Even a job past its deadline heeds the marks.
+  parallel_for(std::ssize(members_), [&](Index m) { marked[m] = AnnotatedImage::of(members_[m], odds[m]); });
+  std::vector<const AnnotatedImage*> annotated;
   for (std::size_t m = 0; m < members_.size(); ++m) {
-    const std::optional<Teacher>& teacher = marked[m];
-    if (!teacher) continue;
-    teachers.push_back(&*teacher);
-    odds[m] = teacher->odds;
+    const std::optional<AnnotatedImage>& example = marked[m];
+    if (!example) continue;
+    annotated.push_back(&*example);
+    odds[m] = example->odds;
     photos_[m].settled = true;
   }
-  if (2 * std::ranges::count_if(teachers, &Teacher::dissents) > std::ssize(teachers)) {
-    replace_object(teachers);
-  } else if (!teachers.empty()) {
-    correct(teachers);
+  if (2 * std::ranges::count_if(annotated, &AnnotatedImage::dissents) > std::ssize(annotated)) {
+    replace_object(annotated);
+  } else if (!annotated.empty()) {
+    correct(annotated);
   }
   for (std::size_t m = 0; m < members_.size(); ++m) odds[m] = obey(odds[m], members_[m].sides);
 }
 
 // What stands out in each photo is the wrong thing, and so is the verdict on which photos lack it.
-void Beliefs::replace_object(const std::vector<const Teacher*>& teachers) {
+void Beliefs::replace_object(const std::vector<const AnnotatedImage*>& annotated) {
   for_members([&](Index m) {
     if (photos_[m].settled || !members_[m].prior.empty()) return;
-    odds[m] = resemblance(members_[m].regions, teachers) - kFormerObject * odds[m].cwiseMax(0);
+    odds[m] = resemblance(members_[m].regions, annotated) - kFormerObject * odds[m].cwiseMax(0);
     presence[m] = 1;
   });
 }
 
-void Beliefs::correct(const std::vector<const Teacher*>& teachers) {
-  const double shift = resizing(teachers);
+void Beliefs::correct(const std::vector<const AnnotatedImage*>& annotated) {
+  const double shift = resizing(annotated);
   for_members([&](Index m) {
     if (photos_[m].settled || presence[m] < kLeastPresence) return;
     const Scene& scene = members_[m].regions;
-    odds[m].array() += redirection(scene, teachers).array() + (members_[m].prior.empty() ? shift : 0);
-    if (members_[m].prior.empty()) recover_missed(scene, teachers, odds[m]);
+    odds[m].array() += redirection(scene, annotated).array() + (members_[m].prior.empty() ? shift : 0);
+    if (members_[m].prior.empty()) recover_missed(scene, annotated, odds[m]);
   });
 }
 
@@ -104,10 +104,10 @@ void Beliefs::judge_presence() {
   std::vector<Signature> signatures(members_.size());
   std::vector<const Signature*> all(members_.size());
   for_members([&](Index m) { all[m] = &(signatures[m] = Signature(members_[m], photos_[m].salient)); });
-  if (job_.hurried() || !can_judge(signatures)) return;
-  const Array chances = presence_of(Networks(weights_.presence).apply(strangeness(all)));
+  if (job_.past_deadline() || !can_judge(signatures)) return;
+  const Array chances = presence_of(Networks(weights_.presence).apply(outlier_scores(all)));
   for (Index m = 0; m < chances.size(); ++m) {
-    if (members_[m].is_teacher() || !members_[m].prior.empty()) continue;
+    if (members_[m].shows_object() || !members_[m].prior.empty()) continue;
     presence[m] = chances[m];
     if (presence[m] < kLeastPresence) odds[m].setConstant(-kCertain);
   }

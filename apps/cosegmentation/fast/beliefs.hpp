@@ -1,9 +1,9 @@
 // The log odds of each photo's regions, refined look by look.
 #pragma once
 
+#include "cosegmentation/fast/annotated_image.hpp"
 #include "cosegmentation/fast/group.hpp"
 #include "cosegmentation/fast/signature.hpp"
-#include "cosegmentation/fast/teaching.hpp"
 #include "cosegmentation/fast/weights.hpp"
 #include "cues/cues.hpp"
 
@@ -32,12 +32,12 @@ class Beliefs {
     bool settled = false;  // By its own marks.
   };
 
-  /// Leaves out the photos that a hurried job has not reached.
+  /// Leaves out the photos that a job past its deadline has not reached.
   void for_members(const std::function<void(Index)>& body) const;
-  /// For teachers that show the object that the group found, or a part of it.
-  void correct(const std::vector<const Teacher*>& teachers);
-  /// For teachers that show another.
-  void replace_object(const std::vector<const Teacher*>& teachers);
+  /// For annotated images that show the object that the group found, or a part of it.
+  void correct(const std::vector<const AnnotatedImage*>& annotated);
+  /// For annotated images that show another.
+  void replace_object(const std::vector<const AnnotatedImage*>& annotated);
   /// `shared` is empty, or has the group's cues for each photo. Returns the number of cues.
   Index look_again(const Networks& networks, const std::vector<Floats>& shared);
 

@@ -47,7 +47,7 @@ double ridge_for(const Vector& spectrum, double freedom) {
 
 Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom,
                               std::uint64_t seed, const Job& job) {
-  if (job.hurried()) return {};
+  if (job.past_deadline()) return {};
   detail::Random random(seed);
   Floats chosen(landmarks, members[0].packed_sift.cols());
   for (Index k = 0; k < landmarks; ++k) {
@@ -63,7 +63,7 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
   Block sums = Block::Zero(starts.back(), whiten.cols());  // Of each region's features.
   Vector counts = Vector::Zero(starts.back());
   Block moments = detail::sum_ranges(std::ssize(members), 1, [&](Index m, Index /*end*/) -> Block {
-    if (job.hurried()) return Block::Zero(whiten.cols(), whiten.cols());
+    if (job.past_deadline()) return Block::Zero(whiten.cols(), whiten.cols());
     const Floats features = detail::times(chi_squared_kernel(members[m].sift(), chosen), whiten);
     for (Index i = 0; i < features.rows(); ++i) {
       sums.row(starts[m] + members[m].sift_regions[i]) += features.row(i).cast<double>();
@@ -71,7 +71,7 @@ Discriminant fit_discriminant(const std::vector<Member>& members, Index landmark
     }
     return detail::cross(features, features);
   });
-  if (job.hurried()) return {};
+  if (job.past_deadline()) return {};
 
   // Centring gives the classifier a free offset, which is the last column of the fit.
   const double samples = counts.sum();

@@ -14,7 +14,8 @@ struct Discriminant {
 };
 
 /// The kernel is exp(-0.1 chi^2), in Nystrom form on `landmarks` samples. The ridge leaves `freedom` degrees
-/// of freedom. Time and memory are linear in the number of photos. The result is empty if the job is hurried.
+/// of freedom. Time and memory are linear in the number of photos. The result is empty if the job is past its
+/// deadline.
 Discriminant fit_discriminant(const std::vector<Member>& members, Index landmarks, double freedom,
                               std::uint64_t seed, const Job& job);
 

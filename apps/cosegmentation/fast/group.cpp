@@ -13,7 +13,7 @@ constexpr double kMarkedSay = 2;     // Of a partner with marks.
 }  // namespace
 
 /// What one photo teaches the others.
-struct Group::Lesson {
+struct Group::AppearanceModel {
   Array object;  // The probability of each region.
   Array object_colors, background_colors;
   Matrix patches;  // The area of the object and of the background in each.
@@ -28,7 +28,7 @@ Group::Group(const std::vector<Member>& members, const Discriminant& discriminan
       recurrence_(members.size()) {
   for (const Member& member : members) starts_.push_back(starts_.back() + member.regions.count());
   parallel_for(std::ssize(members), [&](Index m) {
-    if (!job.hurried()) recurrence_[m] = recurrence_cues(m);
+    if (!job.past_deadline()) recurrence_[m] = recurrence_cues(m);
   });
 }
 
@@ -58,8 +58,8 @@ Floats Group::recurrence_cues(std::size_t member) const {
   return cues.matrix();
 }
 
-std::vector<Group::Lesson> Group::lessons(const std::vector<Vector>& log_odds) const {
-  std::vector<Lesson> all(members_.size());
+std::vector<Group::AppearanceModel> Group::appearances(const std::vector<Vector>& log_odds) const {
+  std::vector<AppearanceModel> all(members_.size());
   parallel_for(std::ssize(all), [&](Index m) {
     const Scene& scene = members_[m].regions;
     const Array object = probability(2 * log_odds[m]);
@@ -73,7 +73,8 @@ std::vector<Group::Lesson> Group::lessons(const std::vector<Vector>& log_odds) c
   return all;
 }
 
-void Group::add_partner_cues(std::size_t member, const std::vector<Lesson>& lessons, CueList& cues) const {
+void Group::add_partner_cues(std::size_t member, const std::vector<AppearanceModel>& appearances,
+                             CueList& cues) const {
   const Scene& scene = members_[member].regions;
   enum Sum {
     matched,
@@ -92,18 +93,18 @@ void Group::add_partner_cues(std::size_t member, const std::vector<Lesson>& less
   Array background_colors = object_colors;
   double partners = 0;
   for (const Correspondence& match : matches_[member]) {
-    const Lesson& lesson = lessons[match.partner];
-    const Array label = 2 * lesson.object - 1;
-    const Eigen::ArrayXXd looks =
-        kernel_sums(kernel_matrix(scene.looks, members_[match.partner].regions.patch_looks), lesson.patches);
+    const AppearanceModel& appearance = appearances[match.partner];
+    const Array label = 2 * appearance.object - 1;
+    const Eigen::ArrayXXd looks = kernel_sums(
+        kernel_matrix(scene.looks, members_[match.partner].regions.patch_looks), appearance.patches);
     Eigen::ArrayXXd own(scene.count(), kinds);
     own << match.likeness * label(match.best), match.likeness, label(match.best), label(match.anywhere),
-        lesson.object(match.over), lesson.object(match.unshifted), looks,
+        appearance.object(match.over), appearance.object(match.unshifted), looks,
         (looks.col(0) - looks.col(1)) / (looks.col(0) + looks.col(1) + kLookFloor);
     const double weight = members_[match.partner].is_marked() ? kMarkedSay : 1;
     sums += weight * own;
-    object_colors += weight * lesson.object_colors;
-    background_colors += weight * lesson.background_colors;
+    object_colors += weight * appearance.object_colors;
+    background_colors += weight * appearance.background_colors;
     partners += weight;
   }
   sums /= partners;
@@ -119,7 +120,7 @@ void Group::add_partner_cues(std::size_t member, const std::vector<Lesson>& less
   cues.add(scene.smooth(Reach::near, as_odds(sums.col(layout))));
   cues.add(as_odds(sums.col(unshifted)));
   cues.add(color_odds(scene, object_colors, background_colors));
-  cues.add(color_odds(scene, object_colors, lessons[member].background_colors));
+  cues.add(color_odds(scene, object_colors, appearances[member].background_colors));
   cues.add(sums.col(verdicts));
   const Array looks = log_ratio(sums.col(like_object), sums.col(like_background), kLookFloor);
   cues.add(looks);
@@ -127,18 +128,18 @@ void Group::add_partner_cues(std::size_t member, const std::vector<Lesson>& less
 }
 
 std::vector<Floats> Group::cues(const std::vector<Vector>& log_odds) const {
-  const std::vector<Lesson> taught = lessons(log_odds);
-  Vector classifier = Vector::Zero(taught[0].sift.size());
-  for (const Lesson& lesson : taught) classifier += lesson.sift;
+  const std::vector<AppearanceModel> models = appearances(log_odds);
+  Vector classifier = Vector::Zero(models[0].sift.size());
+  for (const AppearanceModel& appearance : models) classifier += appearance.sift;
   std::vector<Floats> all(members_.size());
   const auto one_photo = [&](Index m) {
-    if (job_.hurried()) return;
+    if (job_.past_deadline()) return;
     const Scene& scene = members_[m].regions;
     CueList cues(scene.count());
-    add_partner_cues(m, taught, cues);
+    add_partner_cues(m, models, cues);
     const Array shares = discriminant_.shares.segment(starts_[m], scene.count());
     const Array verdict =
-        (discriminant_.fit.middleRows(starts_[m], scene.count()) * (classifier - taught[m].sift)).array() /
+        (discriminant_.fit.middleRows(starts_[m], scene.count()) * (classifier - models[m].sift)).array() /
         (shares + kFewSamples * shares.mean());
     cues.add(verdict);
     cues.add(scene.hierarchy.mean(Hierarchy::kPatches, verdict));
@@ -147,8 +148,8 @@ std::vector<Floats> Group::cues(const std::vector<Vector>& log_odds) const {
     const auto partners = static_cast<double>(matches_[m].size());
     double usual_area = 0;
     for (const Correspondence& match : matches_[m])
-      usual_area += taught[match.partner].patches.col(0).sum() / partners;
-    cues.add_constant(std::log((taught[m].patches.col(0).sum() + kAreaFloor) / (usual_area + kAreaFloor)));
+      usual_area += models[match.partner].patches.col(0).sum() / partners;
+    cues.add_constant(std::log((models[m].patches.col(0).sum() + kAreaFloor) / (usual_area + kAreaFloor)));
     cues.add_constant(1 / std::sqrt(partners));
     all[m] = cues.matrix();
   };

@@ -14,7 +14,7 @@ class Group {
 
   /// For each photo, cues from the others' log odds: their labels at its matches, their layout, their colours
   /// and textures, the SIFT classifier that they train, and how widely each region recurs. Once the job is
-  /// hurried, the cues are incomplete.
+  /// past its deadline, the cues are incomplete.
   [[nodiscard]] std::vector<Floats> cues(const std::vector<Vector>& log_odds) const;
 
   [[nodiscard]] const std::vector<Correspondence>& matches_of(std::size_t member) const {
@@ -22,9 +22,10 @@ class Group {
   }
 
  private:
-  struct Lesson;
-  [[nodiscard]] std::vector<Lesson> lessons(const std::vector<Vector>& log_odds) const;
-  void add_partner_cues(std::size_t member, const std::vector<Lesson>& lessons, CueList& cues) const;
+  struct AppearanceModel;
+  [[nodiscard]] std::vector<AppearanceModel> appearances(const std::vector<Vector>& log_odds) const;
+  void add_partner_cues(std::size_t member, const std::vector<AppearanceModel>& appearances,
+                        CueList& cues) const;
   [[nodiscard]] Floats recurrence_cues(std::size_t member) const;
 
   const std::vector<Member>& members_;

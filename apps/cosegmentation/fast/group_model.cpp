@@ -22,7 +22,7 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
   announce(options, "SIFT kernel");
   Discriminant discriminant = standard_discriminant(members, options.solver.seed, job);
   std::optional<Group> group;
-  if (members.size() > 1 && !job.hurried()) {
+  if (members.size() > 1 && !job.past_deadline()) {
     announce(options, "matches between photos");
     group.emplace(members, discriminant, job);
     announce(options, "shared appearance");
@@ -32,11 +32,12 @@ GroupAnswer standard_group_model(const std::vector<Member>& members, const Coseg
 
   announce(options, "joint program");
   Labeling labeling = boundary_terms(members, beliefs.odds, beliefs.presence);
-  if (group && !job.hurried()) tie_matches(*group, members, labeling);
-  if (!job.hurried()) add_sift_term(discriminant, labeling);
+  if (group && !job.past_deadline()) tie_matches(*group, members, labeling);
+  if (!job.past_deadline()) add_sift_term(discriminant, labeling);
   group.reset();  // The program needs the room.
   discriminant = {};
-  if (!job.hurried() && options.solver.method == Method::automatic) narrow(labeling, job, options.solver);
+  if (!job.past_deadline() && options.solver.method == Method::automatic)
+    narrow(labeling, job, options.solver);
   std::vector<double> all_odds;
   for (const Vector& own : beliefs.odds) all_odds.insert(all_odds.end(), own.begin(), own.end());
   const Vector odds = Eigen::Map<Vector>(all_odds.data(), std::ssize(all_odds));

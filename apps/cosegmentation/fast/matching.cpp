@@ -114,7 +114,7 @@ std::vector<std::vector<Correspondence>> match_photos(const std::vector<Member>&
   std::vector<std::vector<Correspondence>> matches(members.size());
   const auto match_one = [&](Index m) {
     for (const int other : choose_partners(members, layouts, m)) {
-      if (job.hurried()) return;
+      if (job.past_deadline()) return;
       matches[m].push_back(correspond(members[m], members[other], features[m], features[other]));
       matches[m].back().partner = other;
     }

@@ -18,7 +18,7 @@ struct Correspondence {
 };
 
 /// For each photo, its matches in a dozen others, so that the work grows linearly with the group. Photos with
-/// marks are everyone's partners. Once the job is hurried, the lists are incomplete.
+/// marks are everyone's partners. Once the job is past its deadline, the lists are incomplete.
 std::vector<std::vector<Correspondence>> match_photos(const std::vector<Member>& members, const Job& job);
 
 }  // namespace sdcut::app

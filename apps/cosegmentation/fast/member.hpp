@@ -13,7 +13,7 @@ struct Member {
 
   [[nodiscard]] bool is_marked() const { return box || !sides.isZero(); }
   /// Whether the user has shown its object.
-  [[nodiscard]] bool is_teacher() const { return box || sides.maxCoeff() > 0; }
+  [[nodiscard]] bool shows_object() const { return box || sides.maxCoeff() > 0; }
 
   /// Dense SIFT, 16 pixels wide and every 4.
   [[nodiscard]] Floats sift() const { return packed_sift.cast<float>() / kSiftLevels; }

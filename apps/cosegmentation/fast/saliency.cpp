@@ -103,8 +103,8 @@ Evidence saliency_evidence(const Member& member) {
     cues.add(log_above(scene.smooth(reach, frame).max(0), kSmallShare));
   for (const int level : {Hierarchy::kThings, Hierarchy::kAreas})
     cues.add(log_above(scene.hierarchy.mean(level, frame), kSmallShare));
-  // A teacher is first seen without its marks, to learn what they change.
-  return {cues.matrix(), kLastingSaliencyCues, (member.is_teacher() ? 0 : 1) * member.sides};
+  // An example is first seen without its marks, to learn what they change.
+  return {cues.matrix(), kLastingSaliencyCues, (member.shows_object() ? 0 : 1) * member.sides};
 }
 
 Floats own_cues(const Member& member, const Evidence& saliency, const Vector& log_odds) {

@@ -89,7 +89,7 @@ bool can_judge(const std::vector<Signature>& signatures) {
   return false;
 }
 
-Floats strangeness(const std::vector<const Signature*>& signatures) {
+Floats outlier_scores(const std::vector<const Signature*>& signatures) {
   Vector contrasts(signatures.size());
   for (Index m = 0; m < contrasts.size(); ++m)
     contrasts[m] = std::log(signatures[m]->gradients.squaredNorm() + 1);

@@ -22,7 +22,7 @@ bool can_judge(const std::vector<Signature>& signatures);
 
 /// A row of cues for each photo: how far it lies from the others, by several measures, beside how far they
 /// do.
-Floats strangeness(const std::vector<const Signature*>& signatures);
+Floats outlier_scores(const std::vector<const Signature*>& signatures);
 
 /// For each photo, the probability that it shows the object, given the log odds that the network makes of
 /// those cues. It allows for how common strangers seem to be in this group.

@@ -43,7 +43,7 @@ Cosegmentation cosegment_with(const GroupWeights& weights, const std::vector<Ima
   std::vector<std::optional<Member>> made(photos.size());
   const auto describe = [&](Index m) {
     check_photo(photos[m], marks(m));
-    Member& member = made[m].emplace(photos[m], marks(m), options.model, job.hurried());
+    Member& member = made[m].emplace(photos[m], marks(m), options.model, job.past_deadline());
     if (const auto own = box(m)) member.box = box_within(photos[m], *own, member.regions.labels.size());
     if (options.priors.empty()) return;
     check_prior(photos[m], options.priors[m]);
@@ -77,7 +77,7 @@ Cosegmentation cosegment_with(const GroupWeights& weights, const std::vector<Ima
     const Vector x = answer.result.x.segment(starts[m], regions.count());
     const cv::Size size(photos[m].width, photos[m].height);
     found.masks[m] =
-        to_mask(paper || job.hurried()
+        to_mask(paper || job.past_deadline()
                     ? region_image(regions, x.cwiseMax(0), size)
                     : enlarge(photos[m], regions.image.rgb,
                               refine_edges(regions, x, answer.odds.segment(starts[m], regions.count()))),

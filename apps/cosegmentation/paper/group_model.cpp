@@ -67,7 +67,7 @@ GroupAnswer paper_group_model(const std::vector<Member>& members, const Cosegmen
   Discriminant discriminant =
       fit_discriminant(members, kPaperLandmarks, kPaperFreedom, options.solver.seed, job);
   // Without its only joint term, the model has no answer to give.
-  if (job.hurried()) return standard_group_model(members, options, fitted_group_weights(), job);
+  if (job.past_deadline()) return standard_group_model(members, options, fitted_group_weights(), job);
   const Index n = discriminant.shares.size();
   Problem problem = Problem::spins(n);
   Entries sparse;

@@ -27,7 +27,7 @@ PatchValues recurrence_of(const PhotoPatches& photos, Index own, const Floats& t
   const std::vector<Index> partners = spread_over(std::ssize(photos), kPartners + 1, own);  // From itself on.
   Floats nearest =
       Floats::Constant(tokens.rows(), std::max<Index>(std::ssize(partners) - 1, 1), kUsualRecurrence);
-  for (Index k = 1; k < std::ssize(partners) && !job.hurried(); ++k)
+  for (Index k = 1; k < std::ssize(partners) && !job.past_deadline(); ++k)
     nearest.col(k - 1) =
         likeness_of(tokens, photos[partners[k]]->tokens()).rowwise().maxCoeff().cwiseMin(kMostRecurrence);
   for (auto row : nearest.rowwise()) std::sort(row.begin(), row.end());

@@ -86,7 +86,7 @@ GroupLabelling label_album(const Album& album, const CosegmentOptions& options) 
   try {
     passes.over(passes.all(), "DINOv2's patches", kEncodingShare,
                 [&](Index k, const AlbumPhoto& photo, const Encodings& encodings) {
-                  if (job.hurried()) throw EncodingStopped();
+                  if (job.past_deadline()) throw EncodingStopped();
                   if (photo.box || !photo.prior.pixels.empty() || !photo.clicks.empty())
                     throw std::invalid_argument("many labels take marks, but no clicks, box or prior");
                   patches[k] = Patches(*encodings.patches(options.weights, job));

@@ -42,7 +42,7 @@ class GroupRun {
   void describe_photos() {
     passes_.over(passes_.all(), "DINOv2's patches", kPatchesShare,
                  [&](Index k, const AlbumPhoto& photo, const Encodings& encodings) {
-                   if (job_.hurried()) throw EncodingStopped();
+                   if (job_.past_deadline()) throw EncodingStopped();
                    check_hints(photo);
                    patches_[k] = Patches(*encodings.patches(options_.weights, job_));
                    if (shows_object(photo)) marked_[k].emplace(photo, encodings, options_, job_);
@@ -103,7 +103,8 @@ class GroupRun {
                  [&](Index k, const AlbumPhoto& /*photo*/, const Encodings& encodings) {
                    std::shared_ptr<const SamView> seen;
                    try {
-                     if (!job_.hurried()) seen = encodings.view_of(encodings.whole(), options_.weights, job_);
+                     if (!job_.past_deadline())
+                       seen = encodings.view_of(encodings.whole(), options_.weights, job_);
                    } catch (const EncodingStopped&) {  // NOLINT(bugprone-empty-catch): the patches stand in.
                    }
                    proposed[std::lower_bound(members_.begin(), members_.end(), k) - members_.begin()] =
@@ -146,8 +147,8 @@ class GroupRun {
 
   [[nodiscard]] Image outline(const Image& photo, const std::vector<Region>& regions) const {
     const OddsField field{odds_of(regions), {0, 0, photo.width, photo.height}};
-    if (regions.empty() || job_.hurried()) return to_mask(field.chances(field.frame.size()), {});
-    return to_image(view(cut_pixels(photo, {}, {{field, field.frame}}, job_, {}, {Watched::no}).labels) > 0);
+    if (regions.empty() || job_.past_deadline()) return to_mask(field.chances(field.frame.size()), {});
+    return to_image(view(cut_pixels(photo, {}, {{field, field.frame}}, job_, {}, {Observed::no}).labels) > 0);
   }
 
   Image marked_mask(Index k, const AlbumPhoto& photo, const MarkedObject& marked) {

@@ -7,7 +7,8 @@
 
 namespace sdcut::app {
 
-/// Throws EncodingStopped, with nothing delivered, if the job is hurried before the group has been compared.
+/// Throws EncodingStopped, with nothing delivered, if the job is past its deadline before the group has been
+/// compared.
 Cosegmentation cosegment_pretrained(const Album& album, const CosegmentOptions& options,
                                     const GroupTerms& terms, const Job& job);
 

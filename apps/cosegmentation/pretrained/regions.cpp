@@ -51,7 +51,7 @@ class Prompter {
   /// Single points, each on the best patch that no good mask has covered. They part things that touch.
   void ask_about_seeds() {
     cv::Mat1f left = cv::max(scores_, 0);
-    for (int seed = 0; seed < kMostSeeds && !job_.hurried(); ++seed) {
+    for (int seed = 0; seed < kMostSeeds && !job_.past_deadline(); ++seed) {
       cv::Mat1f around;
       cv::GaussianBlur(left, around, {}, 1);
       double strength = 0;
@@ -79,7 +79,7 @@ class Prompter {
 
  private:
   void ask(const Prompt& prompt) {
-    if (job_.hurried()) return;
+    if (job_.past_deadline()) return;
     for (Proposal& mask : propose(view_, prompt)) masks.push_back(std::move(mask));
   }
 
@@ -178,7 +178,7 @@ PhotoRegions propose_regions(const SamView* view, const Patches& patches, const 
   std::vector<double> qualities;
   qualities.reserve(masks.size() + 1);
   for (const Proposal& mask : masks)
-    qualities.push_back(1 - terms.doubt * (2 - mask.expected_iou - mask.stability));
+    qualities.push_back(1 - terms.poor_quality * (2 - mask.expected_iou - mask.stability));
   cv::Mat1f smooth;
   cv::resize(image, smooth, {kSamCells, kSamCells});
   masks.emplace_back(OddsField{kSurestOdds * smooth, {}}, Proposal::kUnambiguous, 0);

@@ -33,8 +33,8 @@ struct PhotoRegions {
   std::vector<Entry> overlaps;  // The area that each pair shares.
 };
 
-/// `scores` run from about -1 to 1. Without a view, or once the job is hurried, the patches themselves are
-/// the one region.
+/// `scores` run from about -1 to 1. Without a view, or once the job is past its deadline, the patches
+/// themselves are the one region.
 PhotoRegions propose_regions(const SamView* view, const Patches& patches, const PatchValues& scores,
                              const GroupTerms& terms, const Job& job);
 

@@ -16,8 +16,8 @@ struct GroupTerms {
   bool discriminative = true;
   /// That term's weight between the regions of the joint program.
   double coupling = 0.3;
-  /// The share of its reward that a region loses by SAM's doubt of it, and by its instability.
-  double doubt = 0.5;
+  /// The share of its reward that a region loses by SAM's low rating of it, and by its instability.
+  double poor_quality = 0.5;
   /// What each region costs, as a share of all the reward in its photo.
   double region_cost = 0.03;
 };

@@ -94,7 +94,7 @@ class FastModel {
   /// Mends the error under the click that lies deepest in one, until none does. A click that the mask already
   /// agrees with changes nothing.
   void correct(const std::vector<RegionClick>& clicks) {
-    while (!job_.hurried()) {
+    while (!job_.past_deadline()) {
       Array depth;
       const RegionClick* deepest = nullptr;
       for (const RegionClick& click : clicks) {
@@ -141,7 +141,7 @@ class FastModel {
     double shift = 0;
     double step = 0.5;
     bool passed = false;
-    for (int search = 0; search < 2 * kAreaSearches && excess() != 0 && step > 1e-3 && !job_.hurried();
+    for (int search = 0; search < 2 * kAreaSearches && excess() != 0 && step > 1e-3 && !job_.past_deadline();
          ++search) {
       const bool too_small = excess() < 0;
       shift += too_small ? step : -step;
@@ -162,7 +162,7 @@ class FastModel {
 }  // namespace
 
 void settle(const Scene& scene, Belief& belief, const Job& job, Strays strays) {
-  belief.x = solve_labeling(labeling_of(scene, belief), job, {}, Watched::no).x;
+  belief.x = solve_labeling(labeling_of(scene, belief), job, {}, Observed::no).x;
   if (strays == Strays::keep) return;
   const Array stray = where(belief.x.array() > 0 && geodesic(scene, belief.sides, scene.steps(belief.x)) > 0);
   belief.x = (stray > 0).select(-1, belief.x);

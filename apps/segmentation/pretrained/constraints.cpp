@@ -70,7 +70,7 @@ std::optional<Clicks> sides_of_links(const Image& photo, const SegmentOptions& o
   // from it.
   for (const int lean : {0, 1, -1}) {
     Vector sides = follow_links(given, links);
-    for (const auto& [doubt, k] : order) {
+    for (const auto& [margin, k] : order) {
       if (sides[k] == 0) {
         const Vector chain = follow_links(Vector::Unit(sides.size(), k), links);
         sides += (lean != 0 ? lean * chain.sum() >= 0 : support(field, {ends[k].x, ends[k].y}) > 0)
@@ -101,7 +101,7 @@ PixelCut cut_to_area(const Image& photo, const Image& marks, ObjectEvidence evid
   double aim = wanted;
   for (int attempt = 0; attempt < kAreaAttempts; ++attempt, aim += wanted - pixels) {
     evidence.field = bent(shifted(steep, aim), held);
-    if (job.hurried()) break;
+    if (job.past_deadline()) break;
     cut = cut_pixels(photo, marks, {evidence}, job, options.solver);
     pixels = cv::countNonZero(view(cut.labels));
     if (pixels >= least && pixels <= most) return cut;

@@ -206,7 +206,7 @@ Turn Dialogue::open(const BoxGuess& guess, const Job& job) const {
 
 Turn Dialogue::add_click(const Turn& turn, const Click& click, const Job& job) const {
   Clicks told = joined(turn.told, {click});
-  if (job.hurried()) return {with_odds(turn.mask, bent(turn.mask.field, told)), told};
+  if (job.past_deadline()) return {with_odds(turn.mask, bent(turn.mask.field, told)), told};
   const Clicks latest(told.end() - static_cast<Index>(std::min(told.size(), kMostPoints)), told.end());
   const Proposal best = ranked(propose(*view_, {latest, request_.box, turn.mask.field.odds}),
                                {request_, photo_, told, &turn.mask}, kLaterClick)[0];
@@ -255,14 +255,14 @@ const Turn& Dialogue::after(const Clicks& clicks, const BoxGuess& guess, const J
   const Index opening = request_.describes() ? 0 : 1;  // Of the clicks.
   const Index shared =
       std::mismatch(clicks.begin(), clicks.end(), clicks_.begin(), clicks_.end()).first - clicks.begin();
-  const Index kept = hurried_ ? 0 : std::min(std::ssize(turns_), shared + 1 - opening);
+  const Index kept = cut_short_ ? 0 : std::min(std::ssize(turns_), shared + 1 - opening);
   turns_.erase(turns_.begin() + kept, turns_.end());
   clicks_ = clicks;
-  hurried_ = true;  // Until it is known that no turn was cut short.
+  cut_short_ = true;  // Until it is known that no turn was cut short.
   if (turns_.empty()) turns_.push_back(open(guess, job));
   for (Index k = std::ssize(turns_) - 1 + opening; k < std::ssize(clicks); ++k)
     turns_.push_back(heed_marks(add_click(turns_.back(), clicks[k], job), job));
-  hurried_ = job.hurried();
+  cut_short_ = job.past_deadline();
   return turns_.back();
 }
 

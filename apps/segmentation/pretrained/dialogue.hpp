@@ -27,7 +27,8 @@ class Dialogue {
   }
 
   /// The turn after these clicks. Those that the last call began with cost nothing. Unless the request
-  /// describes the object, the first must be on it. Once the job is hurried, the network is asked no more.
+  /// describes the object, the first must be on it. Once the job is past its deadline, the network is asked
+  /// no more.
   const Turn& after(const Clicks& clicks, const BoxGuess& guess, const Job& job);
 
  private:
@@ -45,7 +46,7 @@ class Dialogue {
   cv::Size photo_;
   Clicks clicks_;
   std::vector<Turn> turns_;  // The opening, and one for each click that was not part of it.
-  bool hurried_ = false;
+  bool cut_short_ = false;
 };
 
 /// Raises a smooth hill in the odds under each mark that they contradict or hardly support. So a mark takes

@@ -32,7 +32,7 @@ std::vector<networks::Tensor> listed(auto... tensors) {
 
 std::function<void()> stop_check(const Job& job) {
   return [&job] {
-    if (job.hurried()) throw EncodingStopped();
+    if (job.past_deadline()) throw EncodingStopped();
   };
 }
 

@@ -104,7 +104,7 @@ Segmentation PretrainedModel::segment(const Image& marks, const SegmentOptions& 
                                            : decltype(turn.readings)()) {
     if (reading.inside == turn.mask.inside) continue;
     const PixelCut cut = cut_pixels(photo, fixed, {{bent(reading.field, held), allowed}}, job, options.solver,
-                                    {Watched::no, options.preview});
+                                    {Observed::no, options.preview});
     found.alternatives.push_back({extent, to_image(view(cut.labels) > 0), reading.confidence()});
   }
   const Proposal mask = sharpened(turn, request, options, job);

@@ -24,13 +24,14 @@ constexpr double kSecondsBetweenReports = 0.05;
 /// Two children share one memory.
 std::size_t bytes_of(const Node& node) {
   return sizeof(Node) + 64 + sizeof(int) * node.literals.size() +
-         (node.memory ? node.memory->bytes() * 3 / 4 : 0);
+         (node.warm_start ? node.warm_start->bytes() * 3 / 4 : 0);
 }
 
 }  // namespace
 
-Search::Search(const Space& space, Goal goal, Node root, Answer start, std::uint64_t seed, Limits limits)
-    : space_(space),
+Search::Search(const NodeEvaluator& evaluator, OptimalityRule goal, Node root, Answer start,
+               std::uint64_t seed, Limits limits)
+    : evaluator_(evaluator),
       goal_(goal),
       seed_(seed),
       limits_(limits),
@@ -55,8 +56,8 @@ Certificate Search::certificate() const {
 }
 
 void Search::keep(Node node) {
-  if (node.bound >= target()) {
-    if (node.bound < space_.ceiling()) closed_bound_ = std::min(closed_bound_, node.bound);
+  if (node.bound >= cutoff()) {
+    if (node.bound < evaluator_.ceiling()) closed_bound_ = std::min(closed_bound_, node.bound);
     closed_certificate_ = weaker(closed_certificate_, node.certificate);
     return;
   }
@@ -72,7 +73,7 @@ std::optional<Node> Search::take_node() {
     Node node = dive_.empty() ? std::move(open_.extract(open_.begin()).mapped()) : std::move(dive_.back());
     if (!dive_.empty()) dive_.pop_back();
     bytes_ -= bytes_of(node);
-    if (node.bound < target()) return node;
+    if (node.bound < cutoff()) return node;
     keep(std::move(node));
   }
   return std::nullopt;
@@ -82,7 +83,7 @@ void Search::admit(Answer answer, bool improved) {
   if (!answer.found()) return;
   const double before = best_.value;
   if (improved || answer.value < before) {
-    Answer blend = space_.blend(best_, answer);
+    Answer blend = evaluator_.blend(best_, answer);
     if (blend.value < before) best_ = std::move(blend);
   }
   if (improved) failures_ = best_.value < before ? 0 : failures_ + 1;
@@ -107,17 +108,17 @@ void Search::issue() {
   // Each task in flight dives along a path of its own, so the window narrows while the memory is full.
   const std::int64_t window =
       bytes_ > limits_.bytes ? kLeastWindow : std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
-  const double share = (space_.is_large() ? kLargeImprovingShare : kImprovingShare) /
+  const double share = (evaluator_.is_large() ? kLargeImprovingShare : kImprovingShare) /
                        (1 + static_cast<double>(failures_) / kFailuresToHalve);
-  const double usual = limits_.improve ? space_.usual_improvement() : 0;
+  const double usual = limits_.improve ? evaluator_.usual_improvement() : 0;
   const auto is_node = [](const Task& task) { return task.improvement == 0; };
   while (std::ssize(tasks_) < window && work_left_ > 0) {
-    Task task{.aim = {best_.value, target(), Random(seed_, issued_).next()}};
+    Task task{.request = {best_.value, cutoff(), Random(seed_, issued_).next()}};
     const bool bounding = std::any_of(tasks_.begin(), tasks_.end(), is_node);
     // Short and long annealings take turns, and all grow longer.
     const double work = usual * (1 << improvements_ % 4) * (1 + static_cast<double>(improvements_) / 64);
     if (bounding && usual > 0 &&
-        improvement_work_ + work <= share * (node_work_ + (space_.is_large() ? kTurnWork : 0))) {
+        improvement_work_ + work <= share * (node_work_ + (evaluator_.is_large() ? kTurnWork : 0))) {
       task.improvement = work;
       task.elite = elite_;
       improvement_work_ += work;
@@ -133,23 +134,23 @@ void Search::issue() {
 }
 
 void Search::merge(Task task) {
-  Visit& visit = *task.result;
-  work_left_ -= visit.work + task.improvement;
-  admit(std::move(visit.answer), task.improvement > 0);
+  NodeResult& outcome = *task.result;
+  work_left_ -= outcome.work + task.improvement;
+  admit(std::move(outcome.answer), task.improvement > 0);
   if (task.improvement > 0) return;
-  node_work_ += visit.work;
-  if (visit.literal != 0 || visit.node.bound >= target()) ++nodes_;
-  if (visit.literal == 0 || visit.node.bound >= target()) return keep(std::move(visit.node));
-  for (const int literal : {-visit.literal, visit.literal}) {
-    Node child = visit.node;
+  node_work_ += outcome.work;
+  if (outcome.literal != 0 || outcome.node.bound >= cutoff()) ++nodes_;
+  if (outcome.literal == 0 || outcome.node.bound >= cutoff()) return keep(std::move(outcome.node));
+  for (const int literal : {-outcome.literal, outcome.literal}) {
+    Node child = outcome.node;
     child.literals.push_back(literal);
     keep(std::move(child));
   }
 }
 
-Visit Search::perform(const Task& task, const Stop& stop) const {
-  if (task.improvement == 0) return space_.visit(task.node, task.aim, stop);
-  return {{}, space_.improve(*task.elite, task.improvement, task.aim.seed, stop)};
+NodeResult Search::perform(const Task& task, const Stop& stop) const {
+  if (task.improvement == 0) return evaluator_.evaluate(task.node, task.request, stop);
+  return {{}, evaluator_.improve(*task.elite, task.improvement, task.request.seed, stop)};
 }
 
 void Search::work_on_tasks(const Stop& stop, const std::function<void()>& report) {
@@ -169,9 +170,9 @@ void Search::work_on_tasks(const Stop& stop, const std::function<void()>& report
     Task& task = tasks_[begun_++];
     hold.unlock();
     report();
-    Visit visit = perform(task, report_or_stop);
+    NodeResult outcome = perform(task, report_or_stop);
     hold.lock();
-    task.result = std::move(visit);
+    task.result = std::move(outcome);
     while (!tasks_.empty() && tasks_.front().result && !stop()) {
       Task done = std::move(tasks_.front());
       tasks_.pop_front();

@@ -7,8 +7,8 @@
 #include <map>
 #include <mutex>
 
-#include "branch/goal.hpp"
-#include "branch/space.hpp"
+#include "branch/node_evaluator.hpp"
+#include "proof/proof.hpp"
 
 namespace sdcut::detail {
 
@@ -20,7 +20,8 @@ class Search {
     bool improve = true;  // Whether annealing shares the work.
   };
 
-  Search(const Space& space, Goal goal, Node root, Answer start, std::uint64_t seed, Limits limits);
+  Search(const NodeEvaluator& evaluator, OptimalityRule goal, Node root, Answer start, std::uint64_t seed,
+         Limits limits);
 
   /// Goes on for about so much work. `report` is called now and then, on this thread, while the search stands
   /// still.
@@ -39,14 +40,16 @@ class Search {
  private:
   struct Task {
     Node node{};
-    Aim aim{};
+    NodeRequest request{};
     double improvement = 0;  // The work of an annealing; 0 for a node.
     std::shared_ptr<const std::vector<Answer>> elite{};
-    std::optional<Visit> result{};
+    std::optional<NodeResult> result{};
   };
 
-  [[nodiscard]] double target() const { return best_.found() ? goal_.target(best_.value) : space_.ceiling(); }
-  [[nodiscard]] Visit perform(const Task& task, const Stop& stop) const;
+  [[nodiscard]] double cutoff() const {
+    return best_.found() ? goal_.cutoff(best_.value) : evaluator_.ceiling();
+  }
+  [[nodiscard]] NodeResult perform(const Task& task, const Stop& stop) const;
   void work_on_tasks(const Stop& stop, const std::function<void()>& report);
   void issue();
   std::optional<Node> take_node();
@@ -54,8 +57,8 @@ class Search {
   void keep(Node node);
   void admit(Answer answer, bool improved);
 
-  const Space& space_;
-  Goal goal_;
+  const NodeEvaluator& evaluator_;
+  OptimalityRule goal_;
   std::uint64_t seed_;
   Limits limits_;
   Answer best_;

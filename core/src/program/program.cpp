@@ -83,7 +83,7 @@ double Program::value(const Vector& spins) const {
   return static_cast<double>(sum);
 }
 
-double Program::reach() const { return fields.lpNorm<1>() + couplings.coeffs().abs().sum() / 2; }
+double Program::l1_norm() const { return fields.lpNorm<1>() + couplings.coeffs().abs().sum() / 2; }
 
 bool Program::is_symmetric() const {
   return fields.isZero(0) && std::all_of(rows.begin(), rows.end(), [](const Row& row) {

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/statement.hpp"
+#include "problem/statement.hpp"
 
 namespace sdcut::detail {
 
@@ -23,9 +23,9 @@ struct Row {
 
   [[nodiscard]] bool is_linear() const;
   /// The sum of the terms' magnitudes.
-  [[nodiscard]] double reach() const;
+  [[nodiscard]] double l1_norm() const;
   [[nodiscard]] double value(const Vector& spins) const;
-  [[nodiscard]] bool is_equality() const { return high - low <= 1e-13 * reach(); }
+  [[nodiscard]] bool is_equality() const { return high - low <= 1e-13 * l1_norm(); }
   /// Whether it lets at most one of its variables be +1. If it is an equality too, they are one-hot.
   [[nodiscard]] bool is_exclusive() const;
 };
@@ -42,7 +42,7 @@ struct Program {
   [[nodiscard]] int size() const { return static_cast<int>(fields.size()); }
   [[nodiscard]] double value(const Vector& spins) const;
   /// The sum of the fields' and the couplings' magnitudes: no value is further from the constant.
-  [[nodiscard]] double reach() const;
+  [[nodiscard]] double l1_norm() const;
   /// Whether -s is as good as s.
   [[nodiscard]] bool is_symmetric() const;
 };

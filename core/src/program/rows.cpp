@@ -1,8 +1,8 @@
 // What a program's rows allow and force.
 #include <algorithm>
 
-#include "model/family.hpp"
-#include "model/values.hpp"
+#include "problem/family.hpp"
+#include "problem/values.hpp"
 #include "program/program.hpp"
 
 namespace sdcut::detail {
@@ -37,7 +37,7 @@ bool Row::is_linear() const {
   return std::all_of(terms.begin(), terms.end(), [](const Entry& term) { return term.row == term.column; });
 }
 
-double Row::reach() const {
+double Row::l1_norm() const {
   double sum = 0;
   for (const Entry& term : terms) sum += std::abs(term.value);
   return sum;
@@ -58,16 +58,16 @@ bool Row::is_exclusive() const {
 
 void add_row(Program& program, Row row) {
   canonicalize(row.terms);
-  const double reach = row.reach();
-  if (row.low <= -reach && row.high >= reach) return;
-  row.low = std::max(row.low, -reach * (row.exact ? 1 : 1 + 1e-13));
-  row.high = std::min(row.high, reach * (row.exact ? 1 : 1 + 1e-13));
-  Granule granule;
-  for (const Entry& term : row.terms) granule.add(term.value);
-  if (const double gap = 2 * granule.size(); gap > 0 && row.low <= row.high) {
-    // The values are reach, less multiples of the gap.
-    row.low = reach - gap * std::floor((reach - row.low) / gap);
-    row.high = reach - gap * std::ceil((reach - row.high) / gap);
+  const double l1_norm = row.l1_norm();
+  if (row.low <= -l1_norm && row.high >= l1_norm) return;
+  row.low = std::max(row.low, -l1_norm * (row.exact ? 1 : 1 + 1e-13));
+  row.high = std::min(row.high, l1_norm * (row.exact ? 1 : 1 + 1e-13));
+  CommonDivisor gcd;
+  for (const Entry& term : row.terms) gcd.add(term.value);
+  if (const double gap = 2 * gcd.size(); gap > 0 && row.low <= row.high) {
+    // The values are the L1 norm, less multiples of the gap.
+    row.low = l1_norm - gap * std::floor((l1_norm - row.low) / gap);
+    row.high = l1_norm - gap * std::ceil((l1_norm - row.high) / gap);
   }
   if (row.low > row.high) {
     program.contradiction = true;

@@ -1,10 +1,10 @@
 // From the user's terms to a Program. A bit x becomes the spin 2x - 1.
 #include <algorithm>
 
-#include "model/family.hpp"
-#include "model/values.hpp"
 #include "numeric/double_double.hpp"
 #include "numeric/epsilon.hpp"
+#include "problem/family.hpp"
+#include "problem/values.hpp"
 #include "program/program.hpp"
 
 namespace sdcut::detail {
@@ -63,16 +63,16 @@ class Polynomial {
   std::vector<Entry> terms;
   DoubleDouble constant = 0;  // That the variables' terms bring.
   DoubleDouble stated_constant = 0;
-  Granule granule, stated;
+  CommonDivisor gcd, stated;
 
  private:
   void push(int i, int j, double value) {
     terms.push_back({i, j, value});
-    granule.add(value);
+    gcd.add(value);
   }
   void add_constant(double value) {
     constant += value;
-    granule.add(value);
+    gcd.add(value);
   }
 
   void add_linear(int i, double value) {
@@ -161,12 +161,12 @@ class RowWriter {
     for (const double limit : {low, high}) {
       if (std::isfinite(limit)) sum.stated.add(limit);
     }
-    const bool exact = sum.granule.exact() && sum.stated.exact();
+    const bool exact = sum.gcd.exact() && sum.stated.exact();
     // Wider than what holds_at allows, by the rounding of the row's own sums.
     const double allowance =
-        exact ? 0
-              : kEpsilon *
-                    ((80 + 2 * std::sqrt(sum.terms.size())) * sum.granule.total() + 40 * sum.stated.total());
+        exact
+            ? 0
+            : kEpsilon * ((80 + 2 * std::sqrt(sum.terms.size())) * sum.gcd.total() + 40 * sum.stated.total());
     const DoubleDouble constant = sum.constant + sum.stated_constant;
     add_row(program_, {std::move(sum.terms), static_cast<double>(low - constant) - allowance,
                        static_cast<double>(high - constant) + allowance,
@@ -228,9 +228,9 @@ class RowWriter {
 void choose_sign(Program& program) {
   if (program.rows.empty() || !program.is_symmetric()) return;
   Row& row = program.rows[0];
-  Granule granule;
-  for (const Entry& term : row.terms) granule.add(term.value);
-  if (row.is_linear() && row.high == granule.size()) row.low = row.high;
+  CommonDivisor gcd;
+  for (const Entry& term : row.terms) gcd.add(term.value);
+  if (row.is_linear() && row.high == gcd.size()) row.low = row.high;
 }
 
 Program write_objective(const Statement& statement) {
@@ -247,14 +247,14 @@ Program write_objective(const Statement& statement) {
   program.couplings = symmetric_matrix(pairs, statement.size);
   program.couplings.prune(0.0, 0.0);
   const ObjectiveScale scale(statement);
-  if (!cost.granule.exact()) {
+  if (!cost.gcd.exact()) {
     const int longest = *std::max_element(counts.begin(), counts.end());
-    program.error = (64 + longest) * kEpsilon * std::max(cost.granule.total(), scale.magnitude);
+    program.error = (64 + longest) * kEpsilon * std::max(cost.gcd.total(), scale.magnitude);
     program.step = scale.whole ? 1 : 0;
     return program;
   }
   // The coefficients of the same polynomial in bits have the values' common divisor.
-  Granule divisor;
+  CommonDivisor divisor;
   const Vector linear = program.fields - program.couplings * Vector::Ones(statement.size);
   for (const double value : linear) divisor.add(2 * value);
   for (const double value : program.couplings.coeffs()) divisor.add(4 * value);

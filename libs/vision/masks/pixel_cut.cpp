@@ -241,7 +241,7 @@ PixelCut cut_pixels(const Image& photo, const Image& marks, const std::vector<Ob
     StepProgram program(photo, layers, step, plan.pixels ? 0 : kLengthCost);
     program.choose_variables(step == first_step);
     const Result result =
-        solve_labeling(program.labeling(), job, options, step == last_step ? plan.watched : Watched::no);
+        solve_labeling(program.labeling(), job, options, step == last_step ? plan.observed : Observed::no);
     cut.summary = Summary(result);
     for (Layer& layer : layers) {
       for (std::size_t k = 0; k < layer.inside.total() && result.x.size() > 0; ++k) {

@@ -39,7 +39,7 @@ struct PixelCut {
 };
 
 struct CutPlan {
-  Watched watched = Watched::yes;
+  Observed observed = Observed::yes;
   /// Above 0, the work ends before the longest side passes this, and the labels stay that small.
   int preview = 0;
   /// For one object: it gets just so many pixels, the likeliest, and the outline's length costs nothing.

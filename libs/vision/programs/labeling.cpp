@@ -64,7 +64,7 @@ Vector follow_links(Vector fixed, const std::vector<Entry>& links) {
   return fixed;
 }
 
-Result solve_labeling(const Labeling& labeling, const Job& job, Options options, Watched watched) {
+Result solve_labeling(const Labeling& labeling, const Job& job, Options options, Observed observed) {
   const Vector fixed = follow_links(labeling.fixed, labeling.links);
   const FreeRegions free(fixed);
   Problem problem = Problem::spins(free.count);
@@ -85,7 +85,7 @@ Result solve_labeling(const Labeling& labeling, const Job& job, Options options,
   options.draws = std::min(options.draws, 6);
   options.annealing /= 20;
   Result result =
-      watched == Watched::yes ? job.solve(problem, options) : job.solve_unobserved(problem, options);
+      observed == Observed::yes ? job.solve(problem, options) : job.solve_unobserved(problem, options);
   if (result.x.size() == 0) return result;
   Vector sides = fixed;
   for (Index i = 0; i < sides.size(); ++i) sides[i] = fixed[i] == 0 ? result.x[free.variables[i]] : fixed[i];

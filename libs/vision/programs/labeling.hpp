@@ -22,7 +22,7 @@ struct Labeling {
   std::vector<Entry> links;  // A value of +1 puts two regions on one side, and -1 on opposite sides.
 };
 
-enum class Watched { no, yes };  // Whether the caller's `observe` sees the program.
+enum class Observed { no, yes };  // Whether the caller's `observe` sees the program.
 
 /// Fixes whatever is linked to a fixed region.
 Vector follow_links(Vector fixed, const std::vector<Entry>& links);
@@ -30,6 +30,6 @@ Vector follow_links(Vector fixed, const std::vector<Entry>& links);
 /// Leaves the fixed regions out of the program. The result's x covers all regions, or is empty if none is
 /// feasible.
 Result solve_labeling(const Labeling& labeling, const Job& job, Options options,
-                      Watched watched = Watched::yes);
+                      Observed observed = Observed::yes);
 
 }  // namespace sdcut::app

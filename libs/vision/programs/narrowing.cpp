@@ -19,7 +19,7 @@ void narrow(Labeling& labeling, const Job& job, const Options& options) {
   Options cutting;
   cutting.interrupt = options.interrupt;
   cutting.time_limit = options.time_limit;
-  for (int round = 0; round < kMostNarrowings && !job.hurried(); ++round) {
+  for (int round = 0; round < kMostNarrowings && !job.past_deadline(); ++round) {
     const Eigen::ArrayXd open = (labeling.fixed.array() == 0).cast<double>();
     const Points loose = open.matrix().asDiagonal() * axes;
     // |f' L'x| <= |Lf| |x|, for a region's row f of F and the open rows L.
@@ -34,7 +34,7 @@ void narrow(Labeling& labeling, const Job& job, const Options& options) {
       tangent.shared = {};
       // A preference p costs -px/2, and the tangent is -2(FF'x)x.
       tangent.preferences += 4 * (centre + (side == 0 ? -1 : 1) * Vector(reach + kTieBreak));
-      cuts.at(side) = solve_labeling(tangent, job, cutting, Watched::no);
+      cuts.at(side) = solve_labeling(tangent, job, cutting, Observed::no);
     });
     if (!std::ranges::all_of(cuts, [](const Result& cut) { return cut.objective - cut.bound < kTieBreak; }))
       return;

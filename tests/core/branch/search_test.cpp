@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "model/values.hpp"
+#include "problem/values.hpp"
 #include "small_problems.hpp"
 
 namespace sdcut::detail {
@@ -73,7 +73,7 @@ struct Case {
       : problem(hard_problem(shape, seed)),
         program(*write_out(problem.statement(), 1e6)),
         best(optima(problem)),
-        space(problem, &program, 0, [this](const Vector& spins) {
+        evaluator(problem, &program, 0, [this](const Vector& spins) {
           const Vector x = from_spins(problem.statement(), spins);
           return is_feasible(problem.statement(), x) ? std::optional(problem.evaluate(x)) : std::nullopt;
         }) {}
@@ -81,12 +81,12 @@ struct Case {
   Problem problem;
   Program program;
   std::array<double, 2> best;
-  Space space;
+  NodeEvaluator evaluator;
 };
 
 const Stop kNever = [] { return false; };
 
-// The aim is past the optimum, so a wrong cut or price would carry the bound past it too.
+// The request is past the optimum, so a wrong cut or price would carry the bound past it too.
 TEST(Bounders, NoneEverPassesTheOptimumAndEachComesClose) {
   const std::vector<std::pair<Shape, Bounder>> trials = {{Shape::free, Bounder::splitting},
                                                          {Shape::cardinality, Bounder::splitting},
@@ -103,16 +103,17 @@ TEST(Bounders, NoneEverPassesTheOptimumAndEachComesClose) {
       SCOPED_TRACE(testing::Message()
                    << static_cast<int>(shape) << " " << static_cast<int>(bounder) << " " << seed);
       Case made(shape, seed);
-      made.space.bounders = {bounder};
+      made.evaluator.bounders = {bounder};
       const double optimum = std::min(made.best[0], made.best[1]);
-      Visit visit;
-      while (visit.literal == 0) visit = made.space.visit(visit.node, {optimum + 2, optimum + 1, 0}, kNever);
-      EXPECT_LE(visit.node.bound, optimum);
-      shortfall += (optimum - visit.node.bound) / made.program.reach() / 8;
+      NodeResult outcome;
+      while (outcome.literal == 0)
+        outcome = made.evaluator.evaluate(outcome.node, {optimum + 2, optimum + 1, 0}, kNever);
+      EXPECT_LE(outcome.node.bound, optimum);
+      shortfall += (optimum - outcome.node.bound) / made.program.l1_norm() / 8;
       for (const int side : {0, 1}) {
-        Node child{.literals = {side == 1 ? 18 : -18}, .memory = visit.node.memory};
+        Node child{.literals = {side == 1 ? 18 : -18}, .warm_start = outcome.node.warm_start};
         const double own = made.best.at(side);
-        EXPECT_LE(made.space.visit(child, {own + 2, own + 1, 0}, kNever).node.bound, own);
+        EXPECT_LE(made.evaluator.evaluate(child, {own + 2, own + 1, 0}, kNever).node.bound, own);
       }
     }
     // Prices reach only the linear relaxation.
@@ -126,8 +127,8 @@ TEST(Search, FindsAndProvesTheOptimumWithoutAStart) {
     for (int seed = 0; seed < 6; ++seed) {
       SCOPED_TRACE(testing::Message() << shape << " " << seed);
       Case made(static_cast<Shape>(shape), seed);
-      if (seed % 2 == 1) made.space.bounders = {Bounder::relaxing};
-      Search search(made.space, {.step = made.program.step}, {}, {}, seed, {.improve = false});
+      if (seed % 2 == 1) made.evaluator.bounders = {Bounder::relaxing};
+      Search search(made.evaluator, {.step = made.program.step}, {}, {}, seed, {.improve = false});
       search.run(kInfinity, kNever, [] {});
       EXPECT_TRUE(search.finished());
       EXPECT_EQ(search.best().value, std::min(made.best[0], made.best[1]));
@@ -170,9 +171,9 @@ TEST(Search, StaysNearItsMemoryLimit) {
   const Problem problem = spin_glass(40, 2);
   const Program program = write_out(problem.statement(), 1e6).value();
   // Every answer is judged to be poor, so no bound closes a node, and the tree is as wide as can be.
-  const Space space(problem, &program, 0, [](const Vector& /*spins*/) { return 0.0; });
+  const NodeEvaluator evaluator(problem, &program, 0, [](const Vector& /*spins*/) { return 0.0; });
   const auto peak = [&](std::size_t limit) {
-    Search search(space, {.step = 1}, {}, {}, 0, {.bytes = limit, .improve = false});
+    Search search(evaluator, {.step = 1}, {}, {}, 0, {.bytes = limit, .improve = false});
     while (search.nodes() < 3000 && !search.finished()) search.run(1e7, kNever, [] {});
     EXPECT_FALSE(search.finished());
     return search.peak_bytes();

@@ -1,0 +1,39 @@
+// A Program as a dense semidefinite program in Y, which stands for yy'. Index 0 is the constant 1, and index
+// i + 1 is variable i, as a spin or as a bit:
+//   minimise constant + <cost, Y> over Y >= 0 with YQ = 0, within the rows.
+// For spins the diagonal is 1. For bits Y_00 = 1, Y_ii = Y_0i, and no entry is negative.
+#pragma once
+
+#include "numeric/blocks.hpp"
+#include "program/program.hpp"
+
+namespace sdcut::detail {
+
+/// low <= the sum of value * Y(row, column) <= high, with row < column.
+struct MatrixRow {
+  std::vector<Entry> entries;
+  double low, high;
+  int id;  // The same at every node.
+};
+
+struct Lifting {
+  Lifting(const Program& program, bool in_bits);
+
+  [[nodiscard]] Index order() const { return cost.rows(); }
+
+  /// Given multipliers, as the matrix G and the constant that they leave: no Y costs less than that constant
+  /// and <G, Y>. Proves a bound from the lowest eigenvalue of G, which is estimated, or minus infinity.
+  /// `magnitude` is that of the terms that made G and the constant.
+  [[nodiscard]] double certify(Block slack, double offset, double magnitude, double lowest,
+                               double margin) const;
+
+  bool bits;
+  Block cost;  // With an empty diagonal.
+  double constant;
+  Block null_basis;  // Q: each linear equality holds for its products with every variable too.
+  std::vector<MatrixRow> rows;
+  std::vector<std::pair<int, int>> zeros;  // For bits: pairs that exclude each other.
+  double most_trace;
+};
+
+}  // namespace sdcut::detail

@@ -1,0 +1,79 @@
+// The assignments of a problem, as the search sees them: a node fixes some spins, and its evaluation bounds
+// the rest.
+#pragma once
+
+#include "bounds/node_bound.hpp"
+#include "program/enumerate.hpp"
+
+namespace sdcut::detail {
+
+enum class Bounder { pricing, cycles, splitting, relaxing };
+
+struct Node {
+  std::vector<int> literals{};  // i + 1 fixes spin i to +1, and -(i + 1) to -1.
+  double bound = -kInfinity;
+  Certificate certificate = Certificate::enumeration;
+  std::shared_ptr<const NodeWarmStart> warm_start{};
+  std::size_t bounder = 0;  // Its place in the evaluator's list.
+};
+
+struct NodeResult {
+  Node node;  // With its new bound, which is infinite if nothing better than the answer is left in it.
+  Answer answer{};
+  int literal = 0;  // To branch on, with its likelier sign; 0 if the node should have another turn.
+  double work = 0;
+};
+
+/// What is known when an evaluation begins.
+struct NodeRequest {
+  double best;    // The value of the best answer.
+  double cutoff;  // A bound of this much closes a node.
+  std::uint64_t seed;
+  double precision = 1e-7;  // Relative; for a bound that has no other reason to stop.
+};
+
+class NodeEvaluator {
+ public:
+  /// The program may be null, for a problem that is too large to write out. Its values are the problem's,
+  /// negated if that is maximised, less `offset`. All must outlive the evaluator.
+  NodeEvaluator(const Problem& problem, const Program* program, double offset, Judge judge);
+
+  /// The root tries the bounders in turn, and keeps the first that improves on the bound that it came with.
+  std::vector<Bounder> bounders;
+
+  /// Any thread may call these.
+  [[nodiscard]] NodeResult evaluate(Node node, const NodeRequest& request, const Stop& stop) const;
+  /// A fresh annealing, recombined with some of the elite where that applies.
+  [[nodiscard]] Answer improve(const std::vector<Answer>& elite, double work, std::uint64_t seed,
+                               const Stop& stop) const;
+  /// The better of the two, or a mixture that is better still.
+  [[nodiscard]] Answer blend(Answer first, Answer second) const;
+
+  /// The work of a short annealing; 0 if there is none.
+  [[nodiscard]] double usual_improvement() const;
+  /// Whether a proof is out of reach for long, so that the answer deserves most of the time.
+  [[nodiscard]] bool is_large() const;
+  /// No value is higher.
+  [[nodiscard]] double ceiling() const { return ceiling_; }
+
+ private:
+  [[nodiscard]] Answer judged(Vector spins) const;
+  [[nodiscard]] NodeBound bound_by_relaxing(const Vector& partial, const NodeWarmStart* start,
+                                            const NodeRequest& request, const Stop& stop) const;
+  [[nodiscard]] Answer round(const Program& part, const Substitution& substitution, const Matrix& scores,
+                             const NodeRequest& request, const Stop& stop) const;
+
+  const Problem& problem_;
+  const Program* program_;
+  double offset_;
+  Judge judge_;
+  Vector given_;  // The spins that every node fixes.
+  bool in_bits_ = false;
+  double ceiling_ = kInfinity;
+};
+
+/// Between a problem's x and spins.
+Vector to_spins(const Statement& statement, const Vector& x);
+Vector from_spins(const Statement& statement, const Vector& spins);
+
+}  // namespace sdcut::detail
