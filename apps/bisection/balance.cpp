@@ -7,6 +7,20 @@
 #include "geometry/neighbours.hpp"
 
 namespace sdcut::app {
+namespace {
+
+/// Of whole weights, or of equal ones; else 0. The sides' difference moves in steps of twice this.
+double common_divisor(const Vector& weights) {
+  if (weights.minCoeff() == weights.maxCoeff()) return weights[0];
+  std::int64_t divisor = 0;
+  for (const double weight : weights) {
+    if (weight != std::round(weight) || weight > 0x1p52) return 0;
+    divisor = std::gcd(divisor, static_cast<std::int64_t>(weight));
+  }
+  return static_cast<double>(divisor);
+}
+
+}  // namespace
 
 BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
   const auto [first, second] = options.sizes;
@@ -41,6 +55,7 @@ BalancePlan plan_balance(const Vector& weights, const BisectOptions& options) {
     balance = {2 * std::ceil((balance.low + total) / 2 - 1e-9) - total,
                2 * std::floor((balance.high + total) / 2 + 1e-9) - total};
   }
+  if (options.imbalance == 0) plan.asked = plan.asked.widened(common_divisor(weights));
   return plan;
 }
 

@@ -20,7 +20,8 @@ struct Balance {
 struct BalancePlan {
   Balance balance;
   Vector example;  // An x within it.
-  Balance asked;
+  Balance
+      asked;  // The sizes that were asked for and, without an imbalance, the nearest that a split can have.
 };
 
 /// The sizes that were asked for, loosened just enough that these weights can meet them.

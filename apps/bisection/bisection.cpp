@@ -7,6 +7,7 @@
 #include "bisection/routing.hpp"
 #include "graphs/matrices.hpp"
 #include "job/job.hpp"
+#include "numeric/epsilon.hpp"
 
 namespace sdcut {
 namespace {
@@ -63,6 +64,17 @@ Matrix circle_factor(const app::Level& graph) {
   return factor;
 }
 
+app::OptimalityRule rule_for_cuts(const SparseMatrix& edges, bool whole, const Options& options) {
+  auto rule = app::OptimalityRule::of(options, app::Sense::minimize);
+  rule.step = whole ? 1 : 0;
+  // A cut is a plain sum of some of the edges, whose error grows with the root of their number.
+  rule.rounding_allowance = whole
+                                ? 0
+                                : detail::kEpsilon * (16 + std::sqrt(static_cast<double>(edges.nonZeros()))) *
+                                      edges.coeffs().abs().sum();
+  return rule;
+}
+
 class Bisector {
  public:
   Bisector(const Graph& graph, const BisectOptions& options)
@@ -74,11 +86,16 @@ class Bisector {
         plan_(app::plan_balance(weights_, options)),
         whole_(app::all_integers(edges_)),
         attracts_((edges_.coeffs() >= 0).all()),
-        solver_(options.solver) {
+        solver_(options.solver),
+        proof_(rule_for_cuts(edges_, whole_, solver_)) {
     if (!(options.effort >= 0 && std::isfinite(options.effort)))
       throw std::invalid_argument("the effort must not be negative");
+    solver_.feasibility_tolerance = 0;  // The plan has allowed for rounding.
     if (solver_.start.x.size() == 0) solver_.start.x = plan_.example;
-    if (attracts_ && !solver_.known_bound) solver_.known_bound = 0;
+    if (solver_.known_bound) proof_.offer_bound(*solver_.known_bound, Certificate::flow);
+    // No cut is lighter than the negative edges, each of which the matrix has twice.
+    proof_.offer_bound(attracts_ ? 0 : edges_.coeffs().min(0).sum() / 2 - proof_.rule().rounding_allowance,
+                       attracts_ ? Certificate::flow : Certificate::gershgorin);
   }
 
   Bisection run() {
@@ -88,19 +105,11 @@ class Bisector {
     if (result.x.size() == 0) result.x = plan_.example;
     if (plan_.balance.excess(-weights_.dot(result.x)) < plan_.balance.excess(weights_.dot(result.x)))
       result.x = -result.x;
-    const bool same = measure_cut(edges_, result.x) <= result.objective;
-    result.objective = measure_cut(edges_, result.x);
-    if (attracts_) result.bound = std::max(result.bound, 0.0);
-    const bool stepped =
-        whole_ && ((same && result.status == Status::optimal) || result.objective - result.bound < 1);
-    result.bound = stepped ? result.objective : std::min(result.bound, result.objective);
-    result.gap = relative_gap(result.objective, result.bound);
-    const bool proved = whole_ ? stepped : result.gap <= solver_.optimality_gap;
-    if (result.status != Status::interrupted && (proved || result.status == Status::optimal))
-      result.status = proved ? Status::optimal : Status::converged;
-    if (!proved) job_.mark_if_stopped(result);
+    proof_.offer_answer(result.x, measure_cut(edges_, result.x));
+    Summary summary = proof_.summary(result);
+    if (!proof_.is_closed()) job_.mark_if_stopped(summary);
     Bisection bisection{
-        std::vector<int>(weights_.size()), {}, result, plan_.asked.excess(weights_.dot(result.x)) == 0};
+        std::vector<int>(weights_.size()), {}, summary, plan_.asked.excess(weights_.dot(result.x)) == 0};
     for (Index i = 0; i < weights_.size(); ++i) {
       bisection.labels[i] = result.x[i] > 0 ? 1 : 0;
       bisection.weights.at(bisection.labels[i]) += weights_[i];
@@ -116,17 +125,25 @@ class Bisector {
     return whole_ ? problem.declare_integer_objective() : problem;
   }
 
+  /// Tells the solver of the bound so far, and the proof of the solver's.
+  Result solve() {
+    if (attracts_ || solver_.known_bound) solver_.known_bound = proof_.bound();
+    Result result = job_.solve(problem(), solver_);
+    proof_.offer_bound_of(result);
+    return result;
+  }
+
   Result cut_spectrally() {
     const Vector baseline = app::cut_at_balance(app::spectral_scores(graph_, options_.baseline, solver_),
                                                 weights_, plan_.balance);
-    Result result = job_.solve(problem(), solver_);
+    Result result = solve();
     if (plan_.balance.excess(weights_.dot(baseline)) == 0 && !solver_.exact) result.x = baseline;
     return result;
   }
 
   Result cut_as_published() {
     solver_.rounding = Rounding::median;
-    return job_.solve(problem(), solver_);
+    return solve();
   }
 
   /// Keeps the cut as the start if it is the best so far. Returns the start's weight.
@@ -154,12 +171,12 @@ class Bisector {
 
   /// Routes in turns, between which the caller hears of the progress.
   void route(app::Routing& routing, double work, double cut) {
-    const double enough = whole_ ? cut - 1 + 1e-6 : cut * (1 - solver_.optimality_gap / 2);
+    const double enough = proof_.rule().cutoff(cut) + (whole_ ? 1e-6 : 0);  // The routing only nears its aim.
     for (; work > 0 && routing.bound() < enough && !stop(); work -= kRoutingTurn) {
       routing.advance(std::min(work, kRoutingTurn), enough, [&] { return stop(); });
-      solver_.known_bound = std::max(*solver_.known_bound, routing.bound());
+      proof_.offer_bound(routing.bound(), Certificate::flow);
       declined_ = solver_.progress &&
-                  !solver_.progress({Stage::certify, 0, job_.seconds(), NAN, *solver_.known_bound, cut, NAN});
+                  !solver_.progress({Stage::certify, 0, job_.seconds(), NAN, proof_.bound(), cut, NAN});
     }
   }
 
@@ -185,8 +202,7 @@ class Bisector {
            ++turn) {
         if (turn % 4 == 3)
           cut = offer(app::refine_cut(level, plan_.balance, {}, 1, solver_.seed + turn, stopped));
-        if (routing.bound() == 0 || routing.bound() > (whole_ ? cut - 1 : cut * (1 - solver_.optimality_gap)))
-          break;
+        if (routing.bound() == 0 || proof_.bound() >= proof_.rule().cutoff(cut)) break;
         route(routing, 2 * kRoutingWork, cut);
       }
     }
@@ -194,17 +210,11 @@ class Bisector {
                         cut < kLeastRelaxedShare * edges_.sum() / 2;
     if (quick || routed || declined_ || (mesh && stop())) {
       if (options_.observe) options_.observe(problem());
-      const Summary summary{declined_ ? Status::interrupted : Status::iteration_limit,
-                            cut,
-                            solver_.known_bound.value_or(edges_.coeffs().min(0).sum() * 0.5000001),
-                            NAN,
-                            NAN,
-                            attracts_ ? Certificate::flow : Certificate::gershgorin,
-                            0,
-                            0,
-                            {},
-                            {}};
-      return {summary, solver_.start.x, {}, {}};
+      Result unrelaxed;
+      unrelaxed.status = declined_ ? Status::interrupted : Status::feasible;
+      unrelaxed.relaxation = NAN;
+      unrelaxed.x = solver_.start.x;
+      return unrelaxed;
     }
     if (solver_.rank == 0 && solver_.method == Method::automatic)
       solver_.rank = mesh ? 8 : 16;  // Meshes need about 3.
@@ -216,16 +226,7 @@ class Bisector {
         return app::refine_cut(level, plan_.balance, factor, options_.effort, solver_.seed, stop);
       };
     }
-    if (solver_.exact && attracts_ && !whole_ && !mesh) {
-      // No relative gap ever closes at a cut of zero, so a search would not end.
-      Options first = solver_;
-      first.exact = false;
-      Result result = job_.solve(problem(), first);
-      if (offer(result.x) == 0 || result.status == Status::optimal || result.status == Status::interrupted)
-        return result;
-    }
-    solver_.exact = solver_.exact && !(attracts_ && cut == 0);
-    return job_.solve(problem(), solver_);
+    return solve();
   }
 
   [[nodiscard]] bool stop() const { return declined_ || job_.past_deadline(); }
@@ -238,6 +239,7 @@ class Bisector {
   const app::BalancePlan plan_;
   const bool whole_, attracts_;
   Options solver_;
+  app::Proof proof_;
   bool declined_ = false;  // By the progress callback.
 };
 

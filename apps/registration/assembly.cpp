@@ -3,7 +3,6 @@
 
 #include <numeric>
 
-#include "job/totals.hpp"
 #include "registration/cloud.hpp"
 #include "registration/joint.hpp"
 #include "registration/search.hpp"

@@ -120,13 +120,15 @@ class SetMatcher {
     const Problem problem = program.problem();
     if (solver.method == Method::automatic && !solver.sigma && most_steps == 0)
       start_from_guess(program, problem, solver);
-    Result solved = job_.solve(problem, solver);
+    const Result solved = job_.solve(problem, solver);
+    Proof proof(OptimalityRule::of(solver, Sense::maximize));
+    proof.offer_bound_of(solved);
     // A run that ends early may not yet have beaten the plainest bound.
-    solved.bound = std::min(solved.bound, program.perfect_value());
-    solved.gap = relative_gap(solved.objective, solved.bound);
+    proof.offer_bound(proof.rule().to_value(program.perfect_value()), Certificate::gershgorin);
+    proof.offer_answer(solved.x, proof.rule().to_value(solved.objective));
 
     Alignment result;
-    result.found.summary = solved;
+    result.found.summary = proof.summary(solved);
     result.found.length = program.width;
     for (Index a = 0; a < solved.x.size(); ++a) {
       if (solved.x[a] > 0) result.found.matches.emplace_back(a / targets, a % targets);

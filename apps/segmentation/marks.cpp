@@ -5,6 +5,7 @@
 #include <cstring>
 #include <opencv2/imgproc.hpp>
 
+#include "job/job.hpp"
 #include "vision/masks/masks.hpp"
 
 namespace sdcut::app {
@@ -78,12 +79,9 @@ void check_options(const Image& photo, const Image& marks, const SegmentOptions&
 }
 
 Segmentation no_mask(Model model) {
-  return {.summary = {.status = Status::infeasible,
-                      .bound = INFINITY,
-                      .certificate = Certificate::enumeration,
-                      .regularized = {},
-                      .seconds = {}},
-          .model = model};
+  Proof proof(OptimalityRule{});
+  proof.offer_bound(INFINITY, Certificate::enumeration);
+  return {.summary = proof.summary({.relaxation = NAN, .regularized = {}, .seconds = {}}), .model = model};
 }
 
 }  // namespace sdcut::app

@@ -1,9 +1,8 @@
-// Takes a binary problem through the steps that apply to it: reduce, price, relax and round, tighten and
-// branch. It keeps the best answer and the best bound as a Program's values, and says what they prove.
+// Takes a binary problem through the steps that apply to it. Each step offers its answers and bounds to the
+// Proof, which alone says what they amount to.
 #pragma once
 
-#include "branch/search.hpp"
-#include "presolve/presolve.hpp"
+#include "branch/component_search.hpp"
 #include "problem/values.hpp"
 #include "proof/deadline.hpp"
 
@@ -16,25 +15,32 @@ class Pipeline {
   Result solve() &&;
 
  private:
-  [[nodiscard]] double entries_to_write() const;
-  [[nodiscard]] std::optional<double> judge(const Vector& spins) const;
-  [[nodiscard]] NodeEvaluator whole_evaluator() const;
-  [[nodiscard]] bool settled() const;
-  [[nodiscard]] double to_user(double value) const { return sign_ * (value + goal_.offset); }
-  [[nodiscard]] Stop stop_of(Stage stage) const;
-  void offer(const Vector& spins);
-  void raise_bound(double bound, Certificate certificate);
-  void report(Stage stage, double bound, double value, std::int64_t nodes) const;
-
-  void reduce_program();
-  /// Returns whether the relaxation would add nothing.
-  bool price();
-  void visit_root(Bounder bounder);
-  void relax();
+  // The steps, in order. Each begins with the condition under which it applies.
+  void take_start_and_known_bound();
+  void bound_term_by_term();
+  void propagate_rows();
+  void presolve_by_flows();
+  void lagrangian_relaxation();
+  void semidefinite_relaxation();
   void anneal_within_rows();
   void enumerate_all();
-  void search_whole();
-  void search_components();
+  void tighten_root();
+  void branch_and_bound();
+
+  [[nodiscard]] bool is_unconstrained() const;
+  [[nodiscard]] bool is_enumerable() const { return program_ && program_->size() <= kMostEnumerated; }
+  [[nodiscard]] bool has_few_one_hot_groups() const;
+  [[nodiscard]] std::optional<double> judge(const Vector& spins) const;
+  [[nodiscard]] NodeEvaluator evaluator() const;
+  [[nodiscard]] Answer incumbent() const { return {proof_.answer(), proof_.value()}; }
+  [[nodiscard]] Stop stop_of(Stage stage) const;
+  void offer(const Vector& spins);
+  void bound_root_by(BounderPointer bounder);
+  /// `expand` turns the search's answers into the whole program's.
+  template <class Tree>
+  void search(Tree& tree, const std::function<Vector(const Vector&)>& expand,
+              const std::function<void(const std::function<void()>&)>& run);
+  void report(Stage stage, double bound, double value) const;
   Result finish();
 
   const Problem& problem_;
@@ -42,16 +48,12 @@ class Pipeline {
   const Options& options_;
   const Deadline& deadline_;
   const ObjectiveScale scale_;
-  const double sign_;
   const bool automatic_;  // Whether the steps beside the relaxation may run.
-  OptimalityRule goal_;
-  std::optional<Program> program_;
+  const std::optional<Program> program_;
   std::optional<Presolved> presolved_;  // Only if it removed something.
-
-  Answer best_;
-  double bound_ = -kInfinity;
-  bool exhausted_ = false;  // The statement itself has judged every x that the bounds left.
-  Result result_;
+  Proof proof_;
+  bool relaxation_is_needless_ = false;  // An earlier step has left it nothing to add.
+  Result result_;                        // Its status says how the work has ended so far.
 };
 
 }  // namespace sdcut::detail

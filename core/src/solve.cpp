@@ -5,6 +5,7 @@
 
 #include "numeric/parallel.hpp"
 #include "pipeline.hpp"
+#include "problem/tolerance.hpp"
 #include "sdp/relax.hpp"
 
 namespace sdcut {
@@ -24,6 +25,11 @@ void check(const Options& options) {
   expect(options.annealing >= 0 && std::isfinite(options.annealing), "annealing must not be negative");
   expect(std::isfinite(options.known_bound.value_or(0)), "a known bound must be finite");
   expect(options.optimality_gap >= 0, "optimality_gap must not be negative");
+  expect(options.gap >= 0 && options.absolute_gap >= 0 && std::isfinite(options.gap + options.absolute_gap),
+         "gap and absolute_gap must not be negative");
+  expect(options.node_limit >= 0, "node_limit must not be negative");
+  expect(options.feasibility_tolerance >= 0 && options.feasibility_tolerance < 1,
+         "the feasibility tolerance must be at least 0 and below 1");
 }
 
 /// The relaxation checks the rest, if it runs.
@@ -47,8 +53,12 @@ Result solve(const Problem& problem, const Options& options) {
   const detail::ThreadScope threads(options.threads);
   const bool rounds =
       options.rounding != Rounding::none && problem.statement().domain != detail::Domain::semidefinite;
-  Result result = rounds ? detail::Pipeline(problem, options, deadline).solve()
-                         : detail::relax_and_round(problem, options, deadline, 0);
+  Result result = rounds ? detail::Pipeline(detail::with_tolerance(problem, options.feasibility_tolerance),
+                                            options, deadline)
+                               .solve()
+                         : detail::relax_and_round(
+                               problem, options, deadline,
+                               detail::OptimalityRule::of(options, detail::sense_of(problem.statement())));
   result.seconds.relax =
       deadline.seconds() - result.seconds.certify - result.seconds.round - result.seconds.branch;
   return result;
@@ -64,8 +74,8 @@ Certificate weaker(Certificate a, Certificate b) {
 }
 
 std::string_view to_string(Status status) {
-  constexpr std::array kNames = {"optimal",         "converged",   "time_limit",
-                                 "iteration_limit", "interrupted", "infeasible"};
+  constexpr std::array kNames = {"optimal",    "converged", "time_limit", "iteration_limit", "interrupted",
+                                 "infeasible", "feasible",  "gap_limit",  "node_limit",      "memory_limit"};
   return kNames.at(static_cast<std::size_t>(status));
 }
 

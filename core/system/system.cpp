@@ -7,12 +7,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
-#include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <limits>
 #include <memory>
+
+#include "system/cgroup.hpp"
 
 #ifdef __APPLE__
 #include <mach-o/dyld.h>
@@ -49,31 +50,29 @@ std::string program_by_name(const std::string& name) {
   return "";
 }
 
-/// The number that a file of the system starts with; infinite if it has none.
-double limit_in(const char* path) {
-  std::array<char, 32> text{};
-  if (std::FILE* file = std::fopen(path, "r")) {
-    text.at(std::fread(text.data(), 1, text.size() - 1, file)) = 0;
-    std::fclose(file);
-  }
-  const auto limit = static_cast<double>(std::strtoull(text.data(), nullptr, 10));
-  return limit > 0 ? limit : std::numeric_limits<double>::infinity();
-}
-
-}  // namespace
-
-int usable_cores() {
+int allowed_cores() {
 #ifdef CPU_COUNT
   if (cpu_set_t cores; sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
 #endif
   return static_cast<int>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
 }
 
+const CgroupLimits& own_cgroup() {
+  static const CgroupLimits limits = cgroup_limits();
+  return limits;
+}
+
+}  // namespace
+
+int usable_cores() {
+  return static_cast<int>(std::min<double>(allowed_cores(), std::ceil(own_cgroup().cores)));
+}
+
 double usable_memory() {
   double most = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
     most = std::min(most, static_cast<double>(limit.rlim_cur));
-  return std::min(most, limit_in("/sys/fs/cgroup/memory.max"));
+  return std::min(most, own_cgroup().bytes);
 }
 
 void ask_for_large_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {

@@ -6,7 +6,7 @@
 
 namespace sdcut::detail {
 
-/// The cores that this process may run on.
+/// The cores that this process may run on, and has the quota for.
 int usable_cores();
 
 /// The bytes that this process may take.

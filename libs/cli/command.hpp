@@ -28,6 +28,8 @@ struct Command {
   bool solves = true;                 // Whether it takes the flags that all solving commands share.
   std::vector<std::string> models{};  // What --model takes besides default and paper.
   bool writes_picture = false;        // Whether -o may name one PNG file in place of a folder.
+  bool models_the_world =
+      false;  // Whether its program only stands for what the user wants, as of a photo or a scan.
 };
 
 class Arguments {

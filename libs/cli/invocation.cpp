@@ -1,5 +1,6 @@
 #include "cli/invocation.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -8,6 +9,7 @@
 #include "io/problems/sdpa.hpp"
 #include "io/text/text.hpp"
 #include "numeric/parallel.hpp"
+#include "proof/proof.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -22,8 +24,9 @@ void catch_signals() {
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
-  action.sa_handler = SIG_IGN;  // A file size limit then fails the write, which is reported.
+  action.sa_handler = SIG_IGN;  // A file size limit or a closed pipe then only fails the write.
   sigaction(SIGXFSZ, &action, nullptr);
+  sigaction(SIGPIPE, &action, nullptr);
 }
 
 Path picture_named(const Path& output) {
@@ -33,15 +36,34 @@ Path picture_named(const Path& output) {
              : Path();
 }
 
-std::string describe_bound(const Summary& summary) {
-  if (summary.status != Status::infeasible && std::isnan(summary.objective))
-    return fmt::format("{}: no answer found, bound {:.10g} ({})", to_string(summary.status), summary.bound,
-                       to_string(summary.certificate));
+/// A closed pipe, or a full disk, under standard error must not cost the user the result.
+void tell(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
+/// A file that is opened later would otherwise get the number of a closed standard stream, and its messages.
+void fill_closed_streams() {
+  for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDWR);
+  }
+}
+
+/// The gap comes first, since that is what a status is worth.
+std::string describe_bound(const Summary& summary, bool of_a_model) {
   if (summary.status == Status::infeasible) return "infeasible: the constraints cannot all hold";
-  return fmt::format(
-      "{}: objective {:.10g}, bound {:.10g} ({}), gap {:.3g}%{}", to_string(summary.status),
-      summary.objective, summary.bound, to_string(summary.certificate), 100 * summary.gap,
+  const std::map<Status, const char*> endings = {
+      {Status::optimal, of_a_model ? "" : ", so the answer is optimal"},
+      {Status::time_limit, " at the time limit"},
+      {Status::iteration_limit, " at the iteration limit"},
+      {Status::interrupted, " when it was interrupted"},
+      {Status::gap_limit, ", as was asked for"},
+      {Status::node_limit, " at the node limit"},
+      {Status::memory_limit, " when the memory ran out"}};
+  const std::string ending = endings.contains(summary.status) ? endings.at(summary.status) : "";
+  const std::string bound = fmt::format(
+      "bound {:.10g} ({}){}", summary.bound, to_string(summary.certificate),
       summary.nodes > 0 ? fmt::format(", {} node{}", summary.nodes, summary.nodes == 1 ? "" : "s") : "");
+  if (std::isnan(summary.objective)) return fmt::format("no answer{}: {}", ending, bound);
+  return fmt::format("gap {:.3g}%{}{}: objective {:.10g}, {}", 100 * summary.gap,
+                     of_a_model ? " in the model's program" : "", ending, summary.objective, bound);
 }
 
 }  // namespace
@@ -51,7 +73,8 @@ Invocation::Invocation(const Command& command, Arguments arguments)
       picture(command.writes_picture ? picture_named(this->arguments.text("output")) : Path()),
       output(picture.empty() ? Path(this->arguments.text("output"))
                              : Path(this->arguments.text("output")).parent_path()),
-      models_(command.models) {
+      models_(command.models),
+      models_the_world_(command.models_the_world) {
   models_.insert(models_.begin(), {"default", "paper"});
   hear_notes([this](const std::string& line) { remark(line); });
 }
@@ -101,7 +124,11 @@ void Invocation::configure(Settings& settings) {
   solver.max_iterations =
       arguments.integer("max-iterations", 1, 2'000'000'000).value_or(solver.max_iterations);
   solver.seed = arguments.integer("seed", 0, std::numeric_limits<int>::max()).value_or(0);
-  solver.exact = arguments.has("exact");
+  solver.gap = arguments.number("gap", 0, 0.999).value_or(0);
+  solver.absolute_gap = arguments.number("absolute-gap", 0, 1e300).value_or(0);
+  if (const auto nodes = arguments.integer("node-limit", 0, 2'000'000'000)) solver.node_limit = *nodes;
+  solver.exact = arguments.has("exact") || arguments.has("gap") || arguments.has("absolute-gap") ||
+                 arguments.has("node-limit");
   solver.time_limit = time_left();
   solver.interrupt = &interrupt_flag;
   solver.progress = [this](const Progress& progress) { return on_progress(progress); };
@@ -131,7 +158,7 @@ bool Invocation::on_progress(const Progress& progress) {
 }
 
 void Invocation::clear_progress() {
-  if (std::exchange(line_open_, false)) fmt::print(stderr, "\r\033[K");
+  if (std::exchange(line_open_, false)) tell("\r\033[K");
 }
 
 void Invocation::show_progress(const std::string& line) {
@@ -140,14 +167,14 @@ void Invocation::show_progress(const std::string& line) {
   if (arguments.has("quiet") || seconds() - last_shown_ < (terminal ? 0.1 : 1.0)) return;
   last_shown_ = seconds();
   clear_progress();
-  fmt::print(stderr, "{}{}", line, terminal ? "" : "\n");
+  tell(fmt::format("{}{}", line, terminal ? "" : "\n"));
   line_open_ = terminal;
 }
 
 void Invocation::note(const std::string& line) {
   const std::scoped_lock hold(console_);
   clear_progress();
-  if (!arguments.has("quiet")) fmt::print(stderr, "{}\n", line);
+  if (!arguments.has("quiet")) tell(fmt::format("{}\n", line));
 }
 
 void Invocation::remark(const std::string& line) {
@@ -165,7 +192,7 @@ void Invocation::print(const Json& json, const std::string& text) {
   if (std::fflush(stdout) != 0) throw UserError("cannot write to standard output");
 }
 
-int Invocation::finish(const Summary& summary, const std::string& headline, bool acceptable) {
+int Invocation::finish(const Summary& found, const std::string& headline, bool acceptable) {
   if (exported_)
     output.write(std::filesystem::absolute(arguments.text("export-sdpa")), write_sdpa(*exported_));
   if (arguments.has("trace")) {
@@ -174,8 +201,8 @@ int Invocation::finish(const Summary& summary, const std::string& headline, bool
   }
   output.commit();
 
+  const Summary summary = interrupted() ? detail::stopped_by(found, Status::interrupted) : found;
   Json json = to_json(summary);
-  if (interrupted()) json["status"] = to_string(Status::interrupted);
   json["tolerance"] = tolerance_;
   json["seconds"] = seconds();
   json["stages"] = {{"read", read_seconds_},
@@ -187,12 +214,12 @@ int Invocation::finish(const Summary& summary, const std::string& headline, bool
   if (!remarks_.empty()) json["notes"] = remarks_;
   acceptable = acceptable && summary.status != Status::infeasible;
   if (!acceptable && (arguments.has("json") || arguments.has("quiet")))
-    fmt::print(stderr, "sdcut: {}\n", headline);
+    tell(fmt::format("sdcut: {}\n", headline));
   std::error_code ignored;
   const Path place = arguments.text("output");
   const bool wrote = std::filesystem::exists(place, ignored) && !std::filesystem::is_empty(place, ignored);
   print(json,
-        fmt::format("{}\n{}\n{:.2f} s{}\n", headline, describe_bound(summary), seconds(),
+        fmt::format("{}\n{}\n{:.2f} s{}\n", headline, describe_bound(summary, models_the_world_), seconds(),
                     wrote && summary.status != Status::infeasible ? "; results in " + place.string() : ""));
   return interrupted() ? kInterrupted : acceptable ? kAnswered : kNoAnswer;
 }
@@ -221,11 +248,12 @@ std::string_view model_name(Model model) {
 
 int run_command(const Command& command, int count, char** words, const std::function<int(Invocation&)>& run) {
   const auto complain = [&](const char* message, int status) {
-    fmt::print(stderr, "{}sdcut {}: {}\n", isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", command.name,
-               message);
+    tell(
+        fmt::format("{}sdcut {}: {}\n", isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", command.name, message));
     return status;
   };
   try {
+    fill_closed_streams();
     auto arguments = Arguments::parse(command, {words + 1, words + count});
     if (!arguments) return kAnswered;
     if (command.solves) catch_signals();

@@ -46,7 +46,7 @@ class Invocation {
 
   /// Puts the files in place, prints the report, and returns the exit status. `headline` describes the
   /// answer.
-  int finish(const Summary& summary, const std::string& headline, bool acceptable = true);
+  int finish(const Summary& found, const std::string& headline, bool acceptable = true);
   /// Prints the JSON with --json, and otherwise the text unless --quiet.
   void print(const Json& json, const std::string& text);
 
@@ -61,6 +61,7 @@ class Invocation {
   void clear_progress();
 
   std::vector<std::string> models_;
+  bool models_the_world_;
   detail::Stopwatch clock_;
   double read_seconds_ = 0;
   double tolerance_ = 0;

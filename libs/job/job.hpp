@@ -5,13 +5,18 @@
 
 #include "numeric/clock.hpp"
 #include "numeric/parallel.hpp"
+#include "proof/proof.hpp"
 
 namespace sdcut::app {
 
 using detail::for_ranges;
+using detail::OptimalityRule;
 using detail::parallel_for;
 using detail::Pieces;
+using detail::Proof;
+using detail::Sense;
 using detail::Stopwatch;
+using detail::sum_of;
 
 /// One call of an application: its threads, and its time limit, which all its stages and programs share.
 class Job {
@@ -47,8 +52,8 @@ class Job {
 
   /// Makes the status tell of a stop that came outside the solver.
   void mark_if_stopped(Summary& summary) const {
-    if (summary.status != Status::infeasible && past_deadline())
-      summary.status = interrupted() ? Status::interrupted : Status::time_limit;
+    if (past_deadline())
+      summary = detail::stopped_by(summary, interrupted() ? Status::interrupted : Status::time_limit);
   }
 
  private:

@@ -86,6 +86,11 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
     take_choice(keywords, "model", {"default", "paper"}, settings.model);
   take_choice(keywords, "method", {"auto", "dual", "spectral", "lowrank"}, solver.method);
   take(keywords, "exact", solver.exact);
+  take(keywords, "gap", solver.gap);
+  take(keywords, "absolute_gap", solver.absolute_gap);
+  take(keywords, "node_limit", solver.node_limit);
+  take(keywords, "feasibility_tolerance", solver.feasibility_tolerance);
+  solver.start.x = to_vector(keywords.attr("get")("start"));
   take(keywords, "time_limit", solver.time_limit);
   take(keywords, "tolerance", solver.tolerance);
   take(keywords, "sigma", solver.sigma);

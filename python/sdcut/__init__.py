@@ -3,6 +3,7 @@
 Every solving function takes these keywords:
 
     exact: search until the answer is proved optimal, or until the time limit.
+    gap, absolute_gap, node_limit: search too, but only until the answer is that near the bound, or for so many nodes.
     time_limit: in seconds. The result then has the best answer so far, and a valid bound.
     progress: called with a Progress. Returning False stops the run.
     seed, threads: the same seed gives the same answer on any number of threads.

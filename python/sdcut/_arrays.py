@@ -30,6 +30,18 @@ def reals(values: ArrayLike, name: str, *dimensions: int) -> Reals:
     return np.ascontiguousarray(array, np.float64)
 
 
+def as_written(values: Any) -> Any:
+    """Fractions in float32 or float16 as the shortest decimals that they stand for, so that 100.1 is not 100.09999847."""
+    if getattr(values, "dtype", None) not in (np.float32, np.float16):
+        return values
+    if is_sparse(values):
+        exact = values.tocoo().astype(np.float64)
+        exact.data = as_written(values.tocoo().data)
+        return exact
+    array = np.asanyarray(values)
+    return np.where(array == np.round(array), array, array.astype(str).astype(np.float64)) if not np.ma.is_masked(array) else array
+
+
 def optional_reals(values: Optional[ArrayLike], name: str, *dimensions: int) -> Optional[Reals]:
     return None if values is None else reals(values, name, *dimensions)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Integers, is_sparse, optional_reals, packed_matrix, reals, unpacked
+from ._arrays import Integers, Reals, as_written, is_sparse, optional_reals, packed_matrix, reals, unpacked
 from ._results import Result, keywords
 
 MatrixLike = Any  # An array, or one of SciPy's sparse matrices.
@@ -33,9 +33,19 @@ def _solution(answer: tuple[Any, ...]) -> Solution:
     return Solution(None if x is None else unpacked(x, np.float64)[:, 0].astype(np.int64), **summary)
 
 
+def _start(start: Optional[ArrayLike], spins: bool) -> Optional[Reals]:
+    """Labels of 0 and 1 serve for spins too."""
+    if start is None:
+        return None
+    x = reals(start, "the start", 1)
+    if not (np.isin(x, (0, 1)).all() or (spins and np.isin(x, (-1, 1)).all())):
+        raise ValueError(f"the start must be an answer, of {'-1 and 1, or ' if spins else ''}0 and 1")
+    return np.where(x > 0, 1.0, -1.0 if spins else 0.0)
+
+
 def bisect(data: MatrixLike, *, graph: Optional[bool] = None, vertex_weights: Optional[ArrayLike] = None,
            sizes: tuple[float, float] = (1, 1), imbalance: float = 0, effort: float = 1, neighbours: int = 10,
-           **options: Any) -> Bisection:
+           start: Optional[ArrayLike] = None, **options: Any) -> Bisection:
     """Splits a graph, or points in rows, into two sides of the given proportion, with a light cut between them.
 
     A sparse matrix or a symmetric array is a graph. For any other square array, `graph` must say what it is.
@@ -50,18 +60,18 @@ def bisect(data: MatrixLike, *, graph: Optional[bool] = None, vertex_weights: Op
         raise ValueError("points must be a dense array, and take no vertex weights")
     summary, labels, weights, balanced = _core.bisect(
         packed_matrix(data, "the graph") if graph else data, optional_reals(vertex_weights, "the vertex weights", 1),
-        keywords(options, sizes=sizes, imbalance=imbalance, effort=effort, neighbours=neighbours))
+        keywords(options, sizes=sizes, imbalance=imbalance, effort=effort, neighbours=neighbours, start=_start(start, True)))
     return Bisection(np.array(labels, np.int64), (weights[0], weights[1]), balanced, **summary)
 
 
-def max_cut(weights: MatrixLike, **options: Any) -> Solution:
+def max_cut(weights: MatrixLike, *, start: Optional[ArrayLike] = None, **options: Any) -> Solution:
     """Maximises the weight of the edges between two sides. The matrix is symmetric, and `x` has -1 and 1."""
-    return _solution(_core.max_cut(packed_matrix(weights, "the weights"), keywords(options)))
+    return _solution(_core.max_cut(packed_matrix(weights, "the weights"), keywords(options, start=_start(start, True))))
 
 
-def solve_qubo(q: MatrixLike, **options: Any) -> Solution:
+def solve_qubo(q: MatrixLike, *, start: Optional[ArrayLike] = None, **options: Any) -> Solution:
     """Minimises x'Qx over zeros and ones. Q need not be symmetric."""
-    return _solution(_core.solve_qubo(packed_matrix(q, "Q"), keywords(options)))
+    return _solution(_core.solve_qubo(packed_matrix(q, "Q"), keywords(options, start=_start(start, False))))
 
 
 class Problem:
@@ -96,13 +106,18 @@ class Problem:
         """Adds a constraint for each limit that is given."""
         if at_most is None and equal is None and at_least is None:
             raise ValueError("a constraint needs at_most, equal or at_least")
-        terms = self._terms(quadratic, linear, square, 0)
-        self._constraints += [(terms, k, float(limit)) for k, limit in enumerate((at_most, equal, at_least)) if limit is not None]
+        terms = self._terms(*map(as_written, (quadratic, linear, square)), 0)
+        self._constraints += [(terms, k, float(as_written(limit))) for k, limit in enumerate((at_most, equal, at_least))
+                              if limit is not None]
         return self
 
-    def solve(self, **options: Any) -> Solution:
-        """Finds an answer and a bound; with `exact=True`, the proved optimum."""
-        return _solution(_core.solve(self.size, self.spins, self._maximize, self._objective, self._constraints, keywords(options)))
+    def solve(self, *, start: Optional[ArrayLike] = None, feasibility_tolerance: float = 1e-6, **options: Any) -> Solution:
+        """Finds an answer and a bound; with `exact=True`, the proved optimum. `start` is an earlier answer.
+
+        An answer may break a constraint by `feasibility_tolerance`, unless that is of whole numbers.
+        """
+        given = keywords(options, start=_start(start, self.spins), feasibility_tolerance=feasibility_tolerance)
+        return _solution(_core.solve(self.size, self.spins, self._maximize, self._objective, self._constraints, given))
 
     def _terms(self, quadratic: MatrixLike, linear: Optional[ArrayLike], square: Optional[ArrayLike], constant: float) -> tuple[Any, ...]:
         """Copies, so that a later change to the caller's arrays changes nothing."""

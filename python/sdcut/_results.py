@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-SHARED = {"exact", "time_limit", "progress", "seed", "threads", "tolerance", "max_iterations", "sigma", "method", "model"}
+STOPS = {"gap", "absolute_gap", "node_limit"}
+SHARED = STOPS | {"exact", "time_limit", "progress", "seed", "threads", "tolerance", "max_iterations", "sigma", "method", "model"}
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,8 @@ class Progress:
 class Result:
     """No answer does better than `bound`, and `gap` is its distance from `objective`, over the larger magnitude.
 
-    `status` is "optimal", "converged", "time_limit", "iteration_limit", "interrupted" or "infeasible".
+    `status` is "optimal" or "infeasible" if that is proved. Otherwise it says why the work ended: "converged" (the relaxation),
+    "feasible" (none was needed), "gap_limit", "node_limit", "time_limit", "iteration_limit", "memory_limit" or "interrupted".
     """
 
     status: str
@@ -50,4 +52,6 @@ def keywords(shared: dict[str, Any], **own: Any) -> dict[str, Any]:
         raise ValueError(f"progress must be a function, not {listener!r}")
     if listener is not None:
         own["progress"] = lambda *fields: goes_on(listener(Progress(*fields)))
+    if any(shared.get(name) is not None for name in STOPS):
+        own["exact"] = True
     return {**shared, **own}

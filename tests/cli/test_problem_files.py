@@ -5,6 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
+from conftest import SDCUT, call
 
 RANDOM = np.random.default_rng(0)
 Q = np.triu(RANDOM.integers(-9, 10, (8, 8)) | 1)
@@ -111,3 +112,38 @@ def test_an_infeasible_lp_file_has_no_solution(run):
 def test_a_variable_that_is_not_binary_is_refused_by_name_and_line(run):
     run.refuses("model.lp:5", "solve", run.file("model.lp", lp(" c1: x0 + slack >= 1")))
     assert "slack" in run.done.stderr
+
+
+def spin_glass(run, n=90):
+    signs = np.random.default_rng(0).choice([-1, 1], n * n)
+    edges = [f"{i + 1} {j + 1} {signs[i * n + j]}\n" for i in range(n) for j in range(i)]
+    return run.file("glass.txt", f"{n} {len(edges)}\n" + "".join(edges))
+
+
+def test_a_gap_or_a_node_limit_ends_the_search_and_a_start_is_kept(run):
+    glass = spin_glass(run)
+    near = run("solve", glass, "--gap=0.05")
+    assert near["status"] == "gap_limit" and 0 < near["gap"] <= 0.05
+    start = run.out / "labels.txt"
+    assert run("solve", glass, "--node-limit=0")["status"] == "node_limit"
+    assert run("solve", glass, "--start", start, "--effort=0", "--max-iterations=1")["objective"] >= near["objective"]
+    run.refuses("short.txt: has 2 labels, but the problem has 90", "solve", glass, "--start", run.file("short.txt", "0\n1\n"))
+
+
+def test_the_feasibility_tolerance_and_a_named_start(run):
+    lp = run.file("thirds.lp", "Maximize\n obj: a + 2 b + 3 c + 4 d\nSubject To\n mean: " + " + ".join(f"0.3333 {x}" for x in "abcd")
+                  + " = 1\nBinary\n a b c d\nEnd\n")
+    assert run("solve", lp, status=3)["status"] == "infeasible"
+    assert run("solve", lp, "--feasibility-tolerance=0.001", "--start", run.file("s.sol", "d 1\nc 1\nb 0\na 1\n"))["objective"] == 9
+    run.refuses("s.sol:1: the problem has no variable", "solve", lp, "--start", run.file("s.sol", "e 1\n"))
+
+
+@pytest.mark.parametrize("closing", ["2>&-", "2>/dev/full"])
+def test_a_closed_standard_error_costs_no_result(run, closing):
+    done = call("sh", "-c", f'"$@" {closing}', "sh", SDCUT, "solve", spin_glass(run, 20), "-o", run.folder / "out")
+    assert done.returncode == 0 and done.stdout.splitlines()[1].startswith("gap ")
+    assert set((run.folder / "out/labels.txt").read_text().split()) == {"0", "1"}
+
+
+def test_an_odd_split_that_is_as_even_as_can_be_is_balanced(run):
+    assert run("bisect", spin_glass(run, 7), "--format=edges")["balanced"]

@@ -160,14 +160,15 @@ void check(int seed) {
   const double rounding = 1e-15 * (std::abs(awkward.cost.constant) + awkward.cost.quadratic.lpNorm<1>() +
                                    awkward.cost.linear.lpNorm<1>());
   ASSERT_LE(awkward.sign * result.bound, optimum + (own ? rounding : 0));
-  ASSERT_TRUE(!complete || result.status == Status::optimal ||
-              (!awkward.whole && result.gap * std::abs(result.objective) < 1e3 * rounding));
+  ASSERT_TRUE(!complete || result.status == Status::optimal);
   if (result.x.size() == 0) return;
   ASSERT_TRUE(awkward.feasible(result.x));
   const long double value = awkward.sign * awkward.cost.at(result.x);
   if (result.status != Status::optimal) return;
-  ASSERT_LE(value - optimum,
-            awkward.whole ? 0 : options.optimality_gap * 1.000001 * std::abs(value) + rounding);
+  // What is proved up to rounding error may be a thousand roundings of the whole cost from the optimum.
+  const double allowed =
+      options.exact ? 0 : options.optimality_gap * 1.000001 * std::abs(static_cast<double>(value));
+  ASSERT_LE(value - optimum, awkward.whole ? 0 : allowed + 1e3 * rounding);
 }
 
 TEST(Awkward, NoStatementIsFalse) {

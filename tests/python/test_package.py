@@ -143,3 +143,15 @@ def test_without_weights_the_default_says_so_and_the_pretrained_model_fails(tmp_
 def test_bad_clicks_are_refused(cause, options):
     with pytest.raises(ValueError, match=cause):
         sdcut.segment(PHOTO, model="fast", **options)
+
+
+def test_gaps_starts_and_the_feasibility_tolerance():
+    q = np.random.default_rng(0).normal(size=(90, 90))
+    near = sdcut.solve_qubo(q, gap=0.02)
+    assert near.status == "gap_limit" and near.gap <= 0.02 and sdcut.solve_qubo(q, node_limit=0).status == "node_limit"
+    assert sdcut.solve_qubo(q, start=near.x, max_iterations=1).objective <= near.objective
+    for weight, limit in ((0.1, 0.3), (100.3, 300.9)):
+        problem = sdcut.Problem(6).maximize(linear=np.arange(1, 7)).require(linear=np.full(6, weight, np.float32), equal=limit)
+        assert problem.solve(exact=True).objective == 15
+    thirds = sdcut.Problem(3).require(linear=np.full(3, 0.333), equal=1)
+    assert (thirds.solve().status, thirds.solve(feasibility_tolerance=0.01).status) == ("infeasible", "optimal")

@@ -5,6 +5,7 @@
 #include "bisection/baselines.hpp"
 #include "bisection/point_graph.hpp"
 #include "cli/invocation.hpp"
+#include "cli/start.hpp"
 #include "draw/plot.hpp"
 #include "geometry/axes.hpp"
 #include "io/points/point_table.hpp"
@@ -33,6 +34,7 @@ Command bisect_command() {
                 {"neighbours", "K", "neighbours of each point in the graph (default 10)"},
                 {"effort", "E", "refine and route E times as long as usual (default 1); 0 is a quick mode"},
                 {"baseline", "NAME", "what --method spectral runs: ratiocut (default) or ncut"},
+                start_flag(),
                 {"compare", "", "also draw the points, NCut, RatioCut and SDCut, in compare.png"}}};
 }
 
@@ -131,6 +133,8 @@ int bisect_file(Invocation& run) {
   if (format == Format::edges) note_isolated(run, file, graph.weights);
   if (graph.weights.rows() < 2) file.fail("has one point or vertex, and a bisection needs two");
   run.configure(options);
+  if (const Vector start = read_start(run, graph.weights.rows(), graph.names); start.size() > 0)
+    options.solver.start.x = 2 * start.array() - 1;
   const Bisection result = file.blame([&] { return bisect(graph, options); });
 
   const Vector sides =

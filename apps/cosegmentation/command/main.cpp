@@ -32,7 +32,8 @@ Command cosegment_command() {
            weights_flag(),
            {"cache", "FOLDER", "where the networks' features are kept (default: ~/.cache/sdcut/features)"},
            {"cache-size", "GB", "the most that it may hold (default 6); 0 keeps nothing"}}),
-      .models = {"pretrained", "fast"}};
+      .models = {"pretrained", "fast"},
+      .models_the_world = true};
 }
 
 /// A bar, and the time left at the pace so far.

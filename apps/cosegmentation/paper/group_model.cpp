@@ -92,6 +92,7 @@ GroupAnswer paper_group_model(const std::vector<Member>& members, const Cosegmen
   announce(options, "joint program");
   Options solver = options.solver;
   solver.rounding = Rounding::eigenvector;
+  solver.feasibility_tolerance = 0;
   Result result = job.solve(problem, solver);
   if (result.x.size() == 0) return {std::move(result), {}};
   Vector scores = centred_scores(members, result.factor);
@@ -100,10 +101,8 @@ GroupAnswer paper_group_model(const std::vector<Member>& members, const Cosegmen
   const Vector signs = orientations(members, result.x);
   scores.array() *= signs.array();
   result.x.array() *= signs.array();
-  result.objective = problem.evaluate(result.x);
-  result.gap = relative_gap(result.objective, result.bound);
-  if (result.status == Status::optimal && result.gap > solver.optimality_gap)
-    result.status = Status::converged;
+  static_cast<Summary&>(result) =
+      detail::with_answer(result, problem.evaluate(result.x), OptimalityRule::of(solver, Sense::minimize));
   return {std::move(result), (scores.array() / std::max(scores.cwiseAbs().maxCoeff(), 1e-300) + 1) / 2};
 }
 

@@ -5,7 +5,6 @@
 
 #include "cosegmentation/pretrained/classifier.hpp"
 #include "cosegmentation/pretrained/passes.hpp"
-#include "job/totals.hpp"
 
 namespace sdcut::app {
 namespace {

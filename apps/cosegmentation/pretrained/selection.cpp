@@ -6,6 +6,8 @@ namespace sdcut::app {
 namespace {
 
 constexpr Index kCouplingRank = 32;  // Every step of the solver pays for it.
+constexpr double kCloseEnough = 1e-5;
+constexpr int kMostNodes = 20;
 constexpr Index kMostToProve = 300;  // Regions. A larger program gets its relaxation's bound, unless asked.
 
 // The log odds of the IoU: a logistic regression on groups from COCO, PASCAL VOC, MSRC and the Weizmann
@@ -52,8 +54,11 @@ Selection select_regions(std::vector<PhotoRegions> proposed, const PhotoPatches&
   problem.maximize(Linear{rewards} + std::move(overlaps) +
                    LowRank{fits, Vector::Constant(fits.cols(), terms.coupling)} +
                    Constant{terms.coupling * clustering.squaredNorm()});
-  options.exact =
-      options.exact || (count <= kMostToProve && options.method == Method::automatic && !options.sigma);
+  if (!options.exact && count <= kMostToProve && options.method == Method::automatic && !options.sigma) {
+    options.exact = true;
+    options.optimality_gap = std::max(options.optimality_gap, kCloseEnough);
+    options.node_limit = kMostNodes;
+  }
   const Result result = job.solve(problem, options);
 
   Selection selection{std::vector<std::vector<Region>>(proposed.size()), result};

@@ -30,15 +30,16 @@ Command register_command() {
           "  sdcut register bun*.ply -o out\n"
           "  sdcut register station-2.las station-1.las --up z -o out\n"
           "  sdcut register landmarks-a.csv landmarks-b.csv --scale -o out\n",
-      .flags = {
-          {"mode", "NAME", "auto (default), sets or scans"},
-          {"columns", "LIST", "the coordinates' columns in a table, by name or from 1: x,y,z or 2-4"},
-          {"scale", "", "also estimate a uniform scale"},
-          {"init", "FILE", "refine this pose, a matrix like transform.txt, and search for no other"},
-          {"up", "AXIS", "x, y or z: the scans are level, and differ by a turn about it"},
-          {"source-features", "FILE", "a table with a row of features for each source point (point sets)"},
-          {"target-features", "FILE", "the same for the target"},
-          {"voxel", "LENGTH", "thin scans to this spacing (default: from the data)"}}};
+      .flags = {{"mode", "NAME", "auto (default), sets or scans"},
+                {"columns", "LIST", "the coordinates' columns in a table, by name or from 1: x,y,z or 2-4"},
+                {"scale", "", "also estimate a uniform scale"},
+                {"init", "FILE", "refine this pose, a matrix like transform.txt, and search for no other"},
+                {"up", "AXIS", "x, y or z: the scans are level, and differ by a turn about it"},
+                {"source-features", "FILE",
+                 "a table with a row of features for each source point (point sets)"},
+                {"target-features", "FILE", "the same for the target"},
+                {"voxel", "LENGTH", "thin scans to this spacing (default: from the data)"}},
+      .models_the_world = true};
 }
 
 /// A square matrix, or all but its last row, in rows or on one line.
@@ -130,10 +131,6 @@ std::string headline(const Registration& found) {
   text += fmt::format("; overlap {:.0f}%, RMSE {:.3g}, {} matches", 100 * found.overlap, found.rmse,
                       found.matches.size());
   if (found.scale != 1) text += fmt::format(", scale {:.6g}", found.scale);
-  if (found.mode == RegisterMode::point_sets && found.summary.status == Status::optimal) {
-    text += fmt::format("\nthe matching is proved optimal, to within {:.2g}% of its value",
-                        100 * found.summary.gap);
-  }
   if (const PoseEvidence& evidence = found.evidence; found.mode == RegisterMode::scans && found.aligned) {
     text += fmt::format("\n{:.0f}% of the facing surfaces touch; the best other pose fits {:.0f}% as well",
                         100 * evidence.agreement, 100 * evidence.rival_share);

@@ -2,7 +2,6 @@
 #include <fmt/ranges.h>
 
 #include "job/job.hpp"
-#include "job/totals.hpp"
 #include "segmentation/command/photo_worker.hpp"
 
 namespace sdcut::app {
@@ -53,7 +52,8 @@ Command segment_command() {
            {"superpixels", "", "also write NAME.superpixels.png; not for the pretrained model"},
            weights_flag()}),
       .models = {"pretrained", "fast"},
-      .writes_picture = true};
+      .writes_picture = true,
+      .models_the_world = true};
 }
 
 /// The files of a folder that go with each photo. They are protected from being overwritten.
@@ -127,7 +127,7 @@ class SegmentRun {
       summaries.push_back(summary);
     }
     Summary total = sum_of(summaries);
-    if (unreached > 0) total.status = std::max(total.status, Status::time_limit);
+    if (unreached > 0) total = detail::stopped_by(total, Status::time_limit);
     const std::string listed = fmt::format("{} of {} photos failed:\n  {}", failures.size(), outcomes.size(),
                                            fmt::join(failures, "\n  "));
     if (photos.empty() && !Invocation::interrupted()) throw UserError(listed);
@@ -136,7 +136,7 @@ class SegmentRun {
     if (unreached > 0) run_.note(fmt::format("stopped with {} photos not yet begun", unreached));
     const int status =
         run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), worker_.scoring.finish()));
-    if (!failures.empty()) fmt::print(stderr, "sdcut segment: {}\n", listed);
+    if (!failures.empty()) std::fputs(("sdcut segment: " + listed + "\n").c_str(), stderr);
     return failures.empty() || status != kAnswered ? status : kBadInput;
   }
 

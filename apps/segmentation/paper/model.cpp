@@ -72,6 +72,7 @@ RegionAnswer paper_model(const Regions& regions, const Vector& sides, const Segm
   PaperProgram program{weights, spread_marks(weights, sides), kKappa,
                        std::max(options.balance * n, std::fmod(n, 2))};
   Options plain = options.solver;
+  plain.feasibility_tolerance = 0;
   plain.annealing = 0;  // The paper only rounds.
   Result result = job.solve(program.problem(), plain);
   if (const Vector draw = least_draw(program, result, options.solver.seed);
@@ -127,8 +128,8 @@ RegionAnswer biased_normalized_cut(const Regions& regions, const Vector& sides, 
   solver.rounding = Rounding::none;
   Result result = job.solve(problem, solver);
   result.x = best;
-  result.objective = problem.evaluate(best);
-  result.gap = relative_gap(result.objective, result.bound);
+  static_cast<Summary&>(result) =
+      detail::with_answer(result, problem.evaluate(best), OptimalityRule::of(solver, Sense::minimize));
   return {std::move(result), scores};
 }
 

@@ -3,6 +3,7 @@
 #include <sdcut/combinatorial.hpp>
 
 #include "cli/invocation.hpp"
+#include "cli/start.hpp"
 #include "graphs/matrices.hpp"
 #include "io/problems/format.hpp"
 #include "io/problems/graphs.hpp"
@@ -33,11 +34,21 @@ Command solve_command() {
            "maxcut, qubo, lp or sdpa; or edges, metis, dimacs, mtx or matrix for a max-cut of that graph"},
           {"pairs", "NAME", "whether a QUBO's entry off the diagonal counts once or twice"},
           {"instance", "K", "the problem to take from an OR-Library file of several"},
-          {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"}}};
+          {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"},
+          {"feasibility-tolerance", "T",
+           "how far an answer may break a constraint that is not of whole numbers (default 1e-6)"},
+          start_flag()}};
 }
 
-Settings read_settings(Invocation& run) {
+enum class Values { bits, spins };
+
+Settings read_settings(Invocation& run, Index size, const std::vector<std::string>& names, Values values) {
   Settings settings{.solver = {.annealing = run.arguments.number("effort", 0, 1e6).value_or(1)}};
+  Options& solver = settings.solver;
+  solver.feasibility_tolerance =
+      run.arguments.number("feasibility-tolerance", 0, 0.99).value_or(solver.feasibility_tolerance);
+  solver.start.x = read_start(run, size, names);
+  if (values == Values::spins) solver.start.x = 2 * solver.start.x.array() - 1;
   run.configure(settings);
   return settings;
 }
@@ -45,6 +56,8 @@ Settings read_settings(Invocation& run) {
 int solve_sdpa(Invocation& run, const File& file) {
   if (run.arguments.has("exact"))
     run.note("--exact changes nothing for an SDPA file, which has no binary variables");
+  if (run.arguments.has("start"))
+    file.fail("is an SDPA file, which has no binary variables, so --start does not apply");
   run.plan({"factor.txt"});
   const SdpaProblem sdpa = file.blame([&] { return build_sdpa_problem(read_sdpa(file)); });
   Settings settings{.solver = {.rounding = Rounding::none}};
@@ -67,7 +80,7 @@ int solve_sdpa(Invocation& run, const File& file) {
 int solve_lp(Invocation& run, const File& file) {
   run.plan({"solution.sol"});
   const LpProblem lp = read_lp(file);
-  const Settings settings = read_settings(run);
+  const Settings settings = read_settings(run, lp.problem.size(), lp.names, Values::bits);
   const Result result = file.blame([&] { return Job(settings).solve(lp.problem, settings.solver); });
   const std::string size =
       fmt::format("{} binary variable{} and {} constraint{}", lp.names.size(),
@@ -76,7 +89,7 @@ int solve_lp(Invocation& run, const File& file) {
     run.output.remove("solution.sol");
     const char* why = result.status == Status::infeasible ? "no answer exists"
                       : settings.solver.exact
-                          ? "no answer was found in the time"
+                          ? "no answer was found within the limits"
                           : "no answer was found; --exact finds one, or proves that there is none";
     return run.finish(result, fmt::format("{}: {}", size, why), false);
   }
@@ -103,7 +116,8 @@ int solve_qubo_file(Invocation& run, const File& file) {
   if (!run.arguments.has("format"))
     run.note(fmt::format("{}: read as {}", file.name(),
                          qubo.spins ? "an Ising model, whose label 0 is spin -1" : "a QUBO"));
-  const Settings settings = read_settings(run);
+  const Settings settings =
+      read_settings(run, qubo.matrix.rows(), qubo.names, qubo.spins ? Values::spins : Values::bits);
   const Result result = file.blame([&] { return Job(settings).solve(qubo_problem(qubo), settings.solver); });
   write_labels(run.output, result.x, qubo.names);
   return run.finish(result, fmt::format("{} of {} variables: {} {:.10g}", qubo.spins ? "Ising model" : "QUBO",
@@ -125,7 +139,8 @@ int solve_file(Invocation& run) {
   if (format == Format::qubo) return solve_qubo_file(run, file);
   const NamedGraph graph = read_graph(file, format);
   if (!run.arguments.has("format")) run.note(file.name() + ": read as a graph for max-cut");
-  const Result result = file.blame([&] { return max_cut(graph, read_settings(run)); });
+  const Settings settings = read_settings(run, graph.weights.rows(), graph.names, Values::spins);
+  const Result result = file.blame([&] { return max_cut(graph, settings); });
   write_labels(run.output, result.x, graph.names);
   return run.finish(result,
                     fmt::format("max-cut of {} vertices: cut {:.10g}", result.x.size(), result.objective));

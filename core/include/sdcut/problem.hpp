@@ -45,8 +45,9 @@ class Problem {
   /// For the library's own use.
   [[nodiscard]] const detail::Statement& statement() const { return *statement_; }
 
- private:
   explicit Problem(detail::Statement statement);
+
+ private:
   detail::Statement& edit();
 
   std::shared_ptr<detail::Statement> statement_;  // Shared between copies until one of them changes.

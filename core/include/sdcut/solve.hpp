@@ -6,13 +6,14 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <sdcut/bindings.hpp>
 #include <sdcut/problem.hpp>
 #include <string_view>
 
 namespace sdcut {
 
 enum class Method {
-  automatic,  ///< Reductions and flows; then descent on a low-rank factor, with the dual to finish if needed.
+  automatic,  ///< Presolve and flows; then the Burer-Monteiro method, with the dual to finish if needed.
   dual,       ///< The paper's quasi-Newton method on the regularised dual.
   spectral,   ///< Baseline: the lowest eigenvectors of the cost.
   lowrank,    ///< Baseline: the unregularised factor, from rank 2 upwards.
@@ -33,6 +34,10 @@ enum class Status {
   iteration_limit,  ///< Also when rounding errors stop progress short of the tolerance.
   interrupted,
   infeasible,  ///< It is proved that no x meets the constraints.
+  feasible,    ///< There is an answer and a bound, and the semidefinite relaxation was not needed for them.
+  gap_limit,   ///< The answer is within Options::gap or Options::absolute_gap of the bound.
+  node_limit,
+  memory_limit,
 };
 
 /// What the bound rests on.
@@ -71,6 +76,8 @@ struct WarmStart {
 using Refiner =
     std::function<Vector(const Matrix& factor, const Vector& x, const std::function<bool()>& stop)>;
 
+inline constexpr double kUsualOptimalityGap = 1e-6;
+
 struct Options {
   Method method = Method::automatic;
   /// Stop when the bound is this close, relatively, to the relaxation's optimum.
@@ -91,8 +98,9 @@ struct Options {
   double annealing = 1;
   Refiner refine{};
   /// An answer this close, relatively, to the bound counts as optimal. It does not apply to an objective
-  /// whose values are whole: there, optimal means that nothing is better.
-  double optimality_gap = 1e-6;
+  /// whose values are whole: there, optimal means that nothing is better. With `exact`, this default stands
+  /// for 0, so that only rounding error may be left.
+  double optimality_gap = kUsualOptimalityGap;
 
   std::uint64_t seed = 0;
   int threads = 0;  ///< 0 for all cores. The answer does not depend on it.
@@ -105,8 +113,17 @@ struct Options {
   /// means nothing for a semidefinite problem, or without rounding.
   bool exact = false;
   /// A bound that the caller has proved by a flow of its own, and answers for. Steps that cannot improve on
-  /// it are left out.
+  /// it are left out. If an answer proves it false, solve throws std::logic_error.
   std::optional<double> known_bound{};
+
+  /// The run ends once the answer is this near the bound: relatively, or in the objective's units.
+  double gap = 0, absolute_gap = 0;
+  /// The search ends after so many nodes.
+  std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+  /// An answer may break a constraint by this much, and the bound holds for all such answers. A constraint of
+  /// whole numbers is always exact. One whose coefficients' magnitudes add up to less than 1 gets that share
+  /// of this.
+  double feasibility_tolerance = 1e-6;
 };
 
 /// The regularised problem in the paper's units: the cost scaled to Frobenius norm 1, and minimised.
@@ -131,9 +148,10 @@ struct Summary {
   double objective = std::numeric_limits<double>::quiet_NaN();
   /// No feasible x does better than this. Infinite for an infeasible problem.
   double bound = 0;
-  /// |objective - bound| over the larger magnitude.
+  /// |objective - bound| over the larger magnitude; 0 for an optimum so near 0 that this would show only
+  /// rounding.
   double gap = std::numeric_limits<double>::quiet_NaN();
-  double relaxation = 0;
+  double relaxation = 0;  ///< The semidefinite relaxation's objective where it ended; NaN if it did not run.
   Certificate certificate = Certificate::gershgorin;
   int rank = 0;
   int iterations = 0;
@@ -166,3 +184,11 @@ std::string_view to_string(Certificate certificate);
 std::string_view to_string(Stage stage);
 
 }  // namespace sdcut
+
+SDCUT_RELEASED_WITH(sdcut::Options, &sdcut::Options::method, &sdcut::Options::tolerance,
+                    &sdcut::Options::sigma, &sdcut::Options::rank, &sdcut::Options::max_iterations,
+                    &sdcut::Options::time_limit, &sdcut::Options::rounding, &sdcut::Options::draws,
+                    &sdcut::Options::local_search, &sdcut::Options::annealing, &sdcut::Options::refine,
+                    &sdcut::Options::optimality_gap, &sdcut::Options::seed, &sdcut::Options::threads,
+                    &sdcut::Options::start, &sdcut::Options::progress, &sdcut::Options::interrupt,
+                    &sdcut::Options::exact, &sdcut::Options::known_bound);

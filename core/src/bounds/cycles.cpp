@@ -1,8 +1,8 @@
 // Each coupling and each field would like a sign. Around a frustrated cycle they cannot all have it, and one
 // that does not costs twice its magnitude. So cycles with amounts that fit within the magnitudes prove
 //   cost >= constant - l1_norm + 2 * the sum of the amounts.
-// The best packing is the dual of the odd-cycle relaxation. It is found by the proximal point method, with
-// Hildreth's passes over a pool of cycles that shortest paths renew.
+// The best packing is the dual of the odd-cycle relaxation (Barahona and Mahjoub, 1986). It is found by the
+// proximal point method, with Hildreth's passes over a pool of cycles that shortest paths renew.
 #include <algorithm>
 #include <queue>
 #include <span>
@@ -10,6 +10,7 @@
 #include "bounds/node_bound.hpp"
 #include "numeric/double_double.hpp"
 #include "numeric/random.hpp"
+#include "problem/size_limits.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -110,6 +111,7 @@ class CyclePacker {
       for (const int e : cycle) room[e] -= spare;
       sum += spare;
     });
+    // An edge's load and its room are plain sums, with at most a term for each cycle.
     const double rounding =
         4 * std::numeric_limits<double>::epsilon() * static_cast<double>(packing.amounts.size() + 4);
     return static_cast<double>(sum) * (1 - rounding);
@@ -250,14 +252,22 @@ class CyclePacker {
   int searches_ = 0;
 };
 
-}  // namespace
+class CycleBounder : public Bounder {
+ public:
+  [[nodiscard]] bool applies(const Program& program) const override {
+    return program.rows.empty() &&
+           static_cast<double>(program.couplings.nonZeros()) < kMostCycleDegree * program.size();
+  }
+  [[nodiscard]] NodeBound bound(const NodeTask& task) const override;
+};
 
-NodeBound bound_by_cycles(const NodeTask& task) {
+NodeBound CycleBounder::bound(const NodeTask& task) const {
   const Program& program = task.program;
   CyclePacker packer(program, dynamic_cast<const Packing*>(task.start));
   Packing& packing = packer.packing;
   Random random(task.seed, packing.rounds);
   const double l1_norm = program.l1_norm();
+  // 1e-12 covers the plain sum of the magnitudes, whose error grows with the root of their number.
   const double floor = program.constant - l1_norm - program.error - (program.error > 0 ? 1e-12 * l1_norm : 0);
   NodeBound result{.bound = floor, .certificate = Certificate::flow, .unfinished = l1_norm > 0};
   while (result.unfinished && packer.work < kTurnWork && result.bound < task.cutoff && !task.stop()) {
@@ -276,5 +286,9 @@ NodeBound bound_by_cycles(const NodeTask& task) {
   if (result.unfinished) result.warm_start = std::make_shared<Packing>(std::move(packing));
   return result;
 }
+
+}  // namespace
+
+BounderPointer cycle_bounder() { return std::make_shared<CycleBounder>(); }
 
 }  // namespace sdcut::detail

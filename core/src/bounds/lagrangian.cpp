@@ -50,14 +50,23 @@ Vector walk_towards(const Program& program, const Vector& weights, const Candida
   return spins;
 }
 
-}  // namespace
+class LagrangianBounder : public Bounder {
+ public:
+  /// Without fields, the minimum cut is the empty one at every multiplier.
+  [[nodiscard]] bool applies(const Program& program) const override {
+    if (program.fields.isZero(0)) return false;
+    const std::vector<bool> balanced = Components(program.couplings).balanced;
+    return std::find(balanced.begin(), balanced.end(), false) == balanced.end() &&
+           std::all_of(program.rows.begin(), program.rows.end(),
+                       [](const Row& row) { return row.is_linear(); });
+  }
 
-bool can_price(const Program& program) {
-  const std::vector<bool> balanced = Components(program.couplings).balanced;
-  return std::find(balanced.begin(), balanced.end(), false) == balanced.end() &&
-         std::all_of(program.rows.begin(), program.rows.end(),
-                     [](const Row& row) { return row.is_linear(); });
-}
+  [[nodiscard]] NodeBound bound(const NodeTask& task) const override {
+    return task.program.rows.size() <= 1 ? lagrangian_by_flows(task) : lagrangian_by_primal_dual(task);
+  }
+};
+
+}  // namespace
 
 // The bound is concave and piecewise linear in the multiplier. Two cuts on either side of the row give the
 // multiplier at which they tie, and the cut at that multiplier replaces one of them, until there is no new
@@ -78,6 +87,8 @@ NodeBound lagrangian_by_flows(const NodeTask& task) {
   NodeBound result{.certificate = Certificate::flow};
   const auto cut_at = [&](double multiplier, double limit) {
     network.solve((program.fields + multiplier * weights).cwiseProduct(signs), task.stop);
+    // Each field gets one product and one sum, and the limit one product: under 4.5 epsilons of their
+    // magnitudes.
     const double rounding =
         program.error +
         (multiplier == 0 ? 0 : 1e-15 * (program.l1_norm() + 2 * std::abs(multiplier) * row.l1_norm()));
@@ -115,9 +126,6 @@ NodeBound lagrangian_by_flows(const NodeTask& task) {
   return result;
 }
 
-NodeBound bound_by_pricing(const NodeTask& task, double precision) {
-  return task.program.rows.size() <= 1 ? lagrangian_by_flows(task)
-                                       : lagrangian_by_primal_dual(task, precision);
-}
+BounderPointer lagrangian_bounder() { return std::make_shared<LagrangianBounder>(); }
 
 }  // namespace sdcut::detail

@@ -9,8 +9,11 @@ namespace {
 
 // An equality that the earlier ones nearly imply would make Q inexact. Leaving it out only weakens the bound.
 constexpr double kLeastNovelty = 1e-2;
-// Of the norm of G times the trace. It covers the error in Q, and an equality's own allowance.
+// Of the norm of G times the trace. Gram-Schmidt magnifies an epsilon, and the 1e-13 by which an equality's
+// limits may differ, by at most 1 / kLeastNovelty.
 constexpr double kNullRounding = 1e-11;
+// Of the magnitudes that made G. An entry gets one rounding for each row and cut that meets it: 450 on
+// average.
 constexpr double kSumRounding = 1e-13;
 constexpr int kMostShifts = 8;
 
@@ -40,6 +43,7 @@ Row range_product(const Row& row) {
     for (auto b = a + 1; b != row.terms.end(); ++b)
       product.terms.push_back({a->row, b->row, 2 * a->value * b->value});
   }
+  // The products and their sum round; this is ten times the 1e-13 of the row's own limits.
   product.high += 1e-12 * std::pow(row.l1_norm(), 2);
   return product;
 }

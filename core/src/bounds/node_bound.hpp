@@ -16,13 +16,19 @@ struct NodeWarmStart {
 };
 
 struct NodeTask {
-  const Program& program;            // In the free variables.
+  const Program& program;            // In the free variables. It is empty if the problem is not written out.
   const Substitution& substitution;  // From the whole program's variables to those.
   const NodeWarmStart* start;        // Null, or of any kind.
   double cutoff;                     // A bound of this much closes the node.
   double offset;                     // Turns a value into the objective, of which tolerances are shares.
   std::uint64_t seed;
   const Stop& stop;
+  double precision = 1e-7;  // Relative; for a bound that has no other reason to stop.
+  /// Whether the cutoff is the best answer's value but for rounding, which an iterative bound never quite
+  /// reaches.
+  bool strict = false;
+  /// If so, and that answer lies in this node, its free spins. The bound need not hold for it.
+  Vector incumbent{};
 };
 
 struct NodeBound {
@@ -31,6 +37,7 @@ struct NodeBound {
   /// Columns of scores for the free variables, whose signs are worth trying. The first is the relaxation's
   /// own point, from -1 to 1.
   Matrix scores{};
+  Vector answer{};          // Spins of the whole program, from a bound that does its own rounding.
   bool unfinished = false;  // It has had its turn, and more work would pay.
   std::shared_ptr<const NodeWarmStart> warm_start{};
   double work = 0;  // Counted, in units of about a nanosecond.
@@ -39,20 +46,32 @@ struct NodeBound {
 /// The work of one turn.
 inline constexpr double kTurnWork = 4e8;
 
-/// The semidefinite relaxation in dense form, with cuts. For programs of up to about a thousand variables.
-/// `in_bits` states it in 0 and 1, with every product of two bits kept from being negative.
-NodeBound bound_by_splitting(const NodeTask& task, bool in_bits);
+/// One way to bound a node. Any thread may use it.
+class Bounder {
+ public:
+  virtual ~Bounder() = default;
+  /// Whether it is worth trying on this whole program, and so on its nodes.
+  [[nodiscard]] virtual bool applies(const Program& program) const = 0;
+  [[nodiscard]] virtual NodeBound bound(const NodeTask& task) const = 0;
+};
 
-/// Whether most variables are in rows that let only one be +1. Then bits are the better form.
+using BounderPointer = std::shared_ptr<const Bounder>;
+
+/// The Lagrangian relaxation of linear rows, for submodular couplings: what is left is a minimum cut.
+BounderPointer lagrangian_bounder();
+
+/// A packing of frustrated cycles, for a sparse program without rows.
+BounderPointer cycle_bounder();
+
+/// The semidefinite relaxation in dense form, with cutting planes.
+BounderPointer dense_sdp_bounder(const Program& program);
+
+/// The Burer-Monteiro relaxation of the problem as it was stated, which needs no Program. The problem must
+/// outlive it.
+BounderPointer low_rank_bounder(const Problem& problem);
+
+/// Whether most variables are in rows that let only one be +1. The dense SDP bound then works in bits, and
+/// keeps every product of two from being negative.
 bool is_mostly_exclusive(const Program& program);
-
-/// A packing of frustrated cycles, for a sparse program. It ignores the rows.
-NodeBound bound_by_cycles(const NodeTask& task);
-
-/// Whether the couplings are submodular and the rows linear, so that pricing the rows leaves a minimum cut.
-bool can_price(const Program& program);
-
-/// Prices the rows into flows, until the bound is within `precision`, relatively, of what any prices give.
-NodeBound bound_by_pricing(const NodeTask& task, double precision);
 
 }  // namespace sdcut::detail

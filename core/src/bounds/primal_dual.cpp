@@ -103,6 +103,7 @@ class PrimalDual {
       }
       sum += 2 * least;
     }
+    // What is left of a field is a plain sum, with at most a term for each variable and each row.
     const double rounding = 4 * std::numeric_limits<double>::epsilon() *
                             static_cast<double>(program_.size() + multipliers_.size() + 4);
     return static_cast<double>(sum) - program_.error - rounding * (magnitude + std::abs(program_.constant));
@@ -168,7 +169,7 @@ class PrimalDual {
 
 }  // namespace
 
-NodeBound lagrangian_by_primal_dual(const NodeTask& task, double precision) {
+NodeBound lagrangian_by_primal_dual(const NodeTask& task) {
   PrimalDual iteration(task.program);
   NodeBound result{.certificate = Certificate::flow};
   for (int steps = 0; steps < kMostSteps && result.work < kMostIterationWork && result.bound < task.cutoff;
@@ -176,7 +177,8 @@ NodeBound lagrangian_by_primal_dual(const NodeTask& task, double precision) {
     for (int step = 0; step < kStepsBetweenBounds && !task.stop(); ++step) iteration.step();
     result.work += (kStepsBetweenBounds + 3) * iteration.step_work();
     result.bound = std::max(result.bound, iteration.bound());
-    if (iteration.value() - result.bound <= precision * std::abs(result.bound + task.offset) || task.stop())
+    if (iteration.value() - result.bound <= task.precision * std::abs(result.bound + task.offset) ||
+        task.stop())
       break;
   }
   result.scores = iteration.point();

@@ -241,8 +241,12 @@ double Splitting<T>::estimate() {
   return dual_value() + lifting_.most_trace * (lifting_.bits ? std::min(lowest_, 0.0) : lowest_);
 }
 
-// In double precision, and from the multipliers alone. For every feasible Y, the cost is at least the offset
-// plus <cost + the multipliers' rows, Y>, and the box bounds what is taken from that matrix to leave G.
+// Weak duality, in double precision and from the multipliers alone, so that it holds however far the
+// iteration is from its end. For every feasible Y, the cost is at least the offset plus <C, Y>, where C is
+// the cost plus the multipliers' rows. C is then split into G, which the iteration has made nearly positive
+// semidefinite, and a rest whose product with Y the box bounds. For spins the rest is diagonal, and Y's
+// diagonal is 1. For bits it may have any multiple of Y_ii - Y_0i, which is 0; any entry where Y is 0; and
+// elsewhere no negative entry, since Y has none.
 template <class T>
 double Splitting<T>::certify() const {
   Block slack = lifting_.cost;
@@ -264,6 +268,7 @@ double Splitting<T>::certify() const {
     for (Index i = 0; i < n_; ++i) offset -= slack(i, i) = penalty_ * pull_[i][i];
   }
   for (Index i = 0; i < n_; ++i) slack.col(i).tail(n_ - i - 1) = slack.row(i).tail(n_ - i - 1).transpose();
+  // How far the estimate of the lowest eigenvalue may be off. It decides only the first shift that is tried.
   const double margin =
       2 * std::numeric_limits<T>::epsilon() * (slack.norm() + penalty_ * static_cast<double>(n_) / 10);
   return lifting_.certify(std::move(slack), offset, magnitude, lowest_, margin);

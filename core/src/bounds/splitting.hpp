@@ -1,7 +1,7 @@
-// Douglas-Rachford splitting, which is ADMM, on a Lifting. One matrix M holds both sides: its positive part
-// is the point X, and its negative part the dual slack G over the penalty rho. A step projects M onto the
-// cone, and the reflection onto the polytope by a pass of Hildreth's method, so that cuts can come and go at
-// no cost.
+// Douglas-Rachford splitting, which is ADMM (Wen, Goldfarb and Yin, 2010), on a Lifting. One matrix M holds
+// both sides: its positive part is the point X, and its negative part the dual slack G over the penalty rho.
+// A step projects M onto the cone, and the reflection onto the polytope by a pass of Hildreth's method, so
+// that cuts can come and go at no cost.
 #pragma once
 
 #include <map>

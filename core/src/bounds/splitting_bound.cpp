@@ -1,9 +1,9 @@
-// The dense bound at one node: where it starts, and when it stops.
+// The dense SDP bound at one node: where it starts, and when it stops.
 #include <algorithm>
-#include <cstdio>
 
 #include "bounds/node_bound.hpp"
 #include "bounds/splitting.hpp"
+#include "problem/size_limits.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -82,38 +82,62 @@ Matrix scores_of(const Rows<float>& factor, bool bits, Random& random) {
   return scores;
 }
 
+/// Decides, from the dual's value after each round, when a node has had enough.
+class Tailoff {
+ public:
+  enum class Verdict { go_on, give_up, pause, need_precision };
+
+  /// `blur` is the least distance from the cutoff that single precision can tell.
+  Tailoff(const NodeTask& task, double blur) : task_(task), blur_(blur) {}
+
+  [[nodiscard]] double cutoff() const { return task_.cutoff + task_.program.error; }
+
+  Verdict judge(double value, const SplittingWarmStart& warm, double work) {
+    values_.push_back(value);
+    if (warm.rounds >= kMostRounds) return Verdict::give_up;
+    if (std::ssize(values_) <= kPaceRounds || warm.rounds < (warm.cold ? kLeastColdRounds : kLeastRounds))
+      return Verdict::go_on;
+    const double missing = cutoff() - value;
+    const double pace = std::abs(value - values_[values_.size() - 1 - kPaceRounds]) / kPaceRounds;
+    const bool too_slow = missing > pace * (warm.cold ? kColdPatience : kPatience);
+    // Near the cutoff it pays to go on, unless that is a tie, which only branching can settle.
+    if (too_slow && (missing >= blur_ || task_.strict)) return Verdict::give_up;
+    if (missing < blur_ && missing > -blur_ / 30 && !warm.precise) return Verdict::need_precision;
+    return work > kTurnWork ? Verdict::pause : Verdict::go_on;
+  }
+
+ private:
+  const NodeTask& task_;
+  double blur_;
+  std::vector<double> values_;
+};
+
+/// A round is a few steps of the splitting, and then new cuts. A bound is certified when it would close the
+/// node, and at the end.
 template <class T>
 NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingWarmStart warm) {
+  using Verdict = Tailoff::Verdict;
   Splitting<T> splitting(lifting, std::move(warm.state));
+  Tailoff tailoff(task, kSinglePrecision * lifting.cost.norm() * std::sqrt(lifting.most_trace));
   Random random(task.seed, warm.rounds);
   NodeBound result{.certificate = Certificate::cholesky};
-  const double target = task.cutoff + task.program.error;
-  const double blur = kSinglePrecision * lifting.cost.norm() * std::sqrt(lifting.most_trace);
-  std::vector<double> values;
   for (bool ends = false; !ends;) {
     for (int step = 0; step < (lifting.bits ? kBitStepsEachRound : kStepsEachRound) && !ends; ++step) {
       splitting.step();
       ends = task.stop();
     }
     ++warm.rounds;
-    values.push_back(splitting.dual_value());
-    const double missing = target - values.back();
-    const bool paced =
-        std::ssize(values) > kPaceRounds && warm.rounds >= (warm.cold ? kLeastColdRounds : kLeastRounds);
-    const double pace = paced ? (values.back() - values[values.size() - 1 - kPaceRounds]) / kPaceRounds : 0;
-    const bool close = missing < blur;
-    const bool hopeless =
-        paced && !close && missing > std::abs(pace) * (warm.cold ? kColdPatience : kPatience);
-    const bool promoted = close && missing > -blur / 30 && paced && !warm.precise;
-    result.unfinished =
-        !hopeless && warm.rounds < kMostRounds && (promoted || (paced && splitting.work() > kTurnWork));
-    ends = ends || hopeless || result.unfinished || warm.rounds >= kMostRounds;
-    warm.precise = warm.precise || promoted;
-    if ((ends || missing < 0) && (splitting.estimate() >= target || ends)) {
+    const double value = splitting.dual_value();
+    const Verdict verdict = tailoff.judge(value, warm, splitting.work());
+    result.unfinished = verdict == Verdict::pause || verdict == Verdict::need_precision;
+    warm.precise = warm.precise || verdict == Verdict::need_precision;
+    ends = ends || verdict != Verdict::go_on;
+    const bool promising = value > tailoff.cutoff();
+    if ((ends || promising) && (splitting.estimate() >= tailoff.cutoff() || ends)) {
       result.bound = std::max(result.bound, splitting.certify() - task.program.error);
       if (result.bound >= task.cutoff) break;
     }
-    if (!ends) splitting.adapt(missing < 0, !warm.cold || warm.rounds >= kPlainRounds, random);
+    if (!ends) splitting.adapt(promising, !warm.cold || warm.rounds >= kPlainRounds, random);
   }
   warm.state = splitting.state();
   result.scores = scores_of(warm.state.factor, lifting.bits, random);
@@ -126,23 +150,51 @@ NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingWarm
   return result;
 }
 
+class DenseSdpBounder : public Bounder {
+ public:
+  explicit DenseSdpBounder(const Program& whole)
+      : in_bits_(is_mostly_exclusive(whole)), rows_(static_cast<int>(whole.rows.size())) {}
+
+  [[nodiscard]] bool applies(const Program& program) const override {
+    return program.size() <= kLargestDenseSdp;
+  }
+
+  [[nodiscard]] NodeBound bound(const NodeTask& task) const override {
+    const Lifting lifting(task.incumbent.size() > 0 ? without(task.incumbent, task.program) : task.program,
+                          in_bits_);
+    SplittingWarmStart warm;
+    for (int i = 0; i < std::ssize(task.substitution.places); ++i) {
+      if (task.substitution.places[i] >= 0) warm.variables.push_back(i);
+    }
+    const auto* start = dynamic_cast<const SplittingWarmStart*>(task.start);
+    warm.cold = start == nullptr || start->cold;
+    if (start != nullptr) {
+      warm.state = carry_over(*start, task, lifting);
+      warm.rounds = start->rounds;
+      warm.precise = start->precise;
+    }
+    return warm.precise ? run_rounds<double>(task, lifting, std::move(warm))
+                        : run_rounds<float>(task, lifting, std::move(warm));
+  }
+
+ private:
+  /// Adds the no-good cut (Balas and Jeroslow, 1972): some spin differs from these. The bound can then pass
+  /// their value.
+  [[nodiscard]] Program without(const Vector& spins, Program program) const {
+    Row cut{{}, -static_cast<double>(program.size()), program.size() - 2.0, rows_, true};
+    for (int i = 0; i < program.size(); ++i) cut.terms.push_back({i, i, spins[i]});
+    program.rows.push_back(std::move(cut));
+    return program;
+  }
+
+  bool in_bits_;
+  int rows_;
+};
+
 }  // namespace
 
-NodeBound bound_by_splitting(const NodeTask& task, bool in_bits) {
-  const Lifting lifting(task.program, in_bits);
-  SplittingWarmStart warm;
-  for (int i = 0; i < std::ssize(task.substitution.places); ++i) {
-    if (task.substitution.places[i] >= 0) warm.variables.push_back(i);
-  }
-  const auto* start = dynamic_cast<const SplittingWarmStart*>(task.start);
-  warm.cold = start == nullptr || start->cold;
-  if (start != nullptr) {
-    warm.state = carry_over(*start, task, lifting);
-    warm.rounds = start->rounds;
-    warm.precise = start->precise;
-  }
-  return warm.precise ? run_rounds<double>(task, lifting, std::move(warm))
-                      : run_rounds<float>(task, lifting, std::move(warm));
+BounderPointer dense_sdp_bounder(const Program& program) {
+  return std::make_shared<DenseSdpBounder>(program);
 }
 
 }  // namespace sdcut::detail

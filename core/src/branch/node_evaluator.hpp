@@ -7,8 +7,6 @@
 
 namespace sdcut::detail {
 
-enum class Bounder { pricing, cycles, splitting, relaxing };
-
 struct Node {
   std::vector<int> literals{};  // i + 1 fixes spin i to +1, and -(i + 1) to -1.
   double bound = -kInfinity;
@@ -30,6 +28,8 @@ struct NodeRequest {
   double cutoff;  // A bound of this much closes a node.
   std::uint64_t seed;
   double precision = 1e-7;  // Relative; for a bound that has no other reason to stop.
+  /// The best answer's spins, if the cutoff is its value but for rounding; else null.
+  std::shared_ptr<const Vector> incumbent{};
 };
 
 class NodeEvaluator {
@@ -39,7 +39,7 @@ class NodeEvaluator {
   NodeEvaluator(const Problem& problem, const Program* program, double offset, Judge judge);
 
   /// The root tries the bounders in turn, and keeps the first that improves on the bound that it came with.
-  std::vector<Bounder> bounders;
+  std::vector<BounderPointer> bounders;
 
   /// Any thread may call these.
   [[nodiscard]] NodeResult evaluate(Node node, const NodeRequest& request, const Stop& stop) const;
@@ -58,8 +58,8 @@ class NodeEvaluator {
 
  private:
   [[nodiscard]] Answer judged(Vector spins) const;
-  [[nodiscard]] NodeBound bound_by_relaxing(const Vector& partial, const NodeWarmStart* start,
-                                            const NodeRequest& request, const Stop& stop) const;
+  /// The answer's free spins, if it or its equal mirror image lies in the node; else nothing.
+  [[nodiscard]] Vector within(const Vector& answer, const Vector& partial) const;
   [[nodiscard]] Answer round(const Program& part, const Substitution& substitution, const Matrix& scores,
                              const NodeRequest& request, const Stop& stop) const;
 
@@ -67,13 +67,9 @@ class NodeEvaluator {
   const Program* program_;
   double offset_;
   Judge judge_;
-  Vector given_;  // The spins that every node fixes.
-  bool in_bits_ = false;
+  Vector given_;              // The spins that every node fixes.
+  BounderPointer dense_sdp_;  // For any node that has become small, whatever the root chose.
   double ceiling_ = kInfinity;
 };
-
-/// Between a problem's x and spins.
-Vector to_spins(const Statement& statement, const Vector& x);
-Vector from_spins(const Statement& statement, const Vector& spins);
 
 }  // namespace sdcut::detail

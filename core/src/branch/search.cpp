@@ -5,6 +5,7 @@
 #include "numeric/clock.hpp"
 #include "numeric/parallel.hpp"
 #include "numeric/random.hpp"
+#include "system/system.hpp"
 
 namespace sdcut::detail {
 namespace {
@@ -29,10 +30,16 @@ std::size_t bytes_of(const Node& node) {
 
 }  // namespace
 
-Search::Search(const NodeEvaluator& evaluator, OptimalityRule goal, Node root, Answer start,
+std::size_t Search::Limits::usual_bytes() {
+  static const auto bytes =
+      static_cast<std::size_t>(std::min(kMostNodeBytes, kNodeMemoryShare * usable_memory()));
+  return bytes;
+}
+
+Search::Search(const NodeEvaluator& evaluator, const OptimalityRule& rule, Node root, Answer start,
                std::uint64_t seed, Limits limits)
     : evaluator_(evaluator),
-      goal_(goal),
+      rule_(rule),
       seed_(seed),
       limits_(limits),
       elite_(std::make_shared<std::vector<Answer>>()) {
@@ -44,8 +51,10 @@ double Search::bound() const {
   double least = std::min(best_.value, open_.empty() ? kInfinity : open_.begin()->first);
   for (const Node& node : dive_) least = std::min(least, node.bound);
   for (const Task& task : tasks_) least = std::min(least, task.improvement > 0 ? kInfinity : task.node.bound);
-  // A node closes within a step of the answer, or above every value, and then it holds nothing better.
-  return goal_.step > 0 || !best_.found() ? least : std::min(least, closed_bound_);
+  // A node that closed within a step of the answer, or above every value, holds nothing better.
+  const bool hold_nothing =
+      !best_.found() || (rule_.step > 0 && closed_bound_ >= rule_.optimal_cutoff(best_.value));
+  return hold_nothing ? least : std::min(least, closed_bound_);
 }
 
 Certificate Search::certificate() const {
@@ -104,6 +113,10 @@ void Search::admit(Answer answer, bool improved) {
   }
 }
 
+bool Search::is_strict() const {
+  return best_.found() && rule_.step == 0 && best_.value - cutoff() <= 2 * rule_.rounding_allowance;
+}
+
 void Search::issue() {
   // Each task in flight dives along a path of its own, so the window narrows while the memory is full.
   const std::int64_t window =
@@ -114,10 +127,12 @@ void Search::issue() {
   const auto is_node = [](const Task& task) { return task.improvement == 0; };
   while (std::ssize(tasks_) < window && work_left_ > 0) {
     Task task{.request = {best_.value, cutoff(), Random(seed_, issued_).next()}};
-    const bool bounding = std::any_of(tasks_.begin(), tasks_.end(), is_node);
+    if (is_strict()) task.request.incumbent = std::shared_ptr<const Vector>(elite_, &elite_->front().spins);
+    const auto bounding = std::count_if(tasks_.begin(), tasks_.end(), is_node);
+    if (nodes_ + bounding >= limits_.nodes) return;
     // Short and long annealings take turns, and all grow longer.
     const double work = usual * (1 << improvements_ % 4) * (1 + static_cast<double>(improvements_) / 64);
-    if (bounding && usual > 0 &&
+    if (bounding > 0 && usual > 0 &&
         improvement_work_ + work <= share * (node_work_ + (evaluator_.is_large() ? kTurnWork : 0))) {
       task.improvement = work;
       task.elite = elite_;

@@ -1,5 +1,6 @@
-// Branch and bound, best first. Threads take tasks as they come free, but results are merged in the order in
-// which the tasks were issued, and only a merge issues more. So the answer does not depend on the threads.
+// Branch and bound (Land and Doig, 1960), best first. Threads take tasks as they come free, but results are
+// merged in the order in which the tasks were issued, and only a merge issues more. So the answer does not
+// depend on the threads.
 #pragma once
 
 #include <condition_variable>
@@ -16,16 +17,21 @@ class Search {
  public:
   struct Limits {
     /// Beyond this, new nodes are taken depth first, which adds no more than a few paths of them.
-    std::size_t bytes = std::size_t{400} << 20;
+    std::size_t bytes = usual_bytes();
     bool improve = true;  // Whether annealing shares the work.
+    std::int64_t nodes = std::numeric_limits<std::int64_t>::max();
+
+    static std::size_t usual_bytes();
   };
 
-  Search(const NodeEvaluator& evaluator, OptimalityRule goal, Node root, Answer start, std::uint64_t seed,
-         Limits limits);
+  Search(const NodeEvaluator& evaluator, const OptimalityRule& rule, Node root, Answer start,
+         std::uint64_t seed, Limits limits);
 
   /// Goes on for about so much work. `report` is called now and then, on this thread, while the search stands
   /// still.
   void run(double work, const Stop& stop, const std::function<void()>& report);
+
+  void limit_nodes(std::int64_t most) { limits_.nodes = most; }
 
   [[nodiscard]] bool finished() const { return open_.empty() && dive_.empty() && tasks_.empty(); }
   [[nodiscard]] const Answer& best() const { return best_; }
@@ -47,10 +53,12 @@ class Search {
   };
 
   [[nodiscard]] double cutoff() const {
-    return best_.found() ? goal_.cutoff(best_.value) : evaluator_.ceiling();
+    return best_.found() ? rule_.cutoff(best_.value) : evaluator_.ceiling();
   }
   [[nodiscard]] NodeResult perform(const Task& task, const Stop& stop) const;
   void work_on_tasks(const Stop& stop, const std::function<void()>& report);
+  /// Whether the cutoff is the best answer's value but for rounding.
+  [[nodiscard]] bool is_strict() const;
   void issue();
   std::optional<Node> take_node();
   void merge(Task task);
@@ -58,7 +66,7 @@ class Search {
   void admit(Answer answer, bool improved);
 
   const NodeEvaluator& evaluator_;
-  OptimalityRule goal_;
+  OptimalityRule rule_;
   std::uint64_t seed_;
   Limits limits_;
   Answer best_;

@@ -39,11 +39,11 @@ Program Components::extract(const Program& program, std::size_t piece) const {
       part.couplings.insertBack(places[it.row()], k) = it.value();
   }
   part.couplings.finalize();
-  // Rounding is in proportion to the magnitudes.
+  // As in write_out, with the piece's own size and magnitudes, and room for two substitutions and two sums.
   if (program.error > 0)
     part.error =
         4 * (64 + static_cast<double>(own.size())) * std::numeric_limits<double>::epsilon() * part.l1_norm();
-  part.step = program.error > 0 ? 0 : program.step;
+  part.step = program.step;  // With the other pieces held, the piece's differences are the whole's.
   return part;
 }
 

@@ -11,8 +11,6 @@ namespace {
 constexpr int kMostReductions = 100;
 constexpr double kLeastProgress =
     1e-3;  // The share of the variables that a round must remove to earn another.
-constexpr std::size_t kLargestTried = 12;      // Of components.
-constexpr Index kMostFrustratedEntries = 4e5;  // Beyond which a flow that may well fix nothing is not tried.
 
 /// A variable follows its field, or one neighbour, if that outweighs all else that pulls at it. One that is
 /// followed stays for this round, so the choices cannot form a loop.
@@ -32,6 +30,7 @@ Substitution follow_dominant(const Program& program, Ties ties) {
       strongest = it.value();
       leader = it.index();
     }
+    // The margin is more than the rounding in a sum of four million magnitudes.
     const double lead = 2 * std::abs(strongest) - total * (program.error > 0 ? 1 + 1e-9 : 1);
     if ((lead <= 0 && total > 0 && (ties == Ties::keep || lead < 0)) || (leader >= 0 && signs[leader] != 0))
       continue;
@@ -86,7 +85,7 @@ class Presolver {
       if (components.balanced[k]) {
         for (int i = 0; i < part.size(); ++i) spins[i] = components.signs[members[i]];
         bound += cut_balanced(part, spins);
-      } else if (members.size() <= kLargestTried) {
+      } else if (std::ssize(members) <= kMostEnumeratedInParts) {
         const Answer best =
             enumerate(part, kInfinity, [&](const Vector& tried) { return part.value(tried); });
         spins = best.spins;
@@ -126,12 +125,13 @@ class Presolver {
     return bound - total;
   }
 
-  /// Roof duality: with a second vertex for each -s_i, every coupling attracts. Where the two disagree as
-  /// they should, some optimum agrees with them (Hammer, Hansen and Simeone, 1984). Returns a bound.
+  /// Roof duality, or QPBO (Kolmogorov and Rother, 2007): with a second vertex for each -s_i, every coupling
+  /// attracts. Where the two disagree as they should, some optimum agrees with them (Hammer, Hansen and
+  /// Simeone, 1984). Returns a bound.
   DoubleDouble qpbo(const Program& part, Vector& spins) {
     const int n = part.size();
-    if (part.fields.isZero(0) || part.couplings.nonZeros() > kMostFrustratedEntries)
-      return -part.l1_norm() * (1 + 1e-9);
+    if (part.fields.isZero(0) || static_cast<double>(part.couplings.nonZeros()) > kMostQpboEntries)
+      return -part.l1_norm() * (1 + 1e-9);  // A sum of up to four million magnitudes errs by less.
     std::vector<Entry> edges;
     const DoubleDouble total = attractive_edges(part.couplings, edges);
     for (std::size_t k = 0, count = edges.size(); k < count; ++k) {

@@ -1,4 +1,4 @@
-// Makes a program without rows smaller, and keeps one of its optima.
+// Presolve: makes a program without rows smaller, and keeps one of its optima.
 #pragma once
 
 #include "numeric/double_double.hpp"
@@ -18,7 +18,7 @@ struct Presolved {
 /// one.
 enum class Ties { keep, remove };
 
-/// Dominated variables, roof duality and small components, until none applies.
+/// Dominated variables, roof duality (QPBO) and small components, until none applies.
 Presolved presolve(const Program& program, Ties ties, const Stop& stop);
 
 /// The connected pieces of the couplings.

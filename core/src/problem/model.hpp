@@ -38,7 +38,6 @@ struct SdpModel {
   double unit = 1;  // The problem's objective is unit * <A, X> + constant; unit < 0 maximises.
   double constant = 0;
   double cost_error = 0;  // How far the objective may be from the true one, in the problem's units.
-  double step = 0;        // Any two of its values differ by a multiple of this; 0 if no such number is known.
 
   std::vector<Rule> rules;     // The user's constraints, lifted: what a rounded answer must meet.
   bool contradiction = false;  // Some constraint fails whatever X is.

@@ -34,8 +34,17 @@ struct Overloaded : Cases... {
 template <class... Cases>
 Overloaded(Cases...) -> Overloaded<Cases...>;
 
-/// Whether the relaxation has a last row that stands for the constant 1, as linear terms need.
+/// Whether the relaxation has a homogenising variable: a last row that stands for the constant 1, as linear
+/// terms need.
 bool homogenized(const Statement& statement);
+
+/// Between a problem's x and spins.
+inline Vector to_spins(const Statement& statement, const Vector& x) {
+  return statement.domain == Domain::spins ? x : Vector(2 * x.array() - 1);
+}
+inline Vector from_spins(const Statement& statement, const Vector& spins) {
+  return statement.domain == Domain::spins ? spins : Vector((spins.array() + 1) / 2);
+}
 
 /// The value of a term at x.
 double term_value(const Term& term, const Vector& x);

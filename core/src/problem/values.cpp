@@ -90,6 +90,8 @@ double survey(const Values& values, double factor, bool& whole) {
 }  // namespace
 
 bool holds_at(const Constraint& constraint, const Vector& x) {
+  // The sum itself is nearly exact. This is for the user's own few roundings in each coefficient and in the
+  // limit.
   constexpr double kRounding = 16 * std::numeric_limits<double>::epsilon();
   const Tally tally = tally_at(constraint.expression, x);
   const bool exact = tally.whole && tally.magnitude < 0x1p61 && is_whole(2 * constraint.value);
@@ -178,6 +180,7 @@ ObjectiveScale::ObjectiveScale(const Statement& statement) {
   never_gains =
       statement.domain == Domain::bits &&
       std::all_of(terms.begin(), terms.end(), [&](const Term& term) { return std::visit(costs, term); });
+  whole_coefficients = whole;
   whole = statement.integer_objective || (whole && magnitude < 0x1p50 && error == 0);
 }
 

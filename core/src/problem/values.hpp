@@ -19,10 +19,11 @@ struct ObjectiveScale {
   explicit ObjectiveScale(const Statement& statement);
 
   double constant = 0;
-  double magnitude = 0;      // The sum of the other coefficients' magnitudes.
-  bool whole = true;         // Whether any two of its values differ by a whole number.
-  bool never_gains = false;  // The variables are bits, and none of their terms can improve on 0.
-  double error = 0;          // How far a Kronecker term may be from what it stands for.
+  double magnitude = 0;            // The sum of the other coefficients' magnitudes.
+  bool whole = true;               // Whether any two of its values differ by a whole number.
+  bool whole_coefficients = true;  // Likewise, though its sums may be too large to be exact.
+  bool never_gains = false;        // The variables are bits, and none of their terms can improve on 0.
+  double error = 0;                // How far a Kronecker term may be from what it stands for.
 };
 
 /// The largest multiple of 1/8 of which all the values are multiples, while their sums stay exact in double

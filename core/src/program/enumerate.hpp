@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "problem/size_limits.hpp"
 #include "program/program.hpp"
 
 namespace sdcut::detail {
@@ -16,8 +17,6 @@ struct Answer {
 
   [[nodiscard]] bool found() const { return value < kInfinity; }
 };
-
-inline constexpr int kMostEnumerated = 16;
 
 /// The best answer, by the judge's word, among those below the ceiling.
 Answer enumerate(const Program& program, double ceiling, const Judge& judge);

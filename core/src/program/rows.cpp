@@ -60,6 +60,7 @@ void add_row(Program& program, Row row) {
   canonicalize(row.terms);
   const double l1_norm = row.l1_norm();
   if (row.low <= -l1_norm && row.high >= l1_norm) return;
+  // 1e-13 is 450 epsilons, which a sum of 200,000 terms is unlikely to gather, and only ever widens the row.
   row.low = std::max(row.low, -l1_norm * (row.exact ? 1 : 1 + 1e-13));
   row.high = std::min(row.high, l1_norm * (row.exact ? 1 : 1 + 1e-13));
   CommonDivisor gcd;

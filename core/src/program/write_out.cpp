@@ -162,7 +162,9 @@ class RowWriter {
       if (std::isfinite(limit)) sum.stated.add(limit);
     }
     const bool exact = sum.gcd.exact() && sum.stated.exact();
-    // Wider than what holds_at allows, by the rounding of the row's own sums.
+    // holds_at allows 16 epsilons of the user's magnitudes, which in bits are up to four times the terms'.
+    // The rest is for the row's own sums, whose errors grow with the root of their length, and for the
+    // limits.
     const double allowance =
         exact
             ? 0
@@ -233,6 +235,24 @@ void choose_sign(Program& program) {
   if (row.is_linear() && row.high == gcd.size()) row.low = row.high;
 }
 
+/// The largest power of ten below 1 of which the polynomial's coefficients in bits are all multiples, up to
+/// the program's error in all; 0 if there is none that is far above that error. Costs in cents have one.
+double decimal_step(const Program& program) {
+  constexpr double kLeastOverError = 200;
+  const Vector linear = program.fields - program.couplings * Vector::Ones(program.size());
+  for (const double step : {1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6}) {
+    if (step < kLeastOverError * program.error) break;
+    const auto distance = [&](double value) { return std::abs(value - step * std::round(value / step)); };
+    double drift = 0;
+    for (const double value : linear) drift += distance(2 * value);
+    for (const double value : program.couplings.coeffs()) {
+      if ((drift += distance(4 * value) / 2) > program.error) break;
+    }
+    if (drift <= program.error) return step;
+  }
+  return 0;
+}
+
 Program write_objective(const Statement& statement) {
   const Polynomial cost(statement, *statement.objective, statement.maximize ? -1 : 1);
   Program program{{}, Vector::Zero(statement.size), static_cast<double>(cost.constant)};
@@ -249,8 +269,10 @@ Program write_objective(const Statement& statement) {
   const ObjectiveScale scale(statement);
   if (!cost.gcd.exact()) {
     const int longest = *std::max_element(counts.begin(), counts.end());
+    // A field is a sum of at most `longest` terms, and a substitution adds as many again, each with half an
+    // epsilon. The 64 is for the products that made the terms, and for the sums of a value.
     program.error = (64 + longest) * kEpsilon * std::max(cost.gcd.total(), scale.magnitude);
-    program.step = scale.whole ? 1 : 0;
+    program.step = scale.whole ? 1 : scale.error > 0 ? 0 : decimal_step(program);
     return program;
   }
   // The coefficients of the same polynomial in bits have the values' common divisor.

@@ -1,4 +1,5 @@
-// Descent on the factor. Its multipliers are the dual's u, so each pause can test them as a certificate.
+// The Burer-Monteiro method: descent on the factor V of X = VV', with an augmented Lagrangian for the
+// constraints. Its multipliers are the dual's u, so each pause can test them as a certificate.
 #include <algorithm>
 
 #include "numeric/spectrum.hpp"

@@ -6,7 +6,8 @@
 
 namespace sdcut::detail {
 
-/// Descends on the factor V of X = VV', for at most `most_steps`, raising its rank where that is needed.
+/// The Burer-Monteiro method (2003): descends on the factor V of X = VV', for at most `most_steps`, raising
+/// its rank where that is needed.
 Ending burer_monteiro(Run& run, int most_steps);
 
 /// The paper's method: quasi-Newton ascent on the regularised dual.

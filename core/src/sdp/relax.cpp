@@ -57,27 +57,28 @@ Ending relax(Run& run) {
   return unfinished ? ascend_dual(run) : ending;
 }
 
+/// How far below the best answer a bound would end the work, in the model's units.
+double room_below_answer(const Run& run, const OptimalityRule& rule) {
+  const double value = rule.to_value(run.model.to_user(run.rounder.cost()));
+  return (value - rule.cutoff(value)) / std::abs(run.model.unit);
+}
+
 /// Whether more rounding could still pay.
-bool has_room(const Run& run) {
-  if (run.rounder.best().size() == 0) return true;
-  const double objective = run.model.to_user(run.rounder.cost());
-  const double bound = run.model.user_bound(run.certifier.bound());
-  return run.model.step > 0 ? std::abs(objective - bound) >= 0.99 * run.model.step
-                            : relative_gap(objective, bound) > 0.9 * run.options.optimality_gap;
+bool has_room(const Run& run, const OptimalityRule& rule) {
+  const double bound = rule.to_value(run.model.user_bound(run.certifier.bound())) + rule.model_error;
+  return run.rounder.best().size() == 0 ||
+         bound < rule.cutoff(rule.to_value(run.model.to_user(run.rounder.cost())));
 }
 
 /// If the relaxation is exact, the answer z is itself its solution, and gives the multipliers: C(u) z = 0.
-void try_exact_certificate(Run& run, double relaxation) {
+void try_exact_certificate(Run& run, double relaxation, const OptimalityRule& rule) {
   const SdpModel& model = run.model;
   const Block z = run.rounder.best();
   if (!model.unit_diagonal() || z.size() == 0 || run.rounder.cost() > relaxation + run.allowance(relaxation))
     return;
   Vector multipliers = Vector::Zero(model.constraint_count());
   multipliers.head(model.size) = -(model.cost * z).cwiseProduct(z);
-  const double close =
-      0.5 * (model.step > 0 ? model.step
-                            : run.options.optimality_gap * std::abs(model.to_user(run.rounder.cost())));
-  run.certifier.attempt(multipliers, z, run.rounder.cost() - close / std::abs(model.unit));
+  run.certifier.attempt(multipliers, z, run.rounder.cost() - room_below_answer(run, rule) / 2);
 }
 
 void describe_relaxation(const Run& run, const Assessment& assessment, Result& result) {
@@ -93,8 +94,11 @@ void describe_relaxation(const Run& run, const Assessment& assessment, Result& r
   result.multipliers = run.multipliers;
 }
 
-Result solve_model(const Problem& problem, const SdpModel& model, const Options& options,
-                   const Deadline& deadline) {
+}  // namespace
+
+Result relax_and_round(const Problem& problem, const Options& options, const Deadline& deadline,
+                       const OptimalityRule& rule) {
+  const SdpModel model = build_model(problem.statement());
   Result result;
   result.status = Status::infeasible;
   result.bound = model.to_user(kInfinite);
@@ -122,8 +126,8 @@ Result solve_model(const Problem& problem, const SdpModel& model, const Options&
 
   run.report(Stage::round);
   run.rounder.round(run.factor, options.draws);
-  if (has_room(run)) run.rounder.deepen(run.factor);
-  if (has_room(run) && !deadline.stopped()) try_exact_certificate(run, assessment.cost);
+  if (has_room(run, rule)) run.rounder.deepen(run.factor);
+  if (has_room(run, rule) && !deadline.stopped()) try_exact_certificate(run, assessment.cost, rule);
 
   describe_relaxation(run, assessment, result);
   result.bound = model.user_bound(run.certifier.bound());
@@ -138,15 +142,6 @@ Result solve_model(const Problem& problem, const SdpModel& model, const Options&
   result.status = deadline.stopped().value_or(complete ? Status::converged : Status::iteration_limit);
   result.seconds = {0, run.certifier.seconds(), run.rounder.seconds()};
   return result;
-}
-
-}  // namespace
-
-Result relax_and_round(const Problem& problem, const Options& options, const Deadline& deadline,
-                       double step) {
-  SdpModel model = build_model(problem.statement());
-  model.step = step;
-  return solve_model(problem, model, options, deadline);
 }
 
 }  // namespace sdcut::detail

@@ -1,6 +1,5 @@
 #include "sdp/relax_presolved.hpp"
 
-#include "branch/node_evaluator.hpp"
 #include "problem/values.hpp"
 #include "sdp/relax.hpp"
 
@@ -52,8 +51,8 @@ class RowMap {
 
 }  // namespace
 
-Result relax_presolved(const Statement& statement, const Presolved& presolved, const OptimalityRule& goal,
-                       const Options& options, const Deadline& deadline) {
+Result relax_presolved(const Statement& statement, const Presolved& presolved, const Options& options,
+                       const Deadline& deadline, const OptimalityRule& rule) {
   const RowMap map(statement, presolved);
   const auto shrink = [&](const Vector& x) {
     return x.size() > 0 ? presolved.substitution.project(to_spins(statement, x)) : x;
@@ -73,8 +72,8 @@ Result relax_presolved(const Statement& statement, const Presolved& presolved, c
       return shrink(refined);
     };
   }
-  Result result = relax_and_round(to_problem(presolved.program, goal.offset, statement.maximize), small,
-                                  deadline, goal.step);
+  Result result =
+      relax_and_round(to_problem(presolved.program, rule.offset, statement.maximize), small, deadline, rule);
   result.factor = map.grow(result.factor, true);
   result.multipliers = map.grow(result.multipliers, false);
   result.x = grow(result.x);

@@ -9,7 +9,7 @@ namespace sdcut::detail {
 
 /// The warm start, the refiner and the result are all in the statement's own variables. The bound does not
 /// yet allow for presolve's loss.
-Result relax_presolved(const Statement& statement, const Presolved& presolved, const OptimalityRule& goal,
-                       const Options& options, const Deadline& deadline);
+Result relax_presolved(const Statement& statement, const Presolved& presolved, const Options& options,
+                       const Deadline& deadline, const OptimalityRule& rule);
 
 }  // namespace sdcut::detail

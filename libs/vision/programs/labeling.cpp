@@ -84,6 +84,7 @@ Result solve_labeling(const Labeling& labeling, const Job& job, Options options,
     options.rank = 8;  // The linear terms keep it low.
   options.draws = std::min(options.draws, 6);
   options.annealing /= 20;
+  options.feasibility_tolerance = 0;
   Result result =
       observed == Observed::yes ? job.solve(problem, options) : job.solve_unobserved(problem, options);
   if (result.x.size() == 0) return result;

@@ -2,124 +2,12 @@
 
 #include <gtest/gtest.h>
 
-#include <bit>
+#include <numbers>
 
-#include "problem/values.hpp"
-#include "small_problems.hpp"
+#include "hard_programs.hpp"
 
 namespace sdcut::detail {
 namespace {
-
-using test::random_matrix;
-
-enum class Shape {
-  free,
-  sparse,
-  cardinality,
-  knapsack,
-  quadratic,
-  one_hot,
-  attractive_range,
-  attractive_labels
-};
-
-/// A program of 18 bits with whole costs.
-Problem hard_problem(Shape shape, int seed) {
-  constexpr int kSize = 18;
-  Random random(seed, static_cast<int>(shape));
-  const bool attractive = shape >= Shape::attractive_range;
-  Matrix pairs = (20 * random_matrix(kSize, kSize, random)).array().round();
-  if (shape == Shape::sparse || attractive)
-    pairs = (random_matrix(kSize, kSize, random).array() > 0.5).select(pairs, 0);
-  if (attractive) pairs = -pairs.cwiseAbs();
-  // Without fields in spins, the relaxations are at their weakest.
-  const Vector pull = (pairs.rowwise().sum() + pairs.colwise().sum().transpose()) / -2;
-  Problem problem = Problem::bits(kSize);
-  problem.minimize(Dense{pairs} +
-                   Linear{(pull + (attractive ? 30 : 2) * random_matrix(kSize, 1, random)).array().round()});
-  const Vector weights = (9 * random_matrix(kSize, 1, random).array().abs()).ceil();
-  if (shape == Shape::cardinality) problem.require(Linear{Vector::Ones(kSize)} == 7);
-  if (shape == Shape::knapsack || shape == Shape::attractive_range)
-    problem.require(Linear{weights} <= 40).require(Linear{weights} >= 36);
-  if (shape == Shape::quadratic)
-    problem.require(Dense{(3 * random_matrix(kSize, kSize, random)).array().round()} >= 9);
-  for (int group = 0; group < kSize && (shape == Shape::one_hot || shape == Shape::attractive_labels);
-       group += 3)
-    problem.require(Entries{{{group, group, 1}, {group + 1, group + 1, 1}, {group + 2, group + 2, 1}}} == 1);
-  return problem;
-}
-
-/// The best value among the x with the given last bit, by trying each.
-std::array<double, 2> optima(const Problem& problem) {
-  const auto& terms = problem.statement().objective->terms;
-  Matrix pairs = std::get<Dense>(terms[0]).matrix;
-  pairs.diagonal() += std::get<Linear>(terms[1]).coefficients;
-  Vector x = Vector::Zero(problem.size());
-  std::array<double, 2> best = {kInfinity, kInfinity};
-  double value = 0;
-  for (unsigned code = 1;; ++code) {
-    double& own = best.at(static_cast<int>(x[x.size() - 1]));
-    if (value < own && is_feasible(problem.statement(), x)) own = value;
-    if (code == 1U << problem.size()) return best;
-    const int i = std::countr_zero(code);
-    const double step = 1 - 2 * x[i];
-    value += 2 * step * pairs.col(i).dot(x) + pairs(i, i);
-    x[i] += step;
-  }
-}
-
-struct Case {
-  Case(Shape shape, int seed)
-      : problem(hard_problem(shape, seed)),
-        program(*write_out(problem.statement(), 1e6)),
-        best(optima(problem)),
-        evaluator(problem, &program, 0, [this](const Vector& spins) {
-          const Vector x = from_spins(problem.statement(), spins);
-          return is_feasible(problem.statement(), x) ? std::optional(problem.evaluate(x)) : std::nullopt;
-        }) {}
-
-  Problem problem;
-  Program program;
-  std::array<double, 2> best;
-  NodeEvaluator evaluator;
-};
-
-const Stop kNever = [] { return false; };
-
-// The request is past the optimum, so a wrong cut or price would carry the bound past it too.
-TEST(Bounders, NoneEverPassesTheOptimumAndEachComesClose) {
-  const std::vector<std::pair<Shape, Bounder>> trials = {{Shape::free, Bounder::splitting},
-                                                         {Shape::cardinality, Bounder::splitting},
-                                                         {Shape::knapsack, Bounder::splitting},
-                                                         {Shape::quadratic, Bounder::splitting},
-                                                         {Shape::one_hot, Bounder::splitting},
-                                                         {Shape::sparse, Bounder::cycles},
-                                                         {Shape::attractive_range, Bounder::pricing},
-                                                         {Shape::attractive_labels, Bounder::pricing},
-                                                         {Shape::free, Bounder::relaxing}};
-  for (const auto& [shape, bounder] : trials) {
-    double shortfall = 0;
-    for (int seed = 0; seed < 8; ++seed) {
-      SCOPED_TRACE(testing::Message()
-                   << static_cast<int>(shape) << " " << static_cast<int>(bounder) << " " << seed);
-      Case made(shape, seed);
-      made.evaluator.bounders = {bounder};
-      const double optimum = std::min(made.best[0], made.best[1]);
-      NodeResult outcome;
-      while (outcome.literal == 0)
-        outcome = made.evaluator.evaluate(outcome.node, {optimum + 2, optimum + 1, 0}, kNever);
-      EXPECT_LE(outcome.node.bound, optimum);
-      shortfall += (optimum - outcome.node.bound) / made.program.l1_norm() / 8;
-      for (const int side : {0, 1}) {
-        Node child{.literals = {side == 1 ? 18 : -18}, .warm_start = outcome.node.warm_start};
-        const double own = made.best.at(side);
-        EXPECT_LE(made.evaluator.evaluate(child, {own + 2, own + 1, 0}, kNever).node.bound, own);
-      }
-    }
-    // Prices reach only the linear relaxation.
-    EXPECT_LT(shortfall, bounder == Bounder::pricing ? 0.3 : 0.1) << static_cast<int>(shape);
-  }
-}
 
 TEST(Search, FindsAndProvesTheOptimumWithoutAStart) {
   int branched = 0;
@@ -127,7 +15,7 @@ TEST(Search, FindsAndProvesTheOptimumWithoutAStart) {
     for (int seed = 0; seed < 6; ++seed) {
       SCOPED_TRACE(testing::Message() << shape << " " << seed);
       Case made(static_cast<Shape>(shape), seed);
-      if (seed % 2 == 1) made.evaluator.bounders = {Bounder::relaxing};
+      if (seed % 2 == 1) made.evaluator.bounders = {low_rank_bounder(made.problem)};
       Search search(made.evaluator, {.step = made.program.step}, {}, {}, seed, {.improve = false});
       search.run(kInfinity, kNever, [] {});
       EXPECT_TRUE(search.finished());
@@ -165,6 +53,58 @@ TEST(Search, AStopLeavesAnAnswerAndATighterBound) {
   EXPECT_LE(stopped.objective, plain.objective);
   EXPECT_GT(stopped.bound, plain.bound);
   EXPECT_LT(stopped.bound, stopped.objective);
+}
+
+TEST(Search, EndsAtAGapOrANodeLimitWithATrueBound) {
+  const Problem problem = spin_glass(90, 3);
+  const double optimum = solve(problem, {.exact = true}).objective;
+  const Result near = solve(problem, {.exact = true, .gap = 0.03});
+  const Result close = solve(problem, {.exact = true, .absolute_gap = 12});
+  const Result few = solve(problem, {.exact = true, .node_limit = 1});
+  EXPECT_TRUE(near.status == Status::gap_limit && near.gap <= 0.03 && near.bound <= optimum);
+  EXPECT_TRUE(close.status == Status::gap_limit && close.objective - close.bound <= 12 &&
+              close.bound <= optimum);
+  EXPECT_TRUE(few.status == Status::node_limit && few.nodes == 1 && few.bound <= optimum);
+}
+
+// The fine is 1e8, and the costs that tell the answers apart are below 1.
+TEST(Search, ExactMeansTheOptimumUnderALargeFine) {
+  constexpr int kSize = 18;
+  for (int seed = 0; seed < 6; ++seed) {
+    Random random(seed);
+    Matrix costs = random_matrix(kSize, kSize, random);
+    if (seed % 2 == 0) costs = (100 * costs).array().round() / 100;
+    const Problem fined =
+        Problem::bits(kSize).minimize(Dense{costs.array() + 1e6} + Linear{Vector::Constant(kSize, -2e7)});
+    const Result result = solve(fined, {.annealing = 0, .exact = true});
+    const auto [without, with] = optima(fined);
+    EXPECT_EQ(result.status, Status::optimal);
+    EXPECT_NEAR(result.objective, std::min(without, with), 2e-3);
+  }
+}
+
+TEST(Search, ProvesRealCostsAsWholeOnes) {
+  for (int seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    const Matrix whole = (1000 * random_matrix(50, 50, random)).array().round();
+    const Result real = solve(Problem::spins(50).minimize(Dense{whole / std::numbers::pi}),
+                              {.draws = 0, .annealing = 0, .exact = true});
+    EXPECT_EQ(real.status, Status::optimal);
+    EXPECT_NEAR(real.objective * std::numbers::pi,
+                solve(Problem::spins(50).minimize(Dense{whole}), {.exact = true}).objective, 1e-6);
+    EXPECT_LT(real.gap, 1e-10);
+  }
+}
+
+TEST(Search, KeepsItsAnswerIfMemoryRunsOut) {
+  const Problem problem = spin_glass(150, 1);
+  const auto exhaust = [](const Progress& progress) {
+    return progress.nodes < 2 ? true : throw std::bad_alloc();
+  };
+  const Result result = solve(problem, {.progress = exhaust, .exact = true});
+  EXPECT_EQ(result.status, Status::memory_limit);
+  EXPECT_EQ(result.objective, problem.evaluate(result.x));
+  EXPECT_GT(result.bound, solve(problem).bound);
 }
 
 TEST(Search, StaysNearItsMemoryLimit) {

@@ -24,8 +24,9 @@ struct Bisection {
   std::vector<int> labels;          ///< 0 or 1 for each vertex.
   std::array<double, 2> weights{};  ///< Of the two sides.
   Summary summary;                  ///< The objective is the weight of the cut.
-  bool balanced =
-      true;  ///< False if no split that was found meets the sizes and the imbalance; this is the nearest.
+  /// False if no split that was found meets the sizes and the imbalance; this is the nearest. Without an
+  /// imbalance, a split that is as even as can be counts as balanced.
+  bool balanced = true;
 };
 
 Bisection bisect(const Graph& graph, const BisectOptions& options = {});
