@@ -28,14 +28,14 @@ def test_one_click_is_enough(run, photo):  # noqa: F811
 
 
 def test_each_kind_of_evidence_works_alone_and_together(run, photo):  # noqa: F811
-    stroke, prior = save(run, "stroke.png", strokes(1, 2)), save(run, "prior.png", 255 * np.roll(DISC, 7, 1))
+    stroke, prior = save(run, "stroke.png", strokes(1, 0)), save(run, "prior.png", 255 * np.roll(DISC, 7, 1))
     box = "--box=25,35,115,125"
     for words in ([stroke, "--model=pretrained"], [box], ["--prior", prior], [stroke, box, "--prior", prior, "--click=70,100", "--click=28,38,background"]):
         assert run("segment", photo, *words)["status"] == "optimal" and overlap(result(run, "mask"), DISC) > 0.96
 
 
 def test_a_lone_pen_is_taken_only_on_request_and_a_named_click_always(run, photo):  # noqa: F811
-    run.refuses("--model pretrained", "segment", photo, save(run, "stroke.png", strokes(1, 2)))
+    run.refuses("--model pretrained", "segment", photo, save(run, "stroke.png", strokes(1, 0)))
     run("segment", photo, run.file("one.csv", "x,y,label\n60,70,foreground\n"), "--units=pixels")
     assert overlap(result(run, "mask"), DISC) > 0.97
 

@@ -71,7 +71,9 @@ Problem with_tolerance(const Problem& problem, double tolerance) {
         {.domain = given.domain, .size = given.size, .objective = std::make_shared<Expression>(expression)});
     const double limit = value - scale.constant;
     const double slack = tolerance * std::min(scale.magnitude, 1.0);
-    if (slack == 0 || (scale.whole_coefficients && limit == std::round(limit))) {
+    const bool exact = scale.whole_coefficients &&
+                       (limit == std::round(limit) || (2 * limit == std::round(2 * limit) && slack < 0.5));
+    if (slack == 0 || exact) {
       widened.constraints.push_back(constraint);
     } else if (auto whole = in_whole_units(constraint, limit, slack)) {
       std::move(whole->begin(), whole->end(), std::back_inserter(widened.constraints));

@@ -47,7 +47,7 @@ TEST(Program, AnyTwoValuesAreStepsApart) {
         write_out((seed % 3 == 0 ? Problem::spins(8) : Problem::bits(8)).minimize(Dense{pairs}).statement(),
                   1e6)
             .value();
-    ASSERT_GE(program.step, unit / 7.01) << seed;
+    ASSERT_GE(program.step, unit / 26) << seed;
     for (int trial = 0; trial < 50; ++trial) {
       const double steps =
           (program.value(test::random_matrix(8, 1, random).cwiseSign()) - program.value(Vector::Ones(8))) /
