@@ -3,6 +3,7 @@
 #include "heuristics/improve.hpp"
 #include "numeric/epsilon.hpp"
 #include "numeric/parallel.hpp"
+#include "presolve/fines.hpp"
 #include "sdp/relax.hpp"
 #include "sdp/relax_presolved.hpp"
 
@@ -11,7 +12,8 @@ namespace {
 
 constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
 constexpr Index kSampledTriangles = 24;
-constexpr double kLagrangianGap = 0.05;  // Below it, the semidefinite bound is unlikely to do better.
+constexpr double kLinearGap =
+    0.05;  // Of a linear relaxation. Below it, the semidefinite bound is unlikely to do better.
 constexpr int kStepsBeforeSearch = 150;  // Of the relaxation, where the dense bound will redo its work.
 constexpr double kMostAnnealingWork = 3e8;
 
@@ -96,6 +98,8 @@ Result Pipeline::solve() && {
     bound_term_by_term();
     propagate_rows();
     presolve_by_flows();
+    if (solve_with_recovered_rows()) return finish();
+    pass_messages();
     lagrangian_relaxation();
     semidefinite_relaxation();
     anneal_within_rows();
@@ -146,14 +150,47 @@ void Pipeline::presolve_by_flows() {
   if (presolved.program.size() < program_->size()) presolved_ = std::move(presolved);
 }
 
+// The problem with its rows stated goes through all the steps itself. A refiner or a factor would not fit it.
+bool Pipeline::solve_with_recovered_rows() {
+  if (!automatic_ || !is_unconstrained() || is_enumerable() || relaxation_is_needless_ ||
+      proof_.is_closed() || !homogenized(statement_) || statement_.size > kLargestWithFines ||
+      !anneals(options_) || options_.refine || options_.start.factor.size() > 0 || scale_.error > 0)
+    return false;
+  const std::optional<Problem> stated = recover_rows(*program_, proof_.rule().offset, statement_.maximize);
+  if (!stated) return false;
+  // Plain annealing is the quicker among conflicts, and what it ends in nearly always meets the rows.
+  offer(evaluator().improve({}, evaluator().usual_improvement(), options_.seed, stop_of(Stage::round)).spins);
+  Options options = options_;
+  options.start = {.x = (proof_.answer().array() + 1) / 2};
+  result_ = Pipeline(*stated, options, deadline_).solve();
+  offer(2 * result_.x.array() - 1);
+  result_.multipliers = Vector();
+  result_.bound -= proof_.rule().sign * 2 * program_->error;
+  proof_.offer_bound_of(result_);
+  return true;
+}
+
+// Where the couplings are submodular, as in a Potts model, the next step is quicker to come within the
+// tolerance.
+void Pipeline::pass_messages() {
+  if (!automatic_ || !program_ || is_enumerable() || proof_.is_closed()) return;
+  const BounderPointer bounder = message_passing_bounder();
+  if ((!options_.exact && lagrangian_bounder()->applies(*program_)) || !bounder->applies(*program_)) return;
+  bound_root_by(bounder);
+  // On so many labels, the low-rank relaxation takes long and says less.
+  relaxation_is_needless_ =
+      is_nearly_closed() ||
+      program_->size() > (options_.exact ? kLargestTightenedByDefault : kLargestDenseSdp);
+}
+
 void Pipeline::lagrangian_relaxation() {
-  if (!automatic_ || !program_ || is_unconstrained() || is_enumerable() || proof_.is_closed()) return;
+  if (!automatic_ || !program_ || is_unconstrained() || is_enumerable() || relaxation_is_needless_ ||
+      proof_.is_closed())
+    return;
   const BounderPointer bounder = lagrangian_bounder();
   if (!bounder->applies(*program_)) return;
   bound_root_by(bounder);
-  relaxation_is_needless_ =
-      relative_gap(proof_.rule().to_objective(proof_.value()), proof_.rule().to_objective(proof_.bound())) <=
-      std::max(kLagrangianGap, options_.tolerance);
+  relaxation_is_needless_ = is_nearly_closed();
 }
 
 // A caller who names a method wants its relaxation, whatever is proved already.
@@ -179,7 +216,7 @@ void Pipeline::semidefinite_relaxation() {
 
 void Pipeline::anneal_within_rows() {
   if (!automatic_ || !program_ || is_unconstrained() || is_enumerable() || !anneals(options_) ||
-      relaxation_is_needless_ || proof_.is_closed())
+      (relaxation_is_needless_ && is_nearly_closed()) || proof_.is_closed())
     return;
   const Stopwatch clock;
   const NodeEvaluator whole = evaluator();
@@ -187,7 +224,8 @@ void Pipeline::anneal_within_rows() {
   const std::vector<Answer> starts(proof_.has_answer() ? 1 : 0, incumbent());
   std::array<Answer, 2> ends;
   parallel_for(2, [&](Index k) {
-    ends.at(k) = whole.improve(starts, work, options_.seed + k, stop_of(Stage::round));
+    ends.at(k) = whole.improve(k == 0 ? starts : std::vector<Answer>(), work, options_.seed + k,
+                               stop_of(Stage::round));
   });
   for (const Answer& end : ends) offer(end.spins);
   result_.seconds.round += clock.seconds();
@@ -222,8 +260,9 @@ void Pipeline::branch_and_bound() {
         tree, [&](const Vector& spins) { return whole.substitution.expand(spins); },
         [&](const auto& listener) { tree.run(stop, listener); });
   }
-  const NodeEvaluator whole = evaluator();
-  Search tree(whole, proof_.rule(), root, incumbent(), options_.seed, limits);
+  NodeEvaluator whole = evaluator();
+  whole.prepare_search();
+  Race tree(whole, proof_.rule(), root, incumbent(), options_.seed, limits);
   search(
       tree, [](const Vector& spins) { return spins; },
       [&](const auto& listener) { tree.run(kInfinity, stop, listener); });
@@ -268,6 +307,12 @@ Result Pipeline::finish() {
   static_cast<Summary&>(result) =
       proof_.summary(result, proof_.has_answer() ? problem_.evaluate(result.x) : kNotKnown);
   return result;
+}
+
+bool Pipeline::is_nearly_closed() const {
+  const OptimalityRule& rule = proof_.rule();
+  return relative_gap(rule.to_objective(proof_.value()), rule.to_objective(proof_.bound())) <=
+         std::max(kLinearGap, options_.tolerance);
 }
 
 bool Pipeline::is_unconstrained() const {

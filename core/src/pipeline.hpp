@@ -20,6 +20,8 @@ class Pipeline {
   void bound_term_by_term();
   void propagate_rows();
   void presolve_by_flows();
+  bool solve_with_recovered_rows();
+  void pass_messages();
   void lagrangian_relaxation();
   void semidefinite_relaxation();
   void anneal_within_rows();
@@ -27,6 +29,7 @@ class Pipeline {
   void tighten_root();
   void branch_and_bound();
 
+  [[nodiscard]] bool is_nearly_closed() const;
   [[nodiscard]] bool is_unconstrained() const;
   [[nodiscard]] bool is_enumerable() const { return program_ && program_->size() <= kMostEnumerated; }
   [[nodiscard]] bool has_few_one_hot_groups() const;

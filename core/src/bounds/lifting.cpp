@@ -1,5 +1,6 @@
 #include "bounds/lifting.hpp"
 
+#include "bounds/implied_rows.hpp"
 #include "bounds/node_bound.hpp"
 #include "numeric/cholesky.hpp"
 #include "problem/family.hpp"
@@ -16,9 +17,13 @@ constexpr double kNullRounding = 1e-11;
 // average.
 constexpr double kSumRounding = 1e-13;
 constexpr int kMostShifts = 8;
+// A shorter row's products are weak, or are cuts that the pool has. All products together may cost a step
+// about as much as so many matrices of its order.
+constexpr std::size_t kShortestMultiplied = 8;
+constexpr double kMostProductMatrices = 6;
 
 /// In Y's entries. With s = 2x - 1, a product of spins is 4 x_i x_j - 2 x_i - 2 x_j + 1.
-MatrixRow lift_row(const Row& row, bool bits, int id) {
+MatrixRow lift_row(const Row& row, bool bits, std::int64_t id) {
   MatrixRow lifted{{}, row.low, row.high, id};
   double constant = 0;
   for (const auto& [i, j, value] : row.terms) {
@@ -83,13 +88,39 @@ std::pair<int, int> cover_exclusively(const Program& program) {
   return counts;
 }
 
+/// The products, the cover and the clique of each side of the long inequalities, while there is room for
+/// them.
+std::vector<MatrixRow> lift_implied_rows(const Program& program, bool bits,
+                                         const std::vector<int>& variables) {
+  std::vector<MatrixRow> lifted;
+  double room = kMostProductMatrices * program.size() * program.size();
+  for (const Row& row : program.rows) {
+    if (row.id < 0 || row.terms.size() < kShortestMultiplied || !row.is_linear() || row.is_equality() ||
+        row.is_exclusive())
+      continue;
+    Row mirrored{row.terms, -row.high, -row.low};
+    for (Entry& term : mirrored.terms) term.value = -term.value;
+    for (const Row* side : {&row, static_cast<const Row*>(&mirrored)}) {
+      if (side->high >= row.l1_norm() || (room -= 2 * std::pow(row.terms.size(), 2)) < 0) continue;
+      const ImpliedRows implied(*side);
+      // Past the ids of the rows themselves, which are twice theirs or one more.
+      const std::int64_t first = ((2 * std::int64_t{row.id} + (side == &row ? 1 : 2)) << 32) + 2;
+      for (std::size_t k = 0; k < implied.rows.size(); ++k)
+        lifted.push_back(
+            lift_row(implied.rows[k], bits,
+                     first + (implied.kinds[k] < 0 ? implied.kinds[k] : variables[implied.kinds[k]])));
+    }
+  }
+  return lifted;
+}
+
 }  // namespace
 
 bool is_mostly_exclusive(const Program& program) {
   return 2 * cover_exclusively(program).first > program.size();
 }
 
-Lifting::Lifting(const Program& program, bool in_bits)
+Lifting::Lifting(const Program& program, bool in_bits, const std::vector<int>& variables)
     : bits(in_bits),
       cost(Block::Zero(program.size() + 1, program.size() + 1)),
       constant(program.constant),
@@ -123,6 +154,7 @@ Lifting::Lifting(const Program& program, bool in_bits)
         rows.push_back(lift_row(range_product(row), bits, 2 * row.id + 1));
     }
   }
+  for (MatrixRow& row : lift_implied_rows(program, bits, variables)) rows.push_back(std::move(row));
   std::erase_if(rows, [](const MatrixRow& row) { return row.entries.empty(); });
   null_basis.resize(order(), std::ssize(basis));
   for (Index k = 0; k < null_basis.cols(); ++k) null_basis.col(k) = basis[k];

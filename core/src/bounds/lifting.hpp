@@ -13,11 +13,12 @@ namespace sdcut::detail {
 struct MatrixRow {
   std::vector<Entry> entries;
   double low, high;
-  int id;  // The same at every node.
+  std::int64_t id;  // The same at every node.
 };
 
 struct Lifting {
-  Lifting(const Program& program, bool in_bits);
+  /// `variables` has each variable's place in the whole program.
+  Lifting(const Program& program, bool in_bits, const std::vector<int>& variables);
 
   [[nodiscard]] Index order() const { return cost.rows(); }
 

@@ -22,6 +22,7 @@ class LowRankBounder : public Bounder {
   explicit LowRankBounder(const Problem& problem) : problem_(problem), statement_(problem.statement()) {}
 
   [[nodiscard]] bool applies(const Program& /*program*/) const override { return true; }
+  [[nodiscard]] bool can_pass_relaxation() const override { return false; }
 
   [[nodiscard]] NodeBound bound(const NodeTask& task) const override {
     Options options{.draws = 4, .annealing = 0, .seed = task.seed, .progress = [&](const Progress& /*now*/) {

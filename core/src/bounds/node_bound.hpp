@@ -53,6 +53,8 @@ class Bounder {
   /// Whether it is worth trying on this whole program, and so on its nodes.
   [[nodiscard]] virtual bool applies(const Program& program) const = 0;
   [[nodiscard]] virtual NodeBound bound(const NodeTask& task) const = 0;
+  /// Whether its root may have a better bound than the plain semidefinite relaxation.
+  [[nodiscard]] virtual bool can_pass_relaxation() const { return true; }
 };
 
 using BounderPointer = std::shared_ptr<const Bounder>;
@@ -62,6 +64,9 @@ BounderPointer lagrangian_bounder();
 
 /// A packing of frustrated cycles, for a sparse program without rows.
 BounderPointer cycle_bounder();
+
+/// Message passing, for a program whose variables are mostly labels in one-hot groups.
+BounderPointer message_passing_bounder();
 
 /// The semidefinite relaxation in dense form, with cutting planes.
 BounderPointer dense_sdp_bounder(const Program& program);

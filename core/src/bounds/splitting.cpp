@@ -134,24 +134,15 @@ void Splitting<T>::project_on_cone() {
   const bool faced = null_basis_.cols() > 0;
   if (faced) scratch_ = matrix_;
   restrict_to_face(scratch_, 0);
-  spectrum_.compute(faced ? scratch_ : matrix_);
-  const std::vector<T>& values = spectrum_.values();
-  const T noise = 16 * std::numeric_limits<T>::epsilon() * std::max(values.back(), -values[0]);
-  const Index first = std::upper_bound(values.begin(), values.end() - 1, noise) - values.begin();
-  const Index rank = n_ - first;
-  point_norm_ = slack_norm_ = 0;
-  for (Index k = 0; k < n_; ++k) (k < first ? slack_norm_ : point_norm_) += values[k] * values[k];
-  spectrum_.vectors(first, rank, factor_);
-  transposed_.reset(rank, n_);
-  for (Index k = 0; k < rank; ++k) {
-    const T root = std::sqrt(std::max<T>(values[first + k], 0));
-    for (Index i = 0; i < n_; ++i) transposed_[k][i] = root * factor_[i][k];
-  }
+  work_ += positive_part_.compute(faced ? scratch_ : matrix_, transposed_);
+  point_norm_ = positive_part_.positive_norm;
+  slack_norm_ = positive_part_.negative_norm;
+  const Index rank = transposed_.rows();
   const Index stride = point_.stride();
   multiply_parallel<T>({n_, rank, stride, transposed_.data(), 1, stride, transposed_.data(), stride,
                         point_.data(), stride, 1, false});
   const auto n = static_cast<double>(n_);
-  work_ += n * n * (16 + (n + 3 * static_cast<double>(rank)) * sizeof(T) / 130);
+  work_ += n * n * (2 + static_cast<double>(rank + 4 * null_basis_.cols()) / 50);
 }
 
 /// For bits, it leaves in the slack what the box holds.

@@ -8,7 +8,7 @@
 
 #include "bounds/cuts.hpp"
 #include "bounds/lifting.hpp"
-#include "numeric/spectrum.hpp"
+#include "bounds/positive_part.hpp"
 
 namespace sdcut::detail {
 
@@ -17,8 +17,8 @@ struct SplittingState {
   Rows<float> factor;  // V of X = VV'.
   Rows<float> slack;   // G for bits; for spins, its diagonal alone.
   CutPool pool;
-  std::map<int, double> multipliers;  // Of the rows, by id.
-  double penalty = 0;                 // rho; 0 for a cold start.
+  std::map<std::int64_t, double> multipliers;  // Of the rows, by id.
+  double penalty = 0;                          // rho; 0 for a cold start.
 };
 
 template <class T>
@@ -65,8 +65,9 @@ class Splitting {
   Padded<T> matrix_, point_, target_;  // M, X, and the polytope's point Y.
   Padded<T> pull_;                     // (cost + the multipliers' rows) / rho, in the upper triangle.
   Padded<T> slack_;                    // G / rho: the pull less what the box holds. For spins it is the pull.
-  Padded<T> factor_, transposed_, scratch_;
+  Padded<T> transposed_, scratch_;
   Rows<T> null_basis_;
+  PositivePart<T> positive_part_;
   Spectrum<T> spectrum_;
   double point_norm_ = 0, slack_norm_ = 0;
 };

@@ -152,20 +152,19 @@ NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingWarm
 
 class DenseSdpBounder : public Bounder {
  public:
-  explicit DenseSdpBounder(const Program& whole)
-      : in_bits_(is_mostly_exclusive(whole)), rows_(static_cast<int>(whole.rows.size())) {}
+  explicit DenseSdpBounder(const Program& whole) : in_bits_(is_mostly_exclusive(whole)) {}
 
   [[nodiscard]] bool applies(const Program& program) const override {
     return program.size() <= kLargestDenseSdp;
   }
 
   [[nodiscard]] NodeBound bound(const NodeTask& task) const override {
-    const Lifting lifting(task.incumbent.size() > 0 ? without(task.incumbent, task.program) : task.program,
-                          in_bits_);
     SplittingWarmStart warm;
     for (int i = 0; i < std::ssize(task.substitution.places); ++i) {
       if (task.substitution.places[i] >= 0) warm.variables.push_back(i);
     }
+    const Lifting lifting(task.incumbent.size() > 0 ? without(task.incumbent, task.program) : task.program,
+                          in_bits_, warm.variables);
     const auto* start = dynamic_cast<const SplittingWarmStart*>(task.start);
     warm.cold = start == nullptr || start->cold;
     if (start != nullptr) {
@@ -180,15 +179,14 @@ class DenseSdpBounder : public Bounder {
  private:
   /// Adds the no-good cut (Balas and Jeroslow, 1972): some spin differs from these. The bound can then pass
   /// their value.
-  [[nodiscard]] Program without(const Vector& spins, Program program) const {
-    Row cut{{}, -static_cast<double>(program.size()), program.size() - 2.0, rows_, true};
+  static Program without(const Vector& spins, Program program) {
+    Row cut{{}, -static_cast<double>(program.size()), program.size() - 2.0, -1, true};
     for (int i = 0; i < program.size(); ++i) cut.terms.push_back({i, i, spins[i]});
     program.rows.push_back(std::move(cut));
     return program;
   }
 
   bool in_bits_;
-  int rows_;
 };
 
 }  // namespace

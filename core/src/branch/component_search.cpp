@@ -12,7 +12,9 @@ constexpr double kSharedGap = 0.9;
 ComponentSearch::Piece::Piece(Program own, double offset)
     : program(std::move(own)),
       problem(to_problem(program, offset, false)),
-      evaluator(problem, &program, offset, [this](const Vector& spins) { return program.value(spins); }) {}
+      evaluator(problem, &program, offset, [this](const Vector& spins) { return program.value(spins); }) {
+  evaluator.prepare_search();
+}
 
 ComponentSearch::ComponentSearch(const Program& program, double loss, const OptimalityRule& rule,
                                  const Node& root, const Vector& start, std::uint64_t seed,
@@ -50,7 +52,7 @@ void ComponentSearch::run(const Stop& stop, const std::function<void()>& report)
   while (!finished() && nodes() < most_nodes_ && !stop()) {
     const double turn = unfinished() > 1 ? 2 * kTurnWork : kInfinity;
     std::int64_t all = nodes();
-    for (Search& search : searches_) {
+    for (Race& search : searches_) {
       const std::int64_t others = all - search.nodes();
       search.limit_nodes(most_nodes_ - others);
       search.run(turn, stop, report);
@@ -61,7 +63,7 @@ void ComponentSearch::run(const Stop& stop, const std::function<void()>& report)
 
 Index ComponentSearch::unfinished() const {
   return std::count_if(searches_.begin(), searches_.end(),
-                       [](const Search& search) { return !search.finished(); });
+                       [](const Race& search) { return !search.finished(); });
 }
 
 Answer ComponentSearch::best() const {
@@ -75,19 +77,19 @@ Answer ComponentSearch::best() const {
 
 double ComponentSearch::bound() const {
   double sum = program_.constant - loss_;
-  for (const Search& search : searches_) sum += search.bound();
+  for (const Race& search : searches_) sum += search.bound();
   return sum;
 }
 
 Certificate ComponentSearch::certificate() const {
   Certificate weakest = Certificate::flow;
-  for (const Search& search : searches_) weakest = weaker(weakest, search.certificate());
+  for (const Race& search : searches_) weakest = weaker(weakest, search.certificate());
   return weakest;
 }
 
 std::int64_t ComponentSearch::nodes() const {
   std::int64_t sum = 0;
-  for (const Search& search : searches_) sum += search.nodes();
+  for (const Race& search : searches_) sum += search.nodes();
   return sum;
 }
 

@@ -2,7 +2,7 @@
 // turns.
 #pragma once
 
-#include "branch/search.hpp"
+#include "branch/race.hpp"
 #include "presolve/presolve.hpp"
 
 namespace sdcut::detail {
@@ -36,7 +36,7 @@ class ComponentSearch {
   double loss_;
   std::int64_t most_nodes_;
   std::deque<Piece> pieces_;
-  std::deque<Search> searches_;
+  std::deque<Race> searches_;
 };
 
 }  // namespace sdcut::detail

@@ -1,11 +1,13 @@
 #include "branch/node_evaluator.hpp"
 
 #include "heuristics/improve.hpp"
+#include "heuristics/labelling.hpp"
 #include "numeric/blocks.hpp"
 
 namespace sdcut::detail {
 namespace {
 
+constexpr int kTurnsForOneGraduation = 3;
 constexpr int kElders = 2;  // Parents of a recombination, beside the best answer and the fresh one.
 
 /// The least settled variable, by how much hangs on it.
@@ -34,17 +36,25 @@ NodeEvaluator::NodeEvaluator(const Problem& problem, const Program* program, dou
   }
   const int n = program->size();
   dense_sdp_ = dense_sdp_bounder(*program);
+  has_labels_ = is_mostly_exclusive(*program);
   ceiling_ = program->constant + 1.01 * program->l1_norm() + 4 * program->error +
              (program->l1_norm() == 0 ? 0.5 : 0);
   if (program->is_symmetric()) {
     Index heaviest = 0;
     (program->couplings.cwiseAbs2() * Vector::Ones(n)).maxCoeff(&heaviest);
-    given_[heaviest] = 1;
+    given_[mirror_ = heaviest] = 1;
   }
-  for (const BounderPointer& cheaper : {lagrangian_bounder(), cycle_bounder()}) {
-    if (n > kLargestQuickSdp && cheaper->applies(*program)) bounders.push_back(cheaper);
+  bounders = {dense_sdp_->applies(*program) ? dense_sdp_ : low_rank_bounder(problem)};
+}
+
+void NodeEvaluator::prepare_search() {
+  if (program_ == nullptr) return;
+  // If the rows cannot hold, the root finds that out again from what probing has fixed.
+  probe(*program_, given_);
+  for (const BounderPointer& cheaper : {message_passing_bounder(), lagrangian_bounder(), cycle_bounder()}) {
+    if (program_->size() > kLargestQuickSdp && cheaper->applies(*program_))
+      bounders.insert(bounders.end() - 1, cheaper);
   }
-  bounders.push_back(dense_sdp_->applies(*program) ? dense_sdp_ : low_rank_bounder(problem));
 }
 
 Answer NodeEvaluator::judged(Vector spins) const {
@@ -53,7 +63,7 @@ Answer NodeEvaluator::judged(Vector spins) const {
 }
 
 Vector NodeEvaluator::within(const Vector& answer, const Vector& partial) const {
-  const Vector spins = given_.dot(answer) < 0 ? Vector(-answer) : answer;
+  const Vector spins = mirror_ >= 0 && answer[mirror_] < 0 ? Vector(-answer) : answer;
   return spins.dot(partial) == partial.lpNorm<1>() ? Substitution::fixing(partial).project(spins) : Vector();
 }
 
@@ -100,11 +110,6 @@ NodeResult NodeEvaluator::evaluate(Node node, const NodeRequest& request, const 
     std::tie(outcome.node.bound, outcome.node.certificate) = std::pair(found.bound, found.certificate);
   outcome.node.warm_start = std::move(found.warm_start);
   if (found.unfinished) return outcome;
-  if (!improved && outcome.node.literals.empty() && outcome.node.bounder + 1 < bounders.size() &&
-      found.bound < outcome.node.bound - 0.1 * (request.best - outcome.node.bound)) {
-    ++outcome.node.bounder;
-    return outcome;
-  }
   if (found.scores.size() == 0) found.scores = Vector::Zero(substitution.size);
   const Index place = choose_branch(program_ != nullptr ? &part : nullptr, found.scores);
   const auto variable =
@@ -126,8 +131,10 @@ bool NodeEvaluator::is_large() const { return problem_.size() > kLargestProvedSo
 Answer NodeEvaluator::improve(const std::vector<Answer>& elite, double work, std::uint64_t seed,
                               const Stop& stop) const {
   Random random(seed, 8);
-  const Vector start = elite.empty() ? follow_scores(*program_, random_block(program_->size(), 1, random))
-                                     : elite[random.below(elite.size())].spins;
+  const bool graduated = has_labels_ && (elite.empty() || seed % kTurnsForOneGraduation == 0);
+  const Vector start = graduated ? follow_scores(*program_, graduated_assignment(*program_, random, stop))
+                       : elite.empty() ? follow_scores(*program_, random_block(program_->size(), 1, random))
+                                       : elite[random.below(elite.size())].spins;
   const Vector fresh = detail::improve(*program_, start, work, random, stop);
   if (!program_->rows.empty() || elite.empty() || !is_large()) return judged(fresh);
   std::vector<const Vector*> parents = {&elite[0].spins, &fresh};

@@ -38,7 +38,10 @@ class NodeEvaluator {
   /// negated if that is maximised, less `offset`. All must outlive the evaluator.
   NodeEvaluator(const Problem& problem, const Program* program, double offset, Judge judge);
 
-  /// The root tries the bounders in turn, and keeps the first that improves on the bound that it came with.
+  /// Probes the variables, and adds the cheaper bounders that apply.
+  void prepare_search();
+
+  /// The cheapest first.
   std::vector<BounderPointer> bounders;
 
   /// Any thread may call these.
@@ -69,6 +72,8 @@ class NodeEvaluator {
   Judge judge_;
   Vector given_;              // The spins that every node fixes.
   BounderPointer dense_sdp_;  // For any node that has become small, whatever the root chose.
+  Index mirror_ = -1;         // The spin that is fixed because -s is as good as s.
+  bool has_labels_ = false;
   double ceiling_ = kInfinity;
 };
 

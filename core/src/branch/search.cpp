@@ -18,6 +18,7 @@ constexpr std::int64_t kNodesEachSlot = 8;
 // The work on the answer, over that on the bound. It falls while annealing finds nothing.
 constexpr double kImprovingShare = 0.25;
 constexpr double kLargeImprovingShare = 3;
+constexpr double kNearGap = 0.02;  // Relative. Within it, even a large program may be proved.
 constexpr double kFailuresToHalve = 20;
 constexpr std::size_t kElite = 8;
 constexpr double kSecondsBetweenReports = 0.05;
@@ -121,7 +122,9 @@ void Search::issue() {
   // Each task in flight dives along a path of its own, so the window narrows while the memory is full.
   const std::int64_t window =
       bytes_ > limits_.bytes ? kLeastWindow : std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
-  const double share = (evaluator_.is_large() ? kLargeImprovingShare : kImprovingShare) /
+  const bool far =
+      evaluator_.is_large() && !(cutoff() - bound() < kNearGap * std::abs(best_.value + rule_.offset));
+  const double share = (far ? kLargeImprovingShare : kImprovingShare) /
                        (1 + static_cast<double>(failures_) / kFailuresToHalve);
   const double usual = limits_.improve ? evaluator_.usual_improvement() : 0;
   const auto is_node = [](const Task& task) { return task.improvement == 0; };
@@ -133,7 +136,7 @@ void Search::issue() {
     // Short and long annealings take turns, and all grow longer.
     const double work = usual * (1 << improvements_ % 4) * (1 + static_cast<double>(improvements_) / 64);
     if (bounding > 0 && usual > 0 &&
-        improvement_work_ + work <= share * (node_work_ + (evaluator_.is_large() ? kTurnWork : 0))) {
+        improvement_work_ + work <= share * (node_work_ + (far ? kTurnWork : 0))) {
       task.improvement = work;
       task.elite = elite_;
       improvement_work_ += work;

@@ -31,6 +31,10 @@ class Search {
   /// still.
   void run(double work, const Stop& stop, const std::function<void()>& report);
 
+  /// An answer from elsewhere.
+  void offer(const Answer& answer) {
+    if (answer.value < best_.value) admit(answer, false);
+  }
   void limit_nodes(std::int64_t most) { limits_.nodes = most; }
 
   [[nodiscard]] bool finished() const { return open_.empty() && dive_.empty() && tasks_.empty(); }
@@ -40,6 +44,7 @@ class Search {
   /// The weakest that closed a node, or that an open one rests on.
   [[nodiscard]] Certificate certificate() const;
   [[nodiscard]] std::int64_t nodes() const { return nodes_; }
+  [[nodiscard]] double node_work() const { return node_work_; }
   /// The most that the open nodes have held.
   [[nodiscard]] std::size_t peak_bytes() const { return peak_bytes_; }
 

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "heuristics/cooling.hpp"
+#include "heuristics/labelling.hpp"
 #include "presolve/presolve.hpp"
 #include "program/walk.hpp"
 
@@ -86,7 +87,13 @@ Vector follow_scores(const Program& program, const Vector& scores) {
 }
 
 Vector improve(const Program& program, const Vector& start, double work, Random& random, const Stop& stop) {
-  if (!program.rows.empty()) return anneal_by_chains(program, start, work, random, stop);
+  if (!program.rows.empty()) {
+    Vector repaired = anneal_by_chains(program, start, 0, random, stop);
+    if (work <= 0) return repaired;
+    std::optional<Vector> relabelled =
+        repaired.size() > 0 ? anneal_labels(program, repaired, work, random, stop) : std::nullopt;
+    return relabelled ? *std::move(relabelled) : anneal_by_chains(program, start, work, random, stop);
+  }
   if (work <= 0) return descend(program, start);
   const Cooling cooling(Walk(program, random_block(program.size(), 1, random).cwiseSign()), program.size(),
                         random);

@@ -24,6 +24,10 @@ inline constexpr int kMostEnumeratedInParts = 12;
 /// Couplings of a frustrated component. On a denser one QPBO seldom fixes anything, and its flow takes
 /// seconds.
 inline constexpr double kMostQpboEntries = 4e5;
+/// Variables of a QUBO that is searched for fines, in a dense copy of 72 MB.
+inline constexpr int kLargestWithFines = 3000;
+/// The terms of all rows, times the variables, up to which each variable is probed: a few tenths of a second.
+inline constexpr double kMostProbingWork = 3e7;
 
 // The node bounds, in variables.
 
@@ -38,6 +42,10 @@ inline constexpr int kLargestTightenedByDefault = 450;
 /// The mean degree up to which cycles are packed. A denser graph has too many short ones for a packing to be
 /// strong.
 inline constexpr double kMostCycleDegree = 16;
+
+/// Entries in the tables of all pairs of nodes that message passing joins: 320 MB, and a tenth of a second a
+/// sweep.
+inline constexpr double kMostTableEntries = 4e7;
 
 // The search.
 

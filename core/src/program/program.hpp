@@ -18,7 +18,7 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 struct Row {
   std::vector<Entry> terms;  // Each place once, with row <= column.
   double low = -kInfinity, high = kInfinity;
-  int id = 0;          // Its place among the rows of the whole program.
+  int id = 0;          // Its place among the rows of the whole program; -1 for a cut.
   bool exact = false;  // Whether sums of its terms have no rounding error.
 
   [[nodiscard]] bool is_linear() const;
@@ -70,6 +70,10 @@ void add_row(Program& program, Row row);
 
 /// Fills in the zeros of a partial assignment that the rows force. False if the rows cannot hold.
 bool propagate(const Program& program, Vector& partial);
+
+/// The same, and then tries each open variable both ways: if the rows then cannot hold, it takes the other
+/// sign (probing; Savelsbergh, 1994). A large program is only propagated.
+bool probe(const Program& program, Vector& partial);
 
 /// Nothing if that would take more than so many entries.
 std::optional<Program> write_out(const Statement& statement, double most_entries);

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "problem/family.hpp"
+#include "problem/size_limits.hpp"
 #include "problem/values.hpp"
 #include "program/program.hpp"
 
@@ -106,6 +107,21 @@ bool propagate(const Program& program, Vector& partial) {
     }
   }
   return !program.contradiction;
+}
+
+bool probe(const Program& program, Vector& partial) {
+  double terms = 0;
+  for (const Row& row : program.rows) terms += static_cast<double>(row.terms.size());
+  if (!propagate(program, partial)) return false;
+  for (int i = 0; i < program.size() && terms > 0 && terms * program.size() <= kMostProbingWork; ++i) {
+    for (const double sign : {1, -1}) {
+      Vector tried = partial;
+      if (std::exchange(tried[i], sign) != 0 || propagate(program, tried)) continue;
+      partial[i] = -sign;
+      if (!propagate(program, partial)) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace sdcut::detail
