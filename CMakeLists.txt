@@ -33,6 +33,8 @@ include(cmake/dependencies.cmake)
 
 if(SDCUT_INSTALLED)
   find_package(sdcut ${PROJECT_VERSION} EXACT REQUIRED PATHS ${SDCUT_INSTALLED} NO_DEFAULT_PATH)
+  sdcut_find_file_dependencies()
+  include(${sdcut_DIR}/sdcut-files.cmake)
   add_subdirectory(python)
   return()
 endif()

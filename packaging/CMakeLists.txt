@@ -11,6 +11,9 @@ endif()
 
 install(EXPORT sdcut-apps NAMESPACE sdcut:: DESTINATION ${package_folder})
 install(EXPORT sdcut-photos NAMESPACE sdcut:: DESTINATION ${package_folder})
+if(TARGET sdcut_io)
+  install(EXPORT sdcut-files NAMESPACE sdcut:: DESTINATION ${package_folder})  # For the Python package alone.
+endif()
 if(NOT SDCUT_COMMANDS)
   return()
 endif()

@@ -1,12 +1,13 @@
 #include <fmt/format.h>
 
 #include "cli/invocation.hpp"
+#include "io/models/binary_form.hpp"
 #include "io/npy.hpp"
 #include "io/points/clouds.hpp"
 #include "io/points/point_table.hpp"
 #include "io/problems/graphs.hpp"
-#include "io/problems/lp.hpp"
 #include "io/problems/sdpa.hpp"
+#include "io/problems/uai.hpp"
 #include "photo_io/codecs/codecs.hpp"
 
 namespace sdcut::app {
@@ -17,10 +18,11 @@ Command info_command() {
       .name = "info",
       .operands = "FILE",
       .description =
-          "Says what a file is read as: an image, a cloud, a table of points, a graph, a QUBO, an LP or an "
-          "SDP.\n",
+          "Says what a file is read as: an image, a cloud, a table of points, a graph, a QUBO, a model, a\n"
+          "Markov field or an SDP.\n",
       .examples = "  sdcut info bun000.ply\n  sdcut info pairs.txt --format edges --json\n",
-      .flags = {{"format", "NAME", "points, metis, dimacs, mtx, matrix, edges, maxcut, qubo, lp or sdpa"}},
+      .flags = {{"format", "NAME",
+                 "points, metis, dimacs, mtx, matrix, edges, maxcut, qubo, lp, mps, qplib, uai or sdpa"}},
       .solves = false};
 }
 
@@ -70,12 +72,20 @@ Json describe_file(const File& file, const std::string& named_format) {
     const SdpaFile sdpa = read_sdpa(file);
     return {{"kind", "sdp"}, {"format", "sdpa"}, {"order", sdpa.size}, {"constraints", sdpa.values.size()}};
   }
-  if (format == Format::lp) {
-    const LpProblem lp = read_lp(file);
+  if (is_model(format)) {
+    const BinaryModel model = read_model(file, format);
     return {{"kind", "program"},
-            {"format", "lp"},
-            {"variables", lp.names.size()},
-            {"constraints", lp.constraints}};
+            {"format", to_string(format)},
+            {"variables", model.variables.size()},
+            {"constraints", model.stated_rows},
+            {"bits", model.size}};
+  }
+  if (format == Format::uai) {
+    const UaiFile uai = read_uai(file);
+    return {{"kind", "field"},
+            {"format", "uai"},
+            {"variables", uai.labels.size()},
+            {"factors", uai.factors.size()}};
   }
   if (format != Format::points) return describe_graph(read_graph(file, format), format);
   const PointTable table = read_point_table(file, PointKind::any, "");

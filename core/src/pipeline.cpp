@@ -4,6 +4,7 @@
 #include "numeric/epsilon.hpp"
 #include "numeric/parallel.hpp"
 #include "presolve/fines.hpp"
+#include "program/labels.hpp"
 #include "sdp/relax.hpp"
 #include "sdp/relax_presolved.hpp"
 
@@ -170,12 +171,14 @@ bool Pipeline::solve_with_recovered_rows() {
   return true;
 }
 
-// Where the couplings are submodular, as in a Potts model, the next step is quicker to come within the
-// tolerance.
+// On a Potts model the next step has the same bound, and is quicker to come within the tolerance.
 void Pipeline::pass_messages() {
   if (!automatic_ || !program_ || is_enumerable() || proof_.is_closed()) return;
   const BounderPointer bounder = message_passing_bounder();
-  if ((!options_.exact && lagrangian_bounder()->applies(*program_)) || !bounder->applies(*program_)) return;
+  if (!is_mostly_exclusive(*program_) ||
+      (!options_.exact && is_potts(*program_) && lagrangian_bounder()->applies(*program_)) ||
+      !bounder->applies(*program_))
+    return;
   bound_root_by(bounder);
   // On so many labels, the low-rank relaxation takes long and says less.
   relaxation_is_needless_ =

@@ -10,13 +10,13 @@ Flag start_flag() {
   return {"start", "FILE", "start from this answer: an earlier labels.txt, labels.csv or solution.sol"};
 }
 
-Vector read_start(Invocation& run, Index count, const std::vector<std::string>& names) {
+Vector read_start(Invocation& run, Index count, const std::vector<std::string>& names, int low, int high) {
   if (!run.arguments.has("start")) return {};
   // It is not protected, since a run may improve on its own earlier result.
   const File file(run.arguments.text("start"));
   std::map<std::string, Index, std::less<>> places;
   for (Index k = 0; k < std::ssize(names); ++k) places[names[k]] = k;
-  Vector labels = Vector::Constant(count, -1);
+  Vector labels = Vector::Constant(count, NAN);
   Index given = 0;
   for (Records row(decode_text(file)); row.next();) {
     if (given == 0 && row.names() == std::vector<std::string>{"name", "label"}) continue;
@@ -26,8 +26,8 @@ Vector read_start(Invocation& run, Index count, const std::vector<std::string>& 
       row.fail(fmt::format("the problem has no variable {}", excerpt(row[0])));
     if (given == count) row.fail(fmt::format("has more labels than the problem's {} variables", count));
     double& label = labels[row.size() == 2 ? named->second : given];
-    if (label >= 0) row.fail("gives a variable a second label");
-    label = static_cast<double>(row.integer(row.size() - 1, 0, 1, "the label"));
+    if (!std::isnan(label)) row.fail("gives a variable a second label");
+    label = static_cast<double>(row.integer(row.size() - 1, low, high, "the label"));
     ++given;
   }
   if (given < count) file.fail(fmt::format("has {} labels, but the problem has {} variables", given, count));

@@ -8,8 +8,9 @@ namespace sdcut::app {
 /// The flag, for a command that writes labels.txt or solution.sol.
 Flag start_flag();
 
-/// A 0 or a 1 for each of `count` variables, from a file with a label on each line, or with a name and a
-/// label. Empty if the flag was not given. `names` may be empty.
-Vector read_start(Invocation& run, Index count, const std::vector<std::string>& names);
+/// A whole number from `low` to `high` for each of `count` variables, from a file with a label on each line,
+/// or with a name and a label. Empty if the flag was not given. `names` may be empty.
+Vector read_start(Invocation& run, Index count, const std::vector<std::string>& names, int low = 0,
+                  int high = 1);
 
 }  // namespace sdcut::app

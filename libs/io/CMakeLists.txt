@@ -1,7 +1,5 @@
 find_path(SDCUT_FAST_FLOAT_INCLUDE fast_float/fast_float.h REQUIRED)
-sdcut_find_libraries(REQUIRED packing lzf z)
-find_package(Iconv REQUIRED)
-sdcut_shared_library(io)
+sdcut_shared_library(io EXPORT files)
 target_include_directories(sdcut_io SYSTEM PRIVATE ${SDCUT_FAST_FLOAT_INCLUDE})
 target_link_libraries(sdcut_io PUBLIC sdcut::job PRIVATE sdcut::graphs sdcut_external::packing Iconv::Iconv)
 

@@ -47,7 +47,7 @@ File::File(std::string name, std::string bytes) : name_(std::move(name)) {
 
 std::string File::extension() const {
   const Path name = lower_case(name_);
-  return (name.extension() == ".gz" ? name.stem() : name).extension().string();
+  return (name.extension() == ".gz" || name.extension() == ".xz" ? name.stem() : name).extension().string();
 }
 
 void File::note(const std::string& remark) const {

@@ -21,13 +21,13 @@ class UserError : public std::runtime_error {
 /// A file's bytes under its name. Copies share the bytes.
 class File {
  public:
-  /// A file that is compressed with gzip is unpacked.
+  /// A file that is compressed with gzip or xz is unpacked.
   explicit File(const Path& path);
   File(std::string name, std::string bytes);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
-  /// In lower case, with its dot; the one before any ".gz".
+  /// In lower case, with its dot; the one before any ".gz" or ".xz".
   [[nodiscard]] std::string extension() const;
 
   /// Throws "name: cause", or "name:line: cause".
@@ -55,7 +55,7 @@ class File {
 /// Sets who hears the files' notes, on any thread. At first nobody does.
 void hear_notes(std::function<void(const std::string&)> listener);
 
-/// The content of a gzip file; any other file as it is.
+/// The content of a gzip or xz file; any other file as it is.
 File unpack(const File& file);
 
 std::string lower_case(std::string_view text);

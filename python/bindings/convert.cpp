@@ -5,6 +5,8 @@
 namespace sdcut::python {
 namespace {
 
+thread_local double last_run_seconds = 0;
+
 template <class T>
 py::buffer_info contents(py::handle array) {
   py::buffer_info info = py::reinterpret_borrow<py::buffer>(array).request();
@@ -77,7 +79,26 @@ py::dict from_summary(const Summary& summary) {
   return py::dict("status"_a = to_string(summary.status), "objective"_a = summary.objective,
                   "bound"_a = summary.bound, "gap"_a = summary.gap,
                   "certificate"_a = to_string(summary.certificate), "iterations"_a = summary.iterations,
-                  "nodes"_a = summary.nodes);
+                  "nodes"_a = summary.nodes, "seconds"_a = last_run_seconds);
+}
+
+// The GIL is held throughout, so the notes are this call's own.
+py::list read_file(const std::string& path, const std::function<void(const app::File&)>& read) {
+  py::module_::import("os").attr("stat")(py::bytes(path));
+  const auto to_text = [](const std::string& bytes) {
+    return py::bytes(bytes).attr("decode")("utf-8", "replace");
+  };
+  std::vector<std::string> heard;
+  app::hear_notes([&](const std::string& note) { heard.push_back(note); });
+  const std::shared_ptr<void> deafen(nullptr, [](void* /*unused*/) { app::hear_notes({}); });
+  try {
+    read(app::File(path));
+  } catch (const app::UserError& error) {
+    throw py::value_error(to_text(error.what()).cast<std::string>());
+  }
+  py::list notes;
+  for (const std::string& note : heard) notes.append(to_text(note));
+  return notes;
 }
 
 void run(Settings& settings, const py::dict& keywords, const std::function<void()>& work) {
@@ -86,6 +107,7 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
     take_choice(keywords, "model", {"default", "paper"}, settings.model);
   take_choice(keywords, "method", {"auto", "dual", "spectral", "lowrank"}, solver.method);
   take(keywords, "exact", solver.exact);
+  take(keywords, "annealing", solver.annealing);
   take(keywords, "gap", solver.gap);
   take(keywords, "absolute_gap", solver.absolute_gap);
   take(keywords, "node_limit", solver.node_limit);
@@ -118,6 +140,7 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
     };
   }
   // Python hears signals only on its main thread, so the work goes to another while this one listens.
+  const auto start = std::chrono::steady_clock::now();
   std::future<void> done = std::async(std::launch::async, work);
   const auto finishes = [&] {
     const py::gil_scoped_release released;
@@ -130,6 +153,7 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
   }
   if (failure) std::rethrow_exception(failure);
   done.get();
+  last_run_seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 }  // namespace sdcut::python

@@ -7,6 +7,8 @@
 
 #include <sdcut/application.hpp>
 
+#include "io/file.hpp"
+
 namespace sdcut::python {
 
 namespace py = pybind11;
@@ -21,7 +23,12 @@ SparseMatrix to_sparse(const py::tuple& packed);
 /// As (bytes, shape); None if it is empty.
 py::object from_image(const Image& image);
 py::object from_points(const Points& points);
+/// With the time that this thread's last run() took.
 py::dict from_summary(const Summary& summary);
+
+/// Opens a file and reads it. Returns the reader's notes. Bad content raises ValueError, and a missing file
+/// FileNotFoundError.
+py::list read_file(const std::string& path, const std::function<void(const app::File&)>& read);
 
 /// Sets the field if the keywords have a value other than None for it.
 template <class Field>

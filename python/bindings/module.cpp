@@ -1,10 +1,10 @@
 // sdcut._core. Each function takes the data and a dict of keywords, and returns the summary and the answer.
 #include <sdcut/bisection.hpp>
-#include <sdcut/combinatorial.hpp>
 #include <sdcut/registration.hpp>
 
 #include "convert.hpp"
 #include "photos.hpp"
+#include "programs.hpp"
 
 namespace sdcut::python {
 namespace {
@@ -61,52 +61,12 @@ py::tuple bisect_data(const py::object& data, const py::object& vertex_weights, 
   return py::make_tuple(from_summary(found.summary), found.labels, found.weights, found.balanced);
 }
 
-py::tuple solve_with(const py::dict& keywords, const std::function<Result(const Settings&)>& solver) {
-  Settings settings;
-  Result found;
-  run(settings, keywords, [&] { found = solver(settings); });
-  return py::make_tuple(from_summary(found), from_points(found.x));
-}
-
-/// From (quadratic, linear, square, constant), of which the first may be a packed matrix or an array.
-Expression to_expression(const py::tuple& parts) {
-  Expression sum;
-  if (py::isinstance<py::tuple>(parts[0])) {
-    sum = Sparse{to_sparse(parts[0])};
-  } else if (!parts[0].is_none()) {
-    sum = Dense{to_points(parts[0])};
-  }
-  if (!parts[1].is_none()) sum = std::move(sum) + Linear{to_vector(parts[1])};
-  if (!parts[2].is_none()) sum = std::move(sum) + Square{to_vector(parts[2])};
-  if (const auto constant = parts[3].cast<double>(); constant != 0) sum = std::move(sum) + Constant{constant};
-  return sum;
-}
-
-py::tuple solve_problem(Index size, bool spins, bool maximize, const py::tuple& objective,
-                        const std::vector<std::tuple<py::tuple, int, double>>& constraints,
-                        const py::dict& keywords) {
-  Problem problem = spins ? Problem::spins(size) : Problem::bits(size);
-  maximize ? problem.maximize(to_expression(objective)) : problem.minimize(to_expression(objective));
-  for (const auto& [parts, relation, value] : constraints)
-    problem.require({to_expression(parts), static_cast<Relation>(relation), value});
-  return solve_with(keywords, [&](const Settings& settings) { return solve(problem, settings.solver); });
-}
-
 void define(py::module_& module) {
   define_photos(module);
   module.def("register", register_pair);
   module.def("register_scans", register_many);
   module.def("bisect", bisect_data);
-  module.def("max_cut", [](const py::tuple& packed, const py::dict& keywords) {
-    return solve_with(keywords, [graph = Graph{to_sparse(packed)}](const Settings& settings) {
-      return max_cut(graph, settings);
-    });
-  });
-  module.def("solve_qubo", [](const py::tuple& packed, const py::dict& keywords) {
-    return solve_with(keywords,
-                      [q = to_sparse(packed)](const Settings& settings) { return solve_qubo(q, settings); });
-  });
-  module.def("solve", solve_problem);
+  define_programs(module);
 }
 
 }  // namespace

@@ -13,11 +13,13 @@ Bad input raises ValueError, and weights that are asked for and cannot be had ra
 """
 from ._clouds import Assembly, Registration, register, register_scans
 from ._core import WeightsError
+from ._fields import FieldLabelling, GraphMatching, match_graphs, solve_field
 from ._groups import GroupLabelling, cosegment, cosegment_labels, encode_photo
 from ._photos import Alternative, Cosegmentation, Labelling, Objects, Segmentation, Segmenter, matte, segment, segment_labels, segment_objects
-from ._programs import Bisection, Problem, Solution, bisect, max_cut, solve_qubo
+from ._programs import Bisection, Problem, Solution, bisect, max_cut, solve_ising, solve_qubo
 from ._results import Progress, Result
 
-__all__ = ["Alternative", "Assembly", "Bisection", "Cosegmentation", "GroupLabelling", "Labelling", "Objects", "Problem", "Progress",
-           "Registration", "Result", "Segmentation", "Segmenter", "Solution", "WeightsError", "bisect", "cosegment", "cosegment_labels",
-           "encode_photo", "matte", "max_cut", "register", "register_scans", "segment", "segment_labels", "segment_objects", "solve_qubo"]
+__all__ = ["Alternative", "Assembly", "Bisection", "Cosegmentation", "FieldLabelling", "GraphMatching", "GroupLabelling", "Labelling",
+           "Objects", "Problem", "Progress", "Registration", "Result", "Segmentation", "Segmenter", "Solution", "WeightsError", "bisect",
+           "cosegment", "cosegment_labels", "encode_photo", "match_graphs", "matte", "max_cut", "register", "register_scans", "segment",
+           "segment_labels", "segment_objects", "solve_field", "solve_ising", "solve_qubo"]

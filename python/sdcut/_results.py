@@ -25,6 +25,7 @@ class Result:
 
     `status` is "optimal" or "infeasible" if that is proved. Otherwise it says why the work ended: "converged" (the relaxation),
     "feasible" (none was needed), "gap_limit", "node_limit", "time_limit", "iteration_limit", "memory_limit" or "interrupted".
+    `seconds` is the time that the work took.
     """
 
     status: str
@@ -34,6 +35,7 @@ class Result:
     certificate: str
     iterations: int
     nodes: int
+    seconds: float = float("nan")
 
 
 def goes_on(reply: object) -> bool:

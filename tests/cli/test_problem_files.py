@@ -110,8 +110,8 @@ def test_an_infeasible_lp_file_has_no_solution(run):
 
 
 def test_a_variable_that_is_not_binary_is_refused_by_name_and_line(run):
-    run.refuses("model.lp:5", "solve", run.file("model.lp", lp(" c1: x0 + slack >= 1")))
-    assert "slack" in run.done.stderr
+    run.refuses("model.lp:5", "solve", run.file("model.lp", lp(" c1: x0 + level >= 1\n c2: x1 + level <= 1.5")))
+    assert "level" in run.done.stderr
 
 
 def spin_glass(run, n=90):

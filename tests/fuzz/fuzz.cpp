@@ -2,11 +2,12 @@
 // right answer to bad input; anything else is a finding.
 #include <map>
 
+#include "io/models/binary_form.hpp"
 #include "io/npy.hpp"
 #include "io/points/clouds.hpp"
 #include "io/problems/graphs.hpp"
-#include "io/problems/lp.hpp"
 #include "io/problems/qubo.hpp"
+#include "io/problems/uai.hpp"
 #include "io/text/table.hpp"
 #include "networks/checkpoint.hpp"
 #include "photo_io/codecs/codecs.hpp"
@@ -36,8 +37,12 @@ void parse(const std::string& parser, const std::string& bytes) {
     read_clicks(file, 64, 48);
   } else if (parser == "json") {
     read_labelme(file, 64, 48, {});
-  } else if (parser == "lp") {
-    read_lp(file);
+  } else if (parser == "lp" || parser == "mps" || parser == "qplib") {
+    const BinaryModel model = read_model(file, choose_format(file, parser));
+    static_cast<void>(file.blame(
+        [&] { return model.problem().evaluate(model.bits(model.values(Vector::Ones(model.size)))); }));
+  } else if (parser == "uai") {
+    read_uai(file);
   } else if (parser == "qubo") {
     read_qubo(file);
   } else if (parser == "safetensors") {
@@ -45,8 +50,8 @@ void parse(const std::string& parser, const std::string& bytes) {
         file.blame([&] { return networks::Checkpoint("", file.bytes()).row("a", {2}).data[1]; }));
   } else if (parser == "npy") {
     read_npy(file);
-  } else if (parser == "guess" || parser == "gz") {
-    choose_format(file, "");
+  } else if (parser == "guess" || parser == "gz" || parser == "xz") {
+    choose_format(unpack(file), "");
   } else if (parser == "bmp" || parser == "pnm") {
     const Image image = read_photo(file);
     if (image.pixels.size() < 100'000)

@@ -1,14 +1,16 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <sdcut/combinatorial.hpp>
 
 #include "cli/invocation.hpp"
 #include "cli/start.hpp"
 #include "graphs/matrices.hpp"
+#include "io/models/binary_form.hpp"
 #include "io/problems/format.hpp"
 #include "io/problems/graphs.hpp"
-#include "io/problems/lp.hpp"
 #include "io/problems/qubo.hpp"
+#include "io/problems/uai.hpp"
 #include "job/job.hpp"
 #include "solve/command/sdpa_problem.hpp"
 
@@ -16,39 +18,46 @@ namespace sdcut::app {
 namespace {
 
 Command solve_command() {
-  return {
-      .name = "solve",
-      .operands = "FILE",
-      .description =
-          "Solves a max-cut or QUBO problem with a bound, and writes labels.txt; or a CPLEX LP file of "
-          "binary\n"
-          "variables, and writes solution.sol; or an SDPA file of one block and a fixed trace, and writes\n"
-          "factor.txt, the V of Y = VV'. Exit status 3 means that there is no answer.\n",
-      .examples =
-          "  sdcut solve G22.txt --format maxcut -o out\n"
-          "  sdcut solve bqp250-1.sparse --format qubo --exact -o out --json\n"
-          "  sdcut solve model.lp --exact --time-limit 60 -o out\n"
-          "  sdcut solve gpp500-2.dat-s --tolerance 1e-4 -o out\n",
-      .flags = {
-          {"format", "NAME",
-           "maxcut, qubo, lp or sdpa; or edges, metis, dimacs, mtx or matrix for a max-cut of that graph"},
-          {"pairs", "NAME", "whether a QUBO's entry off the diagonal counts once or twice"},
-          {"instance", "K", "the problem to take from an OR-Library file of several"},
-          {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"},
-          {"feasibility-tolerance", "T",
-           "how far an answer may break a constraint that is not of whole numbers (default 1e-6)"},
-          start_flag()}};
+  return {.name = "solve",
+          .operands = "FILE",
+          .description =
+              "Solves a max-cut or QUBO problem or a pairwise Markov field (UAI) with a bound, and writes "
+              "labels.txt;\n"
+              "or an LP, MPS or QPLIB model in binary and integer variables, and writes solution.sol; or an "
+              "SDPA\n"
+              "file of one block and a fixed trace, and writes factor.txt, the V of Y = VV'. Exit status 3 "
+              "means\n"
+              "that there is no answer.\n",
+          .examples =
+              "  sdcut solve G22.txt --format maxcut -o out\n"
+              "  sdcut solve bqp250-1.sparse --format qubo --exact -o out --json\n"
+              "  sdcut solve model.lp --exact --time-limit 60 -o out\n"
+              "  sdcut solve stereo.uai --exact -o out\n"
+              "  sdcut solve gpp500-2.dat-s --tolerance 1e-4 -o out\n",
+          .flags = {{"format", "NAME",
+                     "maxcut, qubo, lp, mps, qplib, uai or sdpa; or edges, metis, dimacs, mtx or matrix for "
+                     "a max-cut of that graph"},
+                    {"pairs", "NAME",
+                     "whether an entry off the diagonal, in a QUBO or a QPLIB file, counts once or twice"},
+                    {"instance", "K", "the problem to take from an OR-Library file of several"},
+                    {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"},
+                    {"feasibility-tolerance", "T",
+                     "how far an answer may break a constraint that is not of whole numbers (default 1e-6)"},
+                    start_flag()}};
 }
 
-enum class Values { bits, spins };
+Vector as_values(const Vector& labels, bool spins) { return spins ? Vector(2 * labels.array() - 1) : labels; }
 
-Settings read_settings(Invocation& run, Index size, const std::vector<std::string>& names, Values values) {
+Pairs read_pairs(const Invocation& run) {
+  return static_cast<Pairs>(run.arguments.choice("pairs", {"auto", "once", "twice"}));
+}
+
+Settings read_settings(Invocation& run, Vector start) {
   Settings settings{.solver = {.annealing = run.arguments.number("effort", 0, 1e6).value_or(1)}};
   Options& solver = settings.solver;
   solver.feasibility_tolerance =
       run.arguments.number("feasibility-tolerance", 0, 0.99).value_or(solver.feasibility_tolerance);
-  solver.start.x = read_start(run, size, names);
-  if (values == Values::spins) solver.start.x = 2 * solver.start.x.array() - 1;
+  solver.start.x = std::move(start);
   run.configure(settings);
   return settings;
 }
@@ -77,26 +86,72 @@ int solve_sdpa(Invocation& run, const File& file) {
                                 sdpa.problem.size(), result.objective, result.bound));
 }
 
-int solve_lp(Invocation& run, const File& file) {
+std::string counted(std::size_t count, std::string_view thing) {
+  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
+}
+
+int finish_without_answer(Invocation& run, const Summary& result, const Settings& settings,
+                          const std::string& size) {
+  const char* why = result.status == Status::infeasible ? "no answer exists"
+                    : settings.solver.exact
+                        ? "no answer was found within the limits"
+                        : "no answer was found; --exact finds one, or proves that there is none";
+  return run.finish(result, fmt::format("{}: {}", size, why), false);
+}
+
+int solve_model(Invocation& run, const File& file, Format format) {
   run.plan({"solution.sol"});
-  const LpProblem lp = read_lp(file);
-  const Settings settings = read_settings(run, lp.problem.size(), lp.names, Values::bits);
-  const Result result = file.blame([&] { return Job(settings).solve(lp.problem, settings.solver); });
-  const std::string size =
-      fmt::format("{} binary variable{} and {} constraint{}", lp.names.size(),
-                  lp.names.size() == 1 ? "" : "s", lp.constraints, lp.constraints == 1 ? "" : "s");
+  const BinaryModel model = read_model(file, format, read_pairs(run) == Pairs::twice);
+  std::vector<std::string> names;
+  bool binary = true;
+  for (const auto& [name, value, own_bits] : model.variables) {
+    names.push_back(name);
+    binary = binary && own_bits && value.size() == 2 && value[0].value == 0;
+  }
+  const int most = std::numeric_limits<int>::max();
+  const Vector start = read_start(run, std::ssize(names), names, binary ? 0 : -most, binary ? 1 : most);
+  const Settings settings = read_settings(run, start.size() > 0 ? model.bits(start) : start);
+  const Result result = file.blame([&] { return Job(settings).solve(model.problem(), settings.solver); });
+  const std::string size = counted(names.size(), binary ? "binary variable" : "integer variable") + " and " +
+                           counted(model.stated_rows, "constraint");
   if (result.x.size() == 0) {
     run.output.remove("solution.sol");
-    const char* why = result.status == Status::infeasible ? "no answer exists"
-                      : settings.solver.exact
-                          ? "no answer was found within the limits"
-                          : "no answer was found; --exact finds one, or proves that there is none";
-    return run.finish(result, fmt::format("{}: {}", size, why), false);
+    return finish_without_answer(run, result, settings, size);
   }
   std::string text;
-  for (Index i = 0; i < result.x.size(); ++i) text += lp.names[i] + (result.x[i] > 0 ? " 1\n" : " 0\n");
+  const Vector values = model.values(result.x);
+  for (Index k = 0; k < values.size(); ++k) text += fmt::format("{} {}\n", names[k], std::llround(values[k]));
   run.output.write("solution.sol", text);
   return run.finish(result, fmt::format("{}: objective {:.15g}", size, result.objective));
+}
+
+MarkovField to_field(UaiFile uai) {
+  MarkovField field;
+  for (const int count : uai.labels) field.unary.emplace_back(Vector::Zero(count));
+  for (auto& [scope, energies] : uai.factors) {
+    if (scope.empty()) field.unary[0].array() += energies(0, 0);
+    if (scope.size() == 1) field.unary[scope[0]] += energies;
+    if (scope.size() < 2) continue;
+    field.edges.push_back({scope[0], scope[1], static_cast<int>(field.tables.size())});
+    field.tables.push_back(std::move(energies));
+  }
+  return field;
+}
+
+int solve_uai(Invocation& run, const File& file) {
+  run.plan({"labels.txt"});
+  const MarkovField field = to_field(read_uai(file));
+  const Settings settings =
+      read_settings(run, read_start(run, std::ssize(field.unary), {}, 0, std::numeric_limits<int>::max()));
+  const FieldLabelling result = file.blame([&] { return solve_field(field, settings); });
+  const std::string size = "Markov field of " + counted(field.unary.size(), "variable");
+  run.output.remove("labels.csv");
+  if (result.labels.empty()) {
+    run.output.remove("labels.txt");
+    return finish_without_answer(run, result, settings, size);
+  }
+  run.output.write("labels.txt", fmt::format("{}\n", fmt::join(result.labels, "\n")));
+  return run.finish(result, fmt::format("{}: energy {:.10g}", size, result.objective));
 }
 
 Problem qubo_problem(const Qubo& qubo) {
@@ -111,13 +166,12 @@ Problem qubo_problem(const Qubo& qubo) {
 
 int solve_qubo_file(Invocation& run, const File& file) {
   const Qubo qubo =
-      read_qubo(file, {static_cast<Pairs>(run.arguments.choice("pairs", {"auto", "once", "twice"})),
-                       run.arguments.integer("instance", 1, 100'000).value_or(0)});
+      read_qubo(file, {read_pairs(run), run.arguments.integer("instance", 1, 100'000).value_or(0)});
   if (!run.arguments.has("format"))
     run.note(fmt::format("{}: read as {}", file.name(),
                          qubo.spins ? "an Ising model, whose label 0 is spin -1" : "a QUBO"));
   const Settings settings =
-      read_settings(run, qubo.matrix.rows(), qubo.names, qubo.spins ? Values::spins : Values::bits);
+      read_settings(run, as_values(read_start(run, qubo.matrix.rows(), qubo.names), qubo.spins));
   const Result result = file.blame([&] { return Job(settings).solve(qubo_problem(qubo), settings.solver); });
   write_labels(run.output, result.x, qubo.names);
   return run.finish(result, fmt::format("{} of {} variables: {} {:.10g}", qubo.spins ? "Ising model" : "QUBO",
@@ -128,18 +182,23 @@ int solve_file(Invocation& run) {
   const File file = run.open(run.arguments.operands()[0]);
   const Format format = choose_format(file, run.arguments.text("format"), Use::solving);
   run.report["format"] = to_string(format == Format::edges ? Format::maxcut : format);
-  if (format != Format::qubo && (run.arguments.has("pairs") || run.arguments.has("instance")))
+  if (format != Format::qubo &&
+      ((run.arguments.has("pairs") && format != Format::qplib) || run.arguments.has("instance")))
     file.fail("is not read as a QUBO, so --pairs and --instance do not apply; give --format qubo");
   if (format == Format::sdpa) return solve_sdpa(run, file);
-  if (format == Format::lp) return solve_lp(run, file);
+  if (is_model(format)) return solve_model(run, file, format);
+  if (format == Format::uai) return solve_uai(run, file);
   if (format == Format::points)
-    file.fail("is not a max-cut, QUBO, LP or SDPA file; give --format, or use 'sdcut bisect' for points");
+    file.fail(
+        "is not a max-cut, QUBO, LP, MPS, QPLIB, UAI or SDPA file; give --format, or use 'sdcut bisect' for "
+        "points");
 
   run.plan({"labels.txt", "labels.csv"});
   if (format == Format::qubo) return solve_qubo_file(run, file);
   const NamedGraph graph = read_graph(file, format);
   if (!run.arguments.has("format")) run.note(file.name() + ": read as a graph for max-cut");
-  const Settings settings = read_settings(run, graph.weights.rows(), graph.names, Values::spins);
+  const Settings settings =
+      read_settings(run, as_values(read_start(run, graph.weights.rows(), graph.names), true));
   const Result result = file.blame([&] { return max_cut(graph, settings); });
   write_labels(run.output, result.x, graph.names);
   return run.finish(result,

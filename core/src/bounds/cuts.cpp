@@ -9,8 +9,8 @@ namespace {
 
 // For each variable, in one round.
 constexpr double kNewTriangles = 8;
-constexpr double kLargerTries = 3;
-constexpr double kLeastViolation = 0.04;
+constexpr double kLargerTries = 3, kDeepTries = 12;
+constexpr double kLeastViolation = 0.04, kDeepViolation = 0.015;
 constexpr int kLargest = 7;
 constexpr int kMostExchanges = 3;
 
@@ -108,7 +108,7 @@ class Separator {
 
   /// Grows a cut that holds tightly by two indices, and exchanges them one at a time while that breaks it
   /// more.
-  void add_larger(const Cut& from, int size, Random& random) {
+  void add_larger(const Cut& from, int size, double least_violation, Random& random) {
     std::fill_n(sums_[0], width_, 0.0F);
     value_ = 0;
     count_ = 0;
@@ -132,7 +132,7 @@ class Separator {
       calm = members_[slot].index == old.index ? calm + 1 : 0;
     }
     const int limit = size / 2;
-    if (value_ < -limit - kLeastViolation) add(members_, size);
+    if (value_ < -limit - least_violation) add(members_, size);
   }
 
  private:
@@ -212,17 +212,19 @@ void CutPool::project(Padded<T>& matrix) {
 }
 
 template <class T>
-double CutPool::renew(const Padded<T>& matrix, bool larger, Random& random) {
+double CutPool::renew(const Padded<T>& matrix, Separation separation, Random& random) {
   std::erase_if(cuts, [](const Cut& cut) { return cut.multiplier == 0; });
   const auto n = static_cast<double>(matrix.rows());
   const std::size_t active = cuts.size();
   Separator separator(matrix, cuts);
   separator.add_triangles();
-  const int tries = larger && active > 0 && n > Cut::kLargest ? static_cast<int>(kLargerTries * n) : 0;
+  const bool deep = separation == Separation::deep;
+  const bool larger = separation != Separation::triangles && active > 0 && n > Cut::kLargest;
+  const int tries = larger ? static_cast<int>((deep ? kDeepTries : kLargerTries) * n) : 0;
   for (int attempt = 0; attempt < tries; ++attempt) {
     const Cut from = cuts[random.below(active)];
     const bool grows = from.size == 3 || (from.size < kLargest && random.below(2) == 0);
-    separator.add_larger(from, from.size + (grows ? 2 : 0), random);
+    separator.add_larger(from, from.size + (grows ? 2 : 0), deep ? kDeepViolation : kLeastViolation, random);
   }
   // Cuts of one size in a row keep the projection's branches predictable.
   std::stable_sort(cuts.begin(), cuts.end(), [](const Cut& a, const Cut& b) { return a.size < b.size; });
@@ -231,7 +233,7 @@ double CutPool::renew(const Padded<T>& matrix, bool larger, Random& random) {
 
 template void CutPool::project(Padded<float>&);
 template void CutPool::project(Padded<double>&);
-template double CutPool::renew(const Padded<float>&, bool, Random&);
-template double CutPool::renew(const Padded<double>&, bool, Random&);
+template double CutPool::renew(const Padded<float>&, Separation, Random&);
+template double CutPool::renew(const Padded<double>&, Separation, Random&);
 
 }  // namespace sdcut::detail

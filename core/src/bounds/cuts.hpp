@@ -31,6 +31,9 @@ struct Literal {
 /// Nothing if an index comes twice with one sign, or fewer than three are left once opposite ones cancel.
 std::optional<Cut> make_cut(std::array<Literal, Cut::kLargest> literals, int size);
 
+/// How hard new cuts are looked for.
+enum class Separation { triangles, usual, deep };
+
 class CutPool {
  public:
   /// One pass of Hildreth's method: moves the upper triangle of Y onto each cut in turn, and takes back what
@@ -40,7 +43,7 @@ class CutPool {
 
   /// Drops the cuts that have no multiplier, and adds those that the matrix breaks most. Returns the work.
   template <class T>
-  double renew(const Padded<T>& matrix, bool larger, Random& random);
+  double renew(const Padded<T>& matrix, Separation separation, Random& random);
 
   /// Adds `scale` times each multiplier times its row, -b_i b_j, to the upper triangle. Returns the sum of
   /// the multipliers times the limits, unscaled.

@@ -17,6 +17,8 @@ constexpr double kNullRounding = 1e-11;
 // average.
 constexpr double kSumRounding = 1e-13;
 constexpr int kMostShifts = 8;
+constexpr double kFixingShift =
+    0.25;  // The share of the gap that is given up, so that G is far from singular.
 // A shorter row's products are weak, or are cuts that the pool has. All products together may cost a step
 // about as much as so many matrices of its order.
 constexpr std::size_t kShortestMultiplied = 8;
@@ -163,8 +165,9 @@ Lifting::Lifting(const Program& program, bool in_bits, const std::vector<int>& v
   most_trace += covers - covered;
 }
 
-double Lifting::certify(Block slack, double offset, double magnitude, double lowest, double margin) const {
-  double rounding = kSumRounding * (magnitude + slack.lpNorm<1>());
+double Lifting::certify(DualPoint dual) const {
+  Block& slack = dual.slack;
+  double rounding = kSumRounding * (dual.magnitude + slack.lpNorm<1>());
   if (null_basis.cols() > 0) {
     // Adding QW' + WQ' changes no <G, Y>. This W clears Q's rows and columns, and lifts its eigenvalues.
     const double norm = slack.norm();
@@ -179,11 +182,35 @@ double Lifting::certify(Block slack, double offset, double magnitude, double low
   const auto band = [&](Index top, Index height) -> Block {
     return slack.block(top, top, height, order() - top);
   };
-  for (int attempt = 0; attempt < kMostShifts; ++attempt, margin *= 8) {
-    if (const auto proved = prove_by_cholesky(order(), band, lowest - margin, [] { return false; }))
-      return offset + most_trace * (bits ? std::min(*proved, 0.0) : *proved) - rounding;
+  for (int attempt = 0; attempt < kMostShifts; ++attempt, dual.margin *= 8) {
+    if (const auto proved = prove_by_cholesky(order(), band, dual.lowest - dual.margin, [] { return false; }))
+      return dual.offset + most_trace * (bits ? std::min(*proved, 0.0) : *proved) - rounding;
   }
   return -kInfinity;
+}
+
+// With v = e_0 - s e_i, v'y is 2 or -2 wherever spin i is not s. So t vv' may move from G to the constant, as
+// 4t. G keeps its lowest eigenvalue for t up to 1 / v'Hv, where H is the inverse of the shifted G. That only
+// chooses what to certify.
+Vector Lifting::implied_spins(const DualPoint& dual, double cutoff) const {
+  Vector spins = Vector::Zero(order() - 1);
+  const double gap = cutoff - dual.offset - most_trace * dual.lowest;
+  if (bits || null_basis.cols() > 0 || !(gap > 0 && gap < kInfinity)) return spins;
+  const double shift = dual.lowest - kFixingShift * gap / most_trace;
+  const double needed = (1.01 + kFixingShift) * gap / 4;
+  const Block identity = Block::Identity(order(), order());
+  const Block inverse = solve_positive(dual.slack - shift * identity, identity);
+  for (Index i = 1; i < order(); ++i) {
+    const double sign = inverse(0, i) > 0 ? 1 : -1;
+    if (needed * (inverse(0, 0) + inverse(i, i) - 2 * sign * inverse(0, i)) > 0.99) continue;
+    DualPoint other{dual.slack, dual.offset + 4 * needed, dual.magnitude + 8 * needed, shift,
+                    1e-3 * gap / most_trace};
+    other.slack(0, 0) -= needed;
+    other.slack(i, i) -= needed;
+    other.slack(i, 0) = other.slack(0, i) += sign * needed;
+    if (certify(std::move(other)) >= cutoff) spins[i - 1] = sign;
+  }
+  return spins;
 }
 
 }  // namespace sdcut::detail

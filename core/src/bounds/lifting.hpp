@@ -16,17 +16,27 @@ struct MatrixRow {
   std::int64_t id;  // The same at every node.
 };
 
+/// Multipliers, as the matrix G and the constant that they leave: no Y costs less than that constant and <G,
+/// Y>.
+struct DualPoint {
+  Block slack;
+  double offset;
+  double magnitude;       // Of the terms that made the two.
+  double lowest, margin;  // An estimate of G's lowest eigenvalue, and how far that may be off.
+};
+
 struct Lifting {
   /// `variables` has each variable's place in the whole program.
   Lifting(const Program& program, bool in_bits, const std::vector<int>& variables);
 
   [[nodiscard]] Index order() const { return cost.rows(); }
 
-  /// Given multipliers, as the matrix G and the constant that they leave: no Y costs less than that constant
-  /// and <G, Y>. Proves a bound from the lowest eigenvalue of G, which is estimated, or minus infinity.
-  /// `magnitude` is that of the terms that made G and the constant.
-  [[nodiscard]] double certify(Block slack, double offset, double magnitude, double lowest,
-                               double margin) const;
+  /// Proves a bound from the lowest eigenvalue of G, or gives minus infinity.
+  [[nodiscard]] double certify(DualPoint dual) const;
+
+  /// Reduced-cost fixing (Helmberg, 2000). For each variable, the spin that it is proved to have in every
+  /// answer below the cutoff, or 0. It finds none for bits, or with equalities.
+  [[nodiscard]] Vector implied_spins(const DualPoint& dual, double cutoff) const;
 
   bool bits;
   Block cost;  // With an empty diagonal.

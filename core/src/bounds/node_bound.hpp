@@ -40,6 +40,9 @@ struct NodeBound {
   Vector answer{};          // Spins of the whole program, from a bound that does its own rounding.
   bool unfinished = false;  // It has had its turn, and more work would pay.
   std::shared_ptr<const NodeWarmStart> warm_start{};
+  /// The spins that the free variables are proved to have in every answer below the cutoff, or 0. It may be
+  /// empty.
+  Vector implied{};
   double work = 0;  // Counted, in units of about a nanosecond.
 };
 

@@ -10,11 +10,11 @@ namespace {
 constexpr double kOverstep = 1.6;
 // Of rho, over the ratio of G's norm to X's.
 constexpr double kSpinPenalty = 0.6;
+constexpr double kDeepPenalty = 1.1;  // Deep cuts are broken by little, so the point has to settle sooner.
 constexpr double kBitPenalty = 1;
-constexpr int kPasses = 1;
 constexpr double kSoftening = 1.3;
 constexpr double kStiffening = 1.3;
-constexpr double kSoftest = 1e-2;
+constexpr double kSoftest = 0.1;
 constexpr double kMostPenaltyChange = 1.5;
 
 /// target = 2 point - matrix - pull.
@@ -179,10 +179,8 @@ void Splitting<T>::step() {
   project_on_cone();
   reflect(point_.data(), matrix_.data(), pull_.data(), target_.data(), target_.size());
   project_on_box();
-  for (int pass = 0; pass < kPasses; ++pass) {
-    pool_.project(target_);
-    project_on_rows();
-  }
+  pool_.project(target_);
+  project_on_rows();
   advance(point_.data(), target_.data(), matrix_.data(), pull_.data(), static_cast<T>(kOverstep),
           matrix_.size());
   mirror_upper(matrix_);
@@ -194,10 +192,13 @@ void Splitting<T>::step() {
 }
 
 template <class T>
-void Splitting<T>::adapt(bool enough, bool larger_cuts, Random& random) {
+void Splitting<T>::adapt(bool enough, Separation separation, Random& random) {
   // Once the dual's value is enough, only its feasibility is lacking, and a softer rho favours that.
   softening_ = enough ? std::max(softening_ / kSoftening, kSoftest) : std::min(softening_ * kStiffening, 1.0);
-  const double wanted = softening_ * (lifting_.bits ? kBitPenalty : kSpinPenalty) *
+  const double wanted = softening_ *
+                        (lifting_.bits                    ? kBitPenalty
+                         : separation == Separation::deep ? kDeepPenalty
+                                                          : kSpinPenalty) *
                         std::sqrt(slack_norm_ / std::max(point_norm_, 1e-30));
   // Where the cost is constant, G shrinks for ever.
   const double least = 1e-3 * lifting_.cost.norm() / lifting_.most_trace / penalty_ + 1e-20 / penalty_;
@@ -207,7 +208,7 @@ void Splitting<T>::adapt(bool enough, bool larger_cuts, Random& random) {
   flat(matrix_) = flat(point_) + (flat(matrix_) - flat(point_)) / static_cast<T>(change);
   for (double& multiplier : multipliers_) multiplier /= change;
   for (Cut& cut : pool_.cuts) cut.multiplier /= change;
-  if (!lifting_.bits) work_ += pool_.renew(point_, larger_cuts, random);
+  if (!lifting_.bits) work_ += pool_.renew(point_, separation, random);
   rebuild_pull();
 }
 
@@ -239,7 +240,7 @@ double Splitting<T>::estimate() {
 // diagonal is 1. For bits it may have any multiple of Y_ii - Y_0i, which is 0; any entry where Y is 0; and
 // elsewhere no negative entry, since Y has none.
 template <class T>
-double Splitting<T>::certify() const {
+DualPoint Splitting<T>::dual_point() const {
   Block slack = lifting_.cost;
   double offset = lifting_.constant - 2 * penalty_ * add_multipliers(slack, penalty_);
   double magnitude = std::abs(lifting_.constant) + 4 * lifting_.cost.lpNorm<1>();
@@ -262,7 +263,20 @@ double Splitting<T>::certify() const {
   // How far the estimate of the lowest eigenvalue may be off. It decides only the first shift that is tried.
   const double margin =
       2 * std::numeric_limits<T>::epsilon() * (slack.norm() + penalty_ * static_cast<double>(n_) / 10);
-  return lifting_.certify(std::move(slack), offset, magnitude, lowest_, margin);
+  return {std::move(slack), offset, magnitude, lowest_, margin};
+}
+
+template <class T>
+double Splitting<T>::certify() const {
+  return lifting_.certify(dual_point());
+}
+
+template <class T>
+Vector Splitting<T>::implied_spins(double cutoff) {
+  const auto n = static_cast<double>(n_);
+  Vector spins = lifting_.implied_spins(dual_point(), cutoff);
+  work_ += n * n * (4 + n / 40) * (4 + spins.lpNorm<1>());
+  return spins;
 }
 
 template <class T>

@@ -30,7 +30,7 @@ class Splitting {
 
   /// Sets rho by the sizes of X and G, and renews the cuts. `enough` says that the dual's value has passed
   /// its target.
-  void adapt(bool enough, bool larger_cuts, Random& random);
+  void adapt(bool enough, Separation separation, Random& random);
 
   /// The dual's value if G had no negative eigenvalue. It moves smoothly, and is no bound.
   [[nodiscard]] double dual_value() const;
@@ -38,6 +38,9 @@ class Splitting {
   double estimate();
   /// A proved bound. It must follow estimate().
   [[nodiscard]] double certify() const;
+  /// The spins that every answer below the cutoff is proved to have, as in Lifting. It must follow
+  /// estimate().
+  [[nodiscard]] Vector implied_spins(double cutoff);
 
   [[nodiscard]] SplittingState state() const;
   [[nodiscard]] double work() const { return work_; }
@@ -52,6 +55,7 @@ class Splitting {
   template <class Target>
   double add_multipliers(Target& matrix, double scale) const;
   void rebuild_pull();
+  [[nodiscard]] DualPoint dual_point() const;
 
   const Lifting& lifting_;
   Index n_;

@@ -10,16 +10,20 @@ namespace {
 
 constexpr int kStepsEachRound = 8;
 constexpr int kBitStepsEachRound = 25;
+constexpr int kSettlingSteps = 24;  // Once the value is enough, since new cuts unsettle the multipliers.
+constexpr double kLargeTurn = 5;    // Times the size cubed: a pause costs a large node two decompositions.
 constexpr int kLeastRounds = 3;
 constexpr int kLeastColdRounds = 12;
-constexpr int kPlainRounds = 4;  // From a cold start, before cuts larger than triangles are sought.
-// A node is given up if so many more rounds at its latest pace would not close it.
+constexpr int kPlainRounds = 4;   // From a cold start, before cuts larger than triangles are sought.
+constexpr int kUsualRounds = 36;  // After so many, a large node gets deep cuts.
+// A node is given up if so many more rounds at its latest pace would not close it. A large one gets more,
+// since fixing one of its variables gains less.
 constexpr double kPatience = 8;
 constexpr double kColdPatience = 40;
 constexpr int kPaceRounds = 2;
 constexpr int kMostRounds = 400;
 constexpr double kSinglePrecision = 3e-5;  // The gap, over the cost's scale, that needs double precision.
-constexpr Index kDraws = 3;
+constexpr Index kDraws = 3, kDrawsWhenLarge = 47;
 
 struct SplittingWarmStart : NodeWarmStart {
   [[nodiscard]] std::size_t bytes() const override {
@@ -71,11 +75,12 @@ SplittingState carry_over(const SplittingWarmStart& warm, const NodeTask& task, 
 
 /// The relaxation's own point, then random projections that lean towards it.
 Matrix scores_of(const Rows<float>& factor, bool bits, Random& random) {
-  Block directions = 0.7 * gaussian_block(factor.cols(), kDraws + 1, random);
+  const Index draws = !bits && factor.rows() > kLargestQuickSdp ? kDrawsWhenLarge : kDraws;
+  Block directions = 0.7 * gaussian_block(factor.cols(), draws + 1, random);
   directions.col(0) = factor.row(0).transpose().cast<double>();
   const Block products = times<double>(factor.cast<double>(), directions);
   Matrix scores = products.bottomRows(factor.rows() - 1);
-  for (Index k = 0; k <= kDraws; ++k) {
+  for (Index k = 0; k <= draws; ++k) {
     if (products(0, k) < 0) scores.col(k) = -scores.col(k);
     if (bits) scores.col(k) = 2 * scores.col(k).array() - std::abs(products(0, k));
   }
@@ -88,7 +93,8 @@ class Tailoff {
   enum class Verdict { go_on, give_up, pause, need_precision };
 
   /// `blur` is the least distance from the cutoff that single precision can tell.
-  Tailoff(const NodeTask& task, double blur) : task_(task), blur_(blur) {}
+  Tailoff(const NodeTask& task, double blur, double patience)
+      : task_(task), blur_(blur), patience_(patience) {}
 
   [[nodiscard]] double cutoff() const { return task_.cutoff + task_.program.error; }
 
@@ -99,18 +105,27 @@ class Tailoff {
       return Verdict::go_on;
     const double missing = cutoff() - value;
     const double pace = std::abs(value - values_[values_.size() - 1 - kPaceRounds]) / kPaceRounds;
-    const bool too_slow = missing > pace * (warm.cold ? kColdPatience : kPatience);
+    const double size = std::max(1.0, static_cast<double>(task_.program.size()) / kLargestQuickSdp);
+    const bool too_slow = missing > pace * size * size * (warm.cold ? kColdPatience : patience_);
     // Near the cutoff it pays to go on, unless that is a tie, which only branching can settle.
     if (too_slow && (missing >= blur_ || task_.strict)) return Verdict::give_up;
-    if (missing < blur_ && missing > -blur_ / 30 && !warm.precise) return Verdict::need_precision;
-    return work > kTurnWork ? Verdict::pause : Verdict::go_on;
+    if (missing < blur_ && missing > -blur_ / 30 && pace < blur_ && !warm.precise)
+      return Verdict::need_precision;
+    return work > std::max(kTurnWork, kLargeTurn * std::pow(task_.program.size(), 3)) ? Verdict::pause
+                                                                                      : Verdict::go_on;
   }
 
  private:
   const NodeTask& task_;
-  double blur_;
+  double blur_, patience_;
   std::vector<double> values_;
 };
+
+Separation separation_for(const Program& program, const SplittingWarmStart& warm) {
+  if (warm.cold && warm.rounds < kPlainRounds) return Separation::triangles;
+  return program.size() > kLargestQuickSdp && (!warm.cold || warm.rounds >= kUsualRounds) ? Separation::deep
+                                                                                          : Separation::usual;
+}
 
 /// A round is a few steps of the splitting, and then new cuts. A bound is certified when it would close the
 /// node, and at the end.
@@ -118,11 +133,19 @@ template <class T>
 NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingWarmStart warm) {
   using Verdict = Tailoff::Verdict;
   Splitting<T> splitting(lifting, std::move(warm.state));
-  Tailoff tailoff(task, kSinglePrecision * lifting.cost.norm() * std::sqrt(lifting.most_trace));
+  // The multipliers of a row's products take longer to settle than those of cuts.
+  const bool multiplied = !lifting.bits && 2 * std::ssize(lifting.rows) > lifting.order();
+  Tailoff tailoff(task, kSinglePrecision * lifting.cost.norm() * std::sqrt(lifting.most_trace),
+                  multiplied ? kPatience * kStepsEachRound / kSettlingSteps : kPatience);
   Random random(task.seed, warm.rounds);
   NodeBound result{.certificate = Certificate::cholesky};
+  bool promising = false;
   for (bool ends = false; !ends;) {
-    for (int step = 0; step < (lifting.bits ? kBitStepsEachRound : kStepsEachRound) && !ends; ++step) {
+    for (int step = 0; step < (lifting.bits              ? kBitStepsEachRound
+                               : promising || multiplied ? kSettlingSteps
+                                                         : kStepsEachRound) &&
+                       !ends;
+         ++step) {
       splitting.step();
       ends = task.stop();
     }
@@ -132,13 +155,15 @@ NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingWarm
     result.unfinished = verdict == Verdict::pause || verdict == Verdict::need_precision;
     warm.precise = warm.precise || verdict == Verdict::need_precision;
     ends = ends || verdict != Verdict::go_on;
-    const bool promising = value > tailoff.cutoff();
+    promising = value > tailoff.cutoff();
     if ((ends || promising) && (splitting.estimate() >= tailoff.cutoff() || ends)) {
       result.bound = std::max(result.bound, splitting.certify() - task.program.error);
       if (result.bound >= task.cutoff) break;
     }
-    if (!ends) splitting.adapt(promising, !warm.cold || warm.rounds >= kPlainRounds, random);
+    if (!ends) splitting.adapt(promising, separation_for(task.program, warm), random);
   }
+  if (result.bound < task.cutoff && !result.unfinished && !task.stop())
+    result.implied = splitting.implied_spins(tailoff.cutoff());
   warm.state = splitting.state();
   result.scores = scores_of(warm.state.factor, lifting.bits, random);
   result.work = splitting.work();

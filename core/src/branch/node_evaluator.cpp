@@ -8,15 +8,23 @@ namespace sdcut::detail {
 namespace {
 
 constexpr int kTurnsForOneGraduation = 3;
+constexpr std::size_t kParents = 4;  // Roundings that are recombined at a time.
+constexpr double kFieldWeight = 5;
+constexpr double kFixedForAnotherTurn =
+    0.15;  // A node that fixes this share of its variables is bounded again before it branches.
 constexpr int kElders = 2;  // Parents of a recombination, beside the best answer and the fresh one.
 
-/// The least settled variable, by how much hangs on it.
-Index choose_branch(const Program* part, const Matrix& scores) {
-  Vector fractionality = (1 - scores.col(0).array().abs()).max(1e-6);
-  if (part != nullptr && part->l1_norm() > 0) {
+/// The least settled variable, by how much hangs on it. Where the couplings are few, only a neighbour of what
+/// is fixed moves the bound, and such a variable has a field.
+Index choose_branch(const Program* part, const NodeBound& found) {
+  Vector fractionality = (1 - found.scores.col(0).array().abs()).max(1e-6);
+  if (const double l1_norm = part != nullptr ? part->l1_norm() : 0; l1_norm > 0) {
+    const double on_fields = cycle_bounder()->applies(*part) ? kFieldWeight : 0;
     for (Index i = 0; i < fractionality.size(); ++i)
-      fractionality[i] *= part->couplings.col(i).norm() + 1e-3 * part->l1_norm() / part->size();
+      fractionality[i] *= part->couplings.col(i).norm() + 1e-3 * l1_norm / part->size() +
+                          on_fields * std::abs(part->fields[i]);
   }
+  if (found.implied.size() > 0) fractionality = (found.implied.array() == 0).select(fractionality, 0);
   Index best = 0;
   fractionality.maxCoeff(&best);
   return best;
@@ -71,8 +79,23 @@ Answer NodeEvaluator::round(const Program& part, const Substitution& substitutio
                             const NodeRequest& request, const Stop& stop) const {
   Random random(request.seed, 7);
   Answer best;
-  for (const auto& column : scores.colwise()) {
-    const Vector spins = detail::improve(part, follow_scores(part, column), 0, random, stop);
+  std::vector<Vector> roundings;
+  for (const auto& column : scores.colwise())
+    roundings.push_back(detail::improve(part, follow_scores(part, column), 0, random, stop));
+  // Where several roundings agree, the relaxation is sure. What is left is small enough to anneal well.
+  while (part.size() > kLargestQuickSdp && cycle_bounder()->applies(part) && roundings.size() > 2) {
+    std::vector<Vector> children;
+    for (std::size_t first = 0; first < roundings.size(); first += kParents) {
+      std::vector<const Vector*> parents;
+      for (std::size_t k = first; k < std::min(first + kParents, roundings.size()); ++k)
+        parents.push_back(&roundings[k]);
+      std::sort(parents.begin(), parents.end(),
+                [&](auto* a, auto* b) { return part.value(*a) < part.value(*b); });
+      children.push_back(recombine(part, parents, random, stop));
+    }
+    roundings = std::move(children);
+  }
+  for (const Vector& spins : roundings) {
     if (spins.size() == 0 || part.value(spins) >= std::min(request.best, best.value) + 2 * part.error)
       continue;
     if (Answer answer = judged(substitution.expand(spins)); answer.value < best.value)
@@ -109,9 +132,15 @@ NodeResult NodeEvaluator::evaluate(Node node, const NodeRequest& request, const 
   if (improved)
     std::tie(outcome.node.bound, outcome.node.certificate) = std::pair(found.bound, found.certificate);
   outcome.node.warm_start = std::move(found.warm_start);
-  if (found.unfinished) return outcome;
+  for (int i = 0; i < partial.size() && found.implied.size() > 0; ++i) {
+    if (const int place = substitution.places[i]; place >= 0 && found.implied[place] != 0)
+      outcome.node.literals.push_back(found.implied[place] > 0 ? i + 1 : -i - 1);
+  }
+  if (found.implied.any()) outcome.dropped = request.cutoff;
+  if (found.unfinished || found.implied.lpNorm<1>() >= kFixedForAnotherTurn * substitution.size)
+    return outcome;
   if (found.scores.size() == 0) found.scores = Vector::Zero(substitution.size);
-  const Index place = choose_branch(program_ != nullptr ? &part : nullptr, found.scores);
+  const Index place = choose_branch(program_ != nullptr ? &part : nullptr, found);
   const auto variable =
       std::find(substitution.places.begin(), substitution.places.end(), place) - substitution.places.begin();
   outcome.literal = static_cast<int>(variable + 1) * (found.scores(place, 0) > 0 ? 1 : -1);

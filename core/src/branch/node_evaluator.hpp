@@ -20,6 +20,7 @@ struct NodeResult {
   Answer answer{};
   int literal = 0;  // To branch on, with its likelier sign; 0 if the node should have another turn.
   double work = 0;
+  double dropped = kInfinity;  // A bound on what the node has lost, if it has fixed more spins.
 };
 
 /// What is known when an evaluation begins.

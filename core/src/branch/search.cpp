@@ -18,7 +18,8 @@ constexpr std::int64_t kNodesEachSlot = 8;
 // The work on the answer, over that on the bound. It falls while annealing finds nothing.
 constexpr double kImprovingShare = 0.25;
 constexpr double kLargeImprovingShare = 3;
-constexpr double kNearGap = 0.02;  // Relative. Within it, even a large program may be proved.
+constexpr double kRootImprovingShare = 0.8;  // The root keeps only one thread busy.
+constexpr double kNearGap = 0.02;            // Relative. Within it, even a large program may be proved.
 constexpr double kFailuresToHalve = 20;
 constexpr std::size_t kElite = 8;
 constexpr double kSecondsBetweenReports = 0.05;
@@ -124,7 +125,9 @@ void Search::issue() {
       bytes_ > limits_.bytes ? kLeastWindow : std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
   const bool far =
       evaluator_.is_large() && !(cutoff() - bound() < kNearGap * std::abs(best_.value + rule_.offset));
-  const double share = (far ? kLargeImprovingShare : kImprovingShare) /
+  const double share = (far           ? kLargeImprovingShare
+                        : nodes_ == 0 ? kRootImprovingShare
+                                      : kImprovingShare) /
                        (1 + static_cast<double>(failures_) / kFailuresToHalve);
   const double usual = limits_.improve ? evaluator_.usual_improvement() : 0;
   const auto is_node = [](const Task& task) { return task.improvement == 0; };
@@ -157,6 +160,7 @@ void Search::merge(Task task) {
   admit(std::move(outcome.answer), task.improvement > 0);
   if (task.improvement > 0) return;
   node_work_ += outcome.work;
+  if (outcome.dropped < kInfinity) keep({.bound = outcome.dropped, .certificate = Certificate::cholesky});
   if (outcome.literal != 0 || outcome.node.bound >= cutoff()) ++nodes_;
   if (outcome.literal == 0 || outcome.node.bound >= cutoff()) return keep(std::move(outcome.node));
   for (const int literal : {-outcome.literal, outcome.literal}) {

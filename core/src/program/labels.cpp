@@ -44,4 +44,15 @@ LabelView::LabelView(const Program& program) : node_of(program.size(), -1) {
   }
 }
 
+bool is_potts(const Program& program) {
+  const LabelView view(program);
+  std::vector<int> met_by(view.nodes.size(), -1);
+  for (int bit = 0; bit < program.size(); ++bit) {
+    for (SparseMatrix::InnerIterator it(program.couplings, bit); it; ++it) {
+      if (std::exchange(met_by[view.node_of[it.row()]], bit) == bit) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace sdcut::detail

@@ -29,6 +29,9 @@ struct LabelView {
   bool has_other_rows = false;
 };
 
+/// Whether no label is coupled to two labels of another node, as in a Potts model.
+bool is_potts(const Program& program);
+
 /// Of a row that lets only one bit be set: whether one must be.
 inline bool needs_a_bit(const Row& row) { return row.low > row.terms[0].value - row.l1_norm(); }
 

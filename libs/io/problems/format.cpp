@@ -9,17 +9,19 @@
 #include <map>
 #include <set>
 
+#include "io/models/model.hpp"
 #include "io/npy.hpp"
 #include "io/problems/edge_list.hpp"
-#include "io/problems/lp.hpp"
 #include "io/problems/matrices.hpp"
 #include "io/problems/qubo.hpp"
+#include "io/problems/uai.hpp"
 
 namespace sdcut::app {
 namespace {
 
-constexpr std::array<std::string_view, 10> kFormatNames = {"maxcut", "edges",  "qubo",   "sdpa",   "metis",
-                                                           "mtx",    "points", "dimacs", "matrix", "lp"};
+constexpr std::array<std::string_view, 13> kFormatNames = {"maxcut", "edges",  "qubo",   "sdpa",   "metis",
+                                                           "mtx",    "points", "dimacs", "matrix", "lp",
+                                                           "mps",    "qplib",  "uai"};
 
 /// What the rows after the first look like.
 struct Survey {
@@ -144,16 +146,19 @@ Format choose_format(const File& file, const std::string& name, Use use) {
     return static_cast<Format>(at - kFormatNames.begin());
   }
   const std::map<std::string, Format> by_extension = {
-      {".dat-s", Format::sdpa},  {".sdpa", Format::sdpa},     {".graph", Format::metis},
-      {".metis", Format::metis}, {".lp", Format::lp},         {".coo", Format::qubo},
-      {".qubo", Format::qubo},   {".maxcut", Format::maxcut}, {".edges", Format::edges},
-      {".el", Format::edges},    {".edgelist", Format::edges}};
+      {".dat-s", Format::sdpa},  {".sdpa", Format::sdpa},      {".graph", Format::metis},
+      {".metis", Format::metis}, {".lp", Format::lp},          {".coo", Format::qubo},
+      {".qubo", Format::qubo},   {".maxcut", Format::maxcut},  {".edges", Format::edges},
+      {".el", Format::edges},    {".edgelist", Format::edges}, {".mps", Format::mps},
+      {".qplib", Format::qplib}, {".uai", Format::uai}};
   if (const auto known = by_extension.find(file.extension()); known != by_extension.end())
     return known->second;
   if (is_npy(file)) return guess_square(file, use).value_or(Format::points);
   const File text = decode_text(file);
   if (file.extension() == ".mtx" || is_matrix_market(text)) return guess_matrix_market(text, use);
   if (is_lp(text)) return Format::lp;
+  if (is_mps(text)) return Format::mps;
+  if (is_uai(text)) return Format::uai;
   if (is_dimacs(text)) return Format::dimacs;
   if (is_marked_qubo(text)) return Format::qubo;
   if (is_marked_edge_list(text)) return Format::edges;

@@ -7,7 +7,12 @@
 
 namespace sdcut::app {
 
-enum class Format { maxcut, edges, qubo, sdpa, metis, mtx, points, dimacs, matrix, lp };
+enum class Format { maxcut, edges, qubo, sdpa, metis, mtx, points, dimacs, matrix, lp, mps, qplib, uai };
+
+/// Whether it states an objective and constraints in named variables.
+inline bool is_model(Format format) {
+  return format == Format::lp || format == Format::mps || format == Format::qplib;
+}
 
 std::string_view to_string(Format format);
 

@@ -116,6 +116,7 @@ SparseMatrix read_triples(const File& file) {
 
 NamedGraph read_graph(const File& file, Format format) {
   if (format == Format::lp) file.fail("is an LP file; use 'sdcut solve'");
+  if (is_model(format) || format == Format::uai) file.fail("is an MPS, QPLIB or UAI file; use 'sdcut solve'");
   if (format == Format::metis) return {read_metis(file)};
   if (format == Format::qubo) return {{read_qubo(file).matrix}};
   if (format != Format::matrix && !is_npy(file)) {

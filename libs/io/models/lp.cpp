@@ -1,17 +1,18 @@
-#include "io/problems/lp_syntax.hpp"
-
+// CPLEX LP files.
 #include <fmt/format.h>
 
 #include <unordered_map>
 
-#include "io/problems/lp_tokens.hpp"
-#include "job/limits.hpp"
+#include "io/models/lp_tokens.hpp"
+#include "io/models/model.hpp"
 
 namespace sdcut::app {
 namespace {
 
-constexpr double kUnlimited = std::numeric_limits<double>::infinity();
-constexpr double kLargestCoefficient = 1e100;
+void set_limit(ModelRow& row, Relation relation, double value) {
+  if (relation != Relation::at_most) row.low = std::max(row.low, value);
+  if (relation != Relation::at_least) row.high = std::min(row.high, value);
+}
 
 bool is_infinity(const LpToken& token) {
   return token.kind == LpToken::kName &&
@@ -28,7 +29,7 @@ class LpParser {
  public:
   explicit LpParser(const File& file) : file_(file), tokens_(decode_text(file)) {}
 
-  LpFile parse() && {
+  ModelFile parse() && {
     using enum LpSection;
     if (tokens_.peek().kind != LpToken::kSection || tokens_.peek().section > maximize)
       tokens_.fail("an LP file starts with Minimize or Maximize");
@@ -46,9 +47,10 @@ class LpParser {
       while (tokens_.peek().kind != LpToken::kSection && tokens_.peek().kind != LpToken::kEndOfFile) {
         if (head.section == unsupported)
           file_.fail(fmt::format("the section {} is not supported", excerpt(head.text)), head.line);
-        head.section == constraints ? read_row()
-        : head.section == bounds    ? read_bound()
-                                    : read_type(head.section);
+        head.section == constraints    ? read_row()
+        : head.section == bounds       ? read_bound()
+        : head.section == ordered_sets ? read_ordered_set()
+                                       : read_type(head.section);
       }
     }
   }
@@ -63,11 +65,8 @@ class LpParser {
   int read_variable() {
     if (tokens_.peek().kind != LpToken::kName) tokens_.fail("expected a variable");
     const LpToken token = tokens_.take();
-    const auto [place, fresh] = places_.try_emplace(token.text, static_cast<int>(found_.variables.size()));
-    if (fresh && place->second == kMostVertices)
-      file_.fail(fmt::format("more than {} variables, which is the limit", kMostVertices), token.line);
-    if (fresh) found_.variables.push_back({std::string(token.text), token.line});
-    return place->second;
+    return found_.declare(file_, places_.try_emplace(token.text, found_.variables.size()).first->second,
+                          token.text, token.line);
   }
 
   /// Nothing if there is no sign.
@@ -83,7 +82,7 @@ class LpParser {
     if (tokens_.peek().kind != LpToken::kNumber && !is_infinity(tokens_.peek()))
       tokens_.fail("expected a number");
     const LpToken token = tokens_.take();
-    return sign * (token.kind == LpToken::kNumber && token.number < 1e30 ? token.number : kUnlimited);
+    return sign * (token.kind == LpToken::kNumber && token.number < 1e30 ? token.number : kNoLimit);
   }
 
   [[nodiscard]] bool at_variable() {
@@ -112,7 +111,7 @@ class LpParser {
     return term;
   }
 
-  void read_bracket(double sign, bool objective, LpSum& sum) {
+  void read_bracket(double sign, bool objective, Polynomial& sum) {
     const std::size_t first = sum.size();
     while (!tokens_.accept("]")) {
       const std::optional<double> own = read_signs();
@@ -126,8 +125,8 @@ class LpParser {
     for (std::size_t k = first; k < sum.size(); ++k) sum[k].value /= 2;
   }
 
-  LpSum read_sum(bool objective) {
-    LpSum sum;
+  Polynomial read_sum(bool objective) {
+    Polynomial sum;
     for (bool first = true;; first = false) {
       const std::optional<double> sign = read_signs();
       const LpToken& next = tokens_.peek();
@@ -162,40 +161,42 @@ class LpParser {
     return std::pair(reversed(read_relation()), value);
   }
 
-  void add_row(LpRow row) {
-    if (std::isfinite(row.value)) return found_.rows.push_back(std::move(row));
-    if (row.relation != (row.value > 0 ? Relation::at_most : Relation::at_least))
-      file_.fail("no sum can meet this infinite limit", row.line);
+  void read_right_limit(ModelRow& row) {
+    const Relation relation = read_relation();
+    set_limit(row, relation, read_number());
   }
 
   void read_row() {
     skip_label();
     const long line = tokens_.peek().line;
     const auto left = read_left_limit();
-    LpSum sum = read_sum(false);
-    if (left) add_row({sum, left->first, left->second, line});
-    if (left && !at_relation()) return;
-    const Relation relation = read_relation();
-    const double value = read_number();
-    if (!tokens_.accept("->")) return add_row({std::move(sum), relation, value, line});
-    if (left || sum.size() != 1 || sum[0].row < 0 || sum[0].column >= 0 || sum[0].value != 1 ||
-        relation != Relation::equal || (value != 0 && value != 1))
+    ModelRow row{.sum = read_sum(false), .line = line};
+    if (left) set_limit(row, left->first, left->second);
+    if (!left || at_relation()) read_right_limit(row);
+    if (!tokens_.accept("->")) return found_.rows.push_back(std::move(row));
+    if (left || row.sum.size() != 1 || row.sum[0].row < 0 || row.sum[0].column >= 0 ||
+        row.sum[0].value != 1 || row.low != row.high || (row.low != 0 && row.low != 1))
       file_.fail("an indicator starts with 'variable = 0' or 'variable = 1'", line);
-    read_indicated(sum[0].row, value == 1, line);
+    ModelRow inner{.sum = read_sum(false), .line = line};
+    read_right_limit(inner);
+    found_.add_indicated(file_, inner, row.sum[0].row, row.low == 1);
   }
 
-  /// "b = 1 -> a'x <= c" is b (a'x - c) <= 0.
-  void read_indicated(int indicator, bool when_set, long line) {
-    LpSum inner = read_sum(false);
-    LpRow row{{}, read_relation(), 0, line};
-    inner.push_back({-1, -1, -read_number()});
-    for (const Entry& term : inner) {
-      if (term.column >= 0 || !std::isfinite(term.value))
-        file_.fail("an indicator's constraint must be linear and finite", line);
-      row.sum.push_back({indicator, term.row, when_set ? term.value : -term.value});
-      if (!when_set) row.sum.push_back(term);
+  /// "name: S1:: a:1 b:2", where the name may be left out.
+  void read_ordered_set() {
+    const auto at_kind = [&](std::size_t ahead) {
+      return tokens_.peek(ahead + 1).is(":") && tokens_.peek(ahead + 2).is(":");
+    };
+    if (!at_kind(0)) skip_label();
+    const std::string kind = lower_case(tokens_.peek().text);
+    if (!at_kind(0) || (kind != "s1" && kind != "s2")) tokens_.fail("expected S1:: or S2::");
+    OrderedSet& set = found_.ordered_sets.emplace_back(OrderedSet{kind[1] - '0', tokens_.take().line});
+    while (tokens_.accept(":")) continue;
+    while (tokens_.peek().kind == LpToken::kName && !at_kind(0) && !at_kind(2)) {
+      const int variable = read_variable();
+      if (!tokens_.accept(":")) tokens_.fail("expected a colon and a weight");
+      set.members.emplace_back(read_number(), variable);
     }
-    add_row(std::move(row));
   }
 
   void read_bound() {
@@ -208,8 +209,8 @@ class LpParser {
     if (left) limit(left->first, left->second);
     if (!left && lower_case(tokens_.peek().text) == "free") {
       tokens_.take();
-      limit(Relation::at_least, -kUnlimited);
-      limit(Relation::at_most, kUnlimited);
+      limit(Relation::at_least, -kNoLimit);
+      limit(Relation::at_most, kNoLimit);
     } else if (!left || at_relation()) {
       const Relation relation = read_relation();
       limit(relation, read_number());
@@ -219,24 +220,37 @@ class LpParser {
   void read_type(LpSection section) {
     const long line = tokens_.peek().line;
     const int index = read_variable();
-    LpVariable& variable = found_.variables[index];
+    ModelVariable& variable = found_.variables[index];
     if (section == LpSection::semicontinuous)
-      file_.fail(fmt::format("the variable {} is semi-continuous, and only binary ones are supported",
-                             excerpt(variable.name)),
-                 line);
-    if (variable.type == LpVariable::Type::binary) return;
-    variable.type = section == LpSection::binaries ? LpVariable::Type::binary : LpVariable::Type::integer;
+      file_.fail(
+          fmt::format("the variable {} is semi-continuous, and only binary and integer ones are supported",
+                      excerpt(variable.name)),
+          line);
+    if (variable.type == ModelVariable::Type::binary) return;
+    variable.type =
+        section == LpSection::binaries ? ModelVariable::Type::binary : ModelVariable::Type::integer;
     variable.line = line;
   }
 
   const File& file_;
   LpTokens tokens_;
-  std::unordered_map<std::string_view, int> places_;
-  LpFile found_;
+  std::unordered_map<std::string_view, std::size_t> places_;
+  ModelFile found_;
 };
 
 }  // namespace
 
-LpFile parse_lp(const File& file) { return LpParser(file).parse(); }
+bool is_lp(const File& text) {
+  for (Lines lines(text); lines.next();) {
+    const std::string line =
+        lower_case(trim(lines.line().substr(0, std::min<std::size_t>(lines.line().find('\\'), 200))));
+    const std::string word = line.substr(0, line.find_first_of(" \t"));
+    if (!line.empty())
+      return word.starts_with("minimi") || word.starts_with("maximi") || line == "min" || line == "max";
+  }
+  return false;
+}
+
+ModelFile parse_lp(const File& file) { return LpParser(file).parse(); }
 
 }  // namespace sdcut::app

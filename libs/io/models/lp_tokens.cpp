@@ -1,4 +1,4 @@
-#include "io/problems/lp_tokens.hpp"
+#include "io/models/lp_tokens.hpp"
 
 #include <fast_float/fast_float.h>
 
@@ -40,7 +40,7 @@ constexpr std::array<std::pair<std::string_view, LpSection>, 33> kSections = {
      {"semi-continuous", semicontinuous},
      {"semis", semicontinuous},
      {"semi", semicontinuous},
-     {"sos", unsupported},
+     {"sos", ordered_sets},
      {"pwlobj", unsupported},
      {"scenario", unsupported},
      {"end", end}}};
@@ -63,6 +63,14 @@ std::size_t name_length(std::string_view text) {
   return length;
 }
 
+/// Such as "\ [xor] <name>: ...".
+bool is_constraint_in_comment(std::string_view line) {
+  if (!line.starts_with('\\')) return false;
+  const std::string_view comment = trim(line.substr(1));
+  return comment.starts_with('[') && comment.find("] <") == comment.find(']') &&
+         comment.find(">:") != std::string_view::npos;
+}
+
 }  // namespace
 
 /// A keyword starts its line, and is neither the name of a row nor the start of a sum.
@@ -79,7 +87,8 @@ void LpTokens::take_section(std::string_view& line) {
       return;
     if (!rest.empty() && (section == end || (!opens_sum && is_blank(lines_.line()[0])))) return;
     waiting_.push_back({LpToken::kSection, line.substr(0, word.size()), lines_.line_number(), 0, section});
-    line = rest;
+    // Gurobi gives lazy constraints a level.
+    line = word.starts_with("lazy") && parse_number(rest) ? std::string_view() : rest;
     return;
   }
 }
@@ -118,6 +127,9 @@ const LpToken& LpTokens::peek(std::size_t ahead) {
       waiting_.push_back({.line = lines_.line_number()});
       continue;
     }
+    if (is_constraint_in_comment(lines_.line()))
+      lines_.fail(
+          "this comment holds a constraint that SCIP could not write in LP form, so the model is not whole");
     split(trim(lines_.line().substr(0, lines_.line().find('\\'))));
   }
   return waiting_[ahead];

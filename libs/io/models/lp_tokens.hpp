@@ -15,6 +15,7 @@ enum class LpSection {
   binaries,
   generals,
   semicontinuous,
+  ordered_sets,
   unsupported,
   end
 };
