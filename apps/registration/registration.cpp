@@ -4,9 +4,9 @@
 #include <stdexcept>
 
 #include "job/limits.hpp"
-#include "registration/cloud.hpp"
-#include "registration/point_sets.hpp"
-#include "registration/scans.hpp"
+#include "registration/common/cloud.hpp"
+#include "registration/sets/point_sets.hpp"
+#include "registration/scans/scans.hpp"
 
 namespace sdcut {
 namespace {

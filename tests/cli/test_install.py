@@ -48,7 +48,7 @@ def test_find_package(prefix, tmp_path):
     assert not any(name in succeed("ldd", tmp_path / "plain") for name in ("opencv", "libvl", "jpeg", "png", "gomp", "blas"))
 
 
-@pytest.mark.parametrize("header, seen", [("numeric/parallel.hpp", True), ("relax/run.hpp", False), ("registration/pose.hpp", False),
+@pytest.mark.parametrize("header, seen", [("numeric/parallel.hpp", True), ("relax/run.hpp", False), ("registration/common/pose.hpp", False),
                                           ("sdcut/registration.hpp", False), ("io/file.hpp", False)])
 def test_an_application_sees_only_the_headers_that_it_links(header, seen):
     commands = json.loads((BUILD / "compile_commands.json").read_text())

@@ -4,7 +4,7 @@
 #include "io/text/table.hpp"
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"
-#include "registration/cloud.hpp"
+#include "registration/common/cloud.hpp"
 #include "registration/command/many.hpp"
 #include "registration/command/overlay.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "job/job.hpp"
 #include "photo_io/codecs/codecs.hpp"
-#include "registration/cloud.hpp"
+#include "registration/common/cloud.hpp"
 #include "registration/command/overlay.hpp"
 
 namespace sdcut::app {

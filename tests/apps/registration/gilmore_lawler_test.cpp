@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "numeric/blocks.hpp"
-#include "registration/matching_program.hpp"
+#include "registration/sets/matching_program.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -4,7 +4,7 @@
 #include <sdcut/registration.hpp>
 
 #include "geometry/neighbours.hpp"
-#include "registration/matching_program.hpp"
+#include "registration/sets/matching_program.hpp"
 #include "small_problems.hpp"
 
 namespace sdcut::app {

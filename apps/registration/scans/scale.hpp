@@ -2,7 +2,7 @@
 #pragma once
 
 #include "job/job.hpp"
-#include "registration/pose.hpp"
+#include "registration/common/pose.hpp"
 
 namespace sdcut::app {
 

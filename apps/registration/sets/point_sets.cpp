@@ -1,11 +1,11 @@
-#include "registration/point_sets.hpp"
+#include "registration/sets/point_sets.hpp"
 
 #include <fmt/format.h>
 
 #include "geometry/neighbours.hpp"
 #include "job/limits.hpp"
 #include "numeric/assignment.hpp"
-#include "registration/matching_program.hpp"
+#include "registration/sets/matching_program.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "registration/icp.hpp"
+#include "registration/scans/icp.hpp"
 
 namespace sdcut::app {
 

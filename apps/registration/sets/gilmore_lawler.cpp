@@ -6,7 +6,7 @@
 
 #include "job/job.hpp"
 #include "numeric/assignment.hpp"
-#include "registration/matching_program.hpp"
+#include "registration/sets/matching_program.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "job/job.hpp"
-#include "registration/sweep.hpp"
+#include "registration/sweeps/sweep.hpp"
 
 namespace sdcut::app {
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "job/job.hpp"
-#include "registration/consistency.hpp"
-#include "registration/descriptors.hpp"
-#include "registration/icp.hpp"
+#include "registration/scans/consistency.hpp"
+#include "registration/scans/descriptors.hpp"
+#include "registration/scans/icp.hpp"
 
 namespace sdcut::app {
 
@@ -58,7 +58,7 @@ class PoseSearch {
  private:
   void polish(Hypothesis& hypothesis, const IcpPlan& plan) const;
   void keep(std::vector<Hypothesis> more, const Matches& candidates);
-  [[nodiscard]] std::vector<Hypothesis> try_circles(const Consistency& consistency) const;
+  [[nodiscard]] std::vector<Hypothesis> try_neighbourhoods(const Consistency& consistency) const;
   void challenge(const Consistency& consistency);
 
   const Surface &source_, &target_;

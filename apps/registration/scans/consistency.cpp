@@ -1,4 +1,4 @@
-#include "registration/consistency.hpp"
+#include "registration/scans/consistency.hpp"
 
 #include <Eigen/Geometry>
 #include <bit>

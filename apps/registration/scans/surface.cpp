@@ -1,4 +1,4 @@
-#include "registration/surface.hpp"
+#include "registration/scans/surface.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <bit>

@@ -1,7 +1,7 @@
 // Refining a pose, and measuring how well it fits.
 #pragma once
 
-#include "registration/surface.hpp"
+#include "registration/scans/surface.hpp"
 
 namespace sdcut::app {
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "geometry/neighbours.hpp"
-#include "registration/surface.hpp"
+#include "registration/scans/surface.hpp"
 
 namespace sdcut::app {
 
@@ -13,15 +13,15 @@ class Sweep {
   /// Null unless the points are a sweep. `origin` is the likeliest place for the laser; any other is found
   /// only if the points are in the order of their beams.
   static std::unique_ptr<Sweep> of(const Points& points, const Point& origin);
-  Sweep(const Points& points, const Point& eye, double step);
+  Sweep(const Points& points, const Point& sensor, double step);
 
   enum class Sight { unseen, hit, hidden, empty };
-  /// What this sweep saw at a point that another saw from `other_eye`, and how far the point is from the
+  /// What this sweep saw at a point that another saw from `other_sensor`, and how far the point is from the
   /// surface, in tolerances.
-  [[nodiscard]] std::pair<Sight, double> look_at(const Point& point, const Point& other_eye,
+  [[nodiscard]] std::pair<Sight, double> look_at(const Point& point, const Point& other_sensor,
                                                  double other_tolerance) const;
 
-  Point eye;
+  Point sensor;
   double step;
   double range = 0;  // The typical one.
   Samples

@@ -1,4 +1,4 @@
-#include "registration/cloud.hpp"
+#include "registration/common/cloud.hpp"
 
 #include <fmt/format.h>
 

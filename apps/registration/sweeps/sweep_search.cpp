@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include "numeric/cholesky.hpp"
-#include "registration/scans.hpp"
-#include "registration/search.hpp"
+#include "registration/scans/scans.hpp"
+#include "registration/scans/search.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -52,7 +52,7 @@ std::vector<int> voters_of(const Sweep& sweep, double cell) {
 std::vector<Guess> vote_on_shifts(const Sweep& source, const Sweep& target,
                                   const std::array<std::vector<int>, 2>& voters, double angle, double cell) {
   const Eigen::Matrix3d turn(Eigen::AngleAxisd(angle, Point::UnitZ()));
-  const Point aligned = target.eye - turn * source.eye;
+  const Point aligned = target.sensor - turn * source.sensor;
   Eigen::MatrixXf votes = Eigen::MatrixXf::Zero(kCells + 1, kCells + 1);
   for (const int i : voters[0]) {
     const Point point = turn * Point(source.samples.points.row(i)) + aligned;
@@ -120,7 +120,7 @@ Guess judge_sweeps(const Sweep& source, const Sweep& target, const Pose& pose) {
     for (Index i = 0; i < seen.weights.size(); ++i) {
       const auto [sight, miss] =
           (back ? source : target)
-              .look_at(move(seen.samples.points.row(i)), move(seen.eye), seen.tolerances[i]);
+              .look_at(move(seen.samples.points.row(i)), move(seen.sensor), seen.tolerances[i]);
       const double weight = seen.weights[i] / total;
       guess.sights.at(static_cast<int>(sight)) += weight;
       if (sight != Sweep::Sight::hit) continue;
@@ -192,7 +192,7 @@ Alignment align_sweeps(const Sweep& source, const Sweep& target, const std::opti
   found.residuals.resize(source.weights.size(), 4);
   for (Index i = 0; i < source.weights.size(); ++i) {
     const Point point = best.pose(source.samples.points.row(i));
-    const auto [sight, miss] = target.look_at(point, best.pose(source.eye), source.tolerances[i]);
+    const auto [sight, miss] = target.look_at(point, best.pose(source.sensor), source.tolerances[i]);
     found.residuals.row(i) << point.transpose(),
         sight == Sweep::Sight::hit || sight == Sweep::Sight::empty ? miss * source.tolerances[i] : NAN;
   }

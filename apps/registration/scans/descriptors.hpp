@@ -2,7 +2,7 @@
 #pragma once
 
 #include "numeric/blocks.hpp"
-#include "registration/surface.hpp"
+#include "registration/scans/surface.hpp"
 
 namespace sdcut::app {
 

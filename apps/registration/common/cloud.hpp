@@ -1,7 +1,7 @@
 // A user's cloud, made ready to be aligned.
 #pragma once
 
-#include "registration/pose.hpp"
+#include "registration/common/pose.hpp"
 
 namespace sdcut::app {
 

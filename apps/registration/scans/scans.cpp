@@ -1,11 +1,11 @@
-#include "registration/scans.hpp"
+#include "registration/scans/scans.hpp"
 
 #include <fmt/format.h>
 
 #include <set>
 
-#include "registration/scale.hpp"
-#include "registration/search.hpp"
+#include "registration/scans/scale.hpp"
+#include "registration/scans/search.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "job/job.hpp"
-#include "registration/pose.hpp"
+#include "registration/common/pose.hpp"
 
 namespace sdcut::app {
 

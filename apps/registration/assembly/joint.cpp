@@ -1,4 +1,4 @@
-#include "registration/joint.hpp"
+#include "registration/assembly/joint.hpp"
 
 #include "job/job.hpp"
 

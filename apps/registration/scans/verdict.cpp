@@ -1,7 +1,7 @@
 // Whether the best pose of a search is to be trusted.
 #include <fmt/format.h>
 
-#include "registration/search.hpp"
+#include "registration/scans/search.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,4 +1,4 @@
-#include "registration/descriptors.hpp"
+#include "registration/scans/descriptors.hpp"
 
 #include <bit>
 

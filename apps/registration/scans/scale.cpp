@@ -1,8 +1,8 @@
 // Descriptors match while the scale is right to within a fifth or so. Right matches then agree on the ratio
 // of their distances, and wrong ones do not.
-#include "registration/scale.hpp"
+#include "registration/scans/scale.hpp"
 
-#include "registration/descriptors.hpp"
+#include "registration/scans/descriptors.hpp"
 
 namespace sdcut::app {
 namespace {

@@ -1,6 +1,6 @@
 #include "geometry/neighbours.hpp"
 #include "numeric/random.hpp"
-#include "registration/point_sets.hpp"
+#include "registration/sets/point_sets.hpp"
 
 namespace sdcut::app {
 namespace {

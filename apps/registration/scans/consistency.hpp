@@ -1,7 +1,7 @@
 // The matching program on candidate matches.
 #pragma once
 
-#include "registration/surface.hpp"
+#include "registration/scans/surface.hpp"
 
 namespace sdcut::app {
 

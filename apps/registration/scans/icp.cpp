@@ -1,4 +1,4 @@
-#include "registration/icp.hpp"
+#include "registration/scans/icp.hpp"
 
 #include <Eigen/Geometry>
 

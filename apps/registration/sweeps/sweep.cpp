@@ -1,4 +1,4 @@
-#include "registration/sweep.hpp"
+#include "registration/sweeps/sweep.hpp"
 
 #include <Eigen/Geometry>
 #include <numbers>
@@ -11,15 +11,15 @@ constexpr Index kLeastBeams = 40, kMostBeams = 5000;
 constexpr double kEvenSteps = 0.75;  // The share of the steps between bearings that must be the usual one.
 constexpr double kStepSlack = 0.1;
 constexpr double kLeastFan = 1;  // In radians.
-constexpr int kEyeGrid = 20;
+constexpr int kSensorGrid = 20;
 constexpr double kWidestGap = 2.5;     // In steps. Beams that did not return leave wider ones.
 constexpr double kLeastNoise = 0.004;  // Of the typical range.
 
 double bearing_of(const Point& offset) { return std::atan2(offset[1], offset[0]); }
 
-std::vector<double> bearings_from(const Points& points, const Point& eye) {
+std::vector<double> bearings_from(const Points& points, const Point& sensor) {
   std::vector<double> bearings(points.rows());
-  for (Index i = 0; i < points.rows(); ++i) bearings[i] = bearing_of(Point(points.row(i)) - eye);
+  for (Index i = 0; i < points.rows(); ++i) bearings[i] = bearing_of(Point(points.row(i)) - sensor);
   return bearings;
 }
 
@@ -36,27 +36,27 @@ std::pair<double, Eigen::ArrayXd> unevenness(const std::vector<double>& bearings
 }
 
 /// The place from which consecutive points are most evenly spread: from a grid, by a pattern search.
-Point find_eye(const Points& all) {
+Point find_sensor(const Points& all) {
   const Points points = all(Eigen::seq(0, all.rows() - 1, all.rows() / 200 + 1), Eigen::indexing::all);
-  const auto cost = [&](const Point& eye) { return unevenness(bearings_from(points, eye)).second.sum(); };
+  const auto cost = [&](const Point& sensor) { return unevenness(bearings_from(points, sensor)).second.sum(); };
   const Vector distances = points.rowwise().norm();
-  const double cell = 4 * median({distances.begin(), distances.end()}) / kEyeGrid;
+  const double cell = 4 * median({distances.begin(), distances.end()}) / kSensorGrid;
   std::vector<std::pair<double, Point>> starts;
-  for (int k = 0; k < kEyeGrid * kEyeGrid; ++k) {
-    const auto [row, column] = std::div(k, kEyeGrid);
-    const Point eye = cell * Point(column - kEyeGrid / 2.0, row - kEyeGrid / 2.0, 0);
-    starts.emplace_back(cost(eye), eye);
+  for (int k = 0; k < kSensorGrid * kSensorGrid; ++k) {
+    const auto [row, column] = std::div(k, kSensorGrid);
+    const Point sensor = cell * Point(column - kSensorGrid / 2.0, row - kSensorGrid / 2.0, 0);
+    starts.emplace_back(cost(sensor), sensor);
   }
   const auto cheaper = [](const auto& a, const auto& b) { return a.first < b.first; };
   std::partial_sort(starts.begin(), starts.begin() + 4, starts.end(), cheaper);
   starts.resize(4);
-  for (auto& [least, eye] : starts) {
+  for (auto& [least, sensor] : starts) {
     double stride = cell;
     for (int round = 0; round < 60 && stride > 1e-4 * cell; ++round) {
       const double before = least;
       for (const Point& move : {Point(1, 0, 0), Point(-1, 0, 0), Point(0, 1, 0), Point(0, -1, 0)}) {
-        if (const double own = cost(eye + stride * move); own < least)
-          std::tie(least, eye) = std::pair(own, Point(eye + stride * move));
+        if (const double own = cost(sensor + stride * move); own < least)
+          std::tie(least, sensor) = std::pair(own, Point(sensor + stride * move));
       }
       if (least == before) stride /= 2;
     }
@@ -69,18 +69,18 @@ Point find_eye(const Points& all) {
 std::unique_ptr<Sweep> Sweep::of(const Points& points, const Point& origin) {
   if (points.rows() < kLeastBeams || points.rows() > kMostBeams) return nullptr;
   for (const bool search : {false, true}) {
-    const Point eye = search ? find_eye(points) : origin;
-    std::vector<double> bearings = bearings_from(points, eye);
+    const Point sensor = search ? find_sensor(points) : origin;
+    std::vector<double> bearings = bearings_from(points, sensor);
     std::sort(bearings.begin(), bearings.end());
     const auto [step, errors] = unevenness(bearings);
     if ((errors < kStepSlack).cast<double>().mean() >= kEvenSteps)
-      return std::make_unique<Sweep>(points, eye, step);
+      return std::make_unique<Sweep>(points, sensor, step);
   }
   return nullptr;
 }
 
-Sweep::Sweep(const Points& points, const Point& eye, double step)
-    : eye(eye), step(step), bearings_(bearings_from(points, eye)) {
+Sweep::Sweep(const Points& points, const Point& sensor, double step)
+    : sensor(sensor), step(step), bearings_(bearings_from(points, sensor)) {
   samples.rows.resize(points.rows());
   std::iota(samples.rows.begin(), samples.rows.end(), 0);
   std::stable_sort(samples.rows.begin(), samples.rows.end(),
@@ -88,7 +88,7 @@ Sweep::Sweep(const Points& points, const Point& eye, double step)
   std::sort(bearings_.begin(), bearings_.end());
   samples.points = points(samples.rows, Eigen::indexing::all);
   tree = std::make_unique<Neighbours>(samples.points);
-  ranges_ = (samples.points.rowwise() - eye.transpose()).rowwise().norm();
+  ranges_ = (samples.points.rowwise() - sensor.transpose()).rowwise().norm();
   range = median({ranges_.begin(), ranges_.end()});
   describe_points();
 }
@@ -110,15 +110,15 @@ void Sweep::describe_points() {
     const double share = (point(i) - point(i - span)).dot(along) / along.squaredNorm();
     if (share > 0.25 && share < 0.75 &&
         std::abs(normal.dot(point(i) - point(i - span))) < std::max(2 * noise, 0.03 * along.norm()))
-      samples.normals.row(i) = normal.dot(eye - point(i)) < 0 ? Point(-normal) : normal;
+      samples.normals.row(i) = normal.dot(sensor - point(i)) < 0 ? Point(-normal) : normal;
   }
 }
 
-std::pair<Sweep::Sight, double> Sweep::look_at(const Point& point, const Point& other_eye,
+std::pair<Sweep::Sight, double> Sweep::look_at(const Point& point, const Point& other_sensor,
                                                double other_tolerance) const {
   const auto n = static_cast<int>(bearings_.size());
   const auto after = static_cast<int>(
-      std::lower_bound(bearings_.begin(), bearings_.end(), bearing_of(point - eye)) - bearings_.begin());
+      std::lower_bound(bearings_.begin(), bearings_.end(), bearing_of(point - sensor)) - bearings_.begin());
   const int before = (after + n - 1) % n;
   const int next = after % n;
   const double gap = bearings_[next] - bearings_[before] + (next < before ? 2 * std::numbers::pi : 0);
@@ -129,7 +129,7 @@ std::pair<Sweep::Sight, double> Sweep::look_at(const Point& point, const Point& 
     const int j = (before + k + n) % n;
     const Point offset = point - Point(samples.points.row(j));
     const Point normal = samples.normals.row(j);
-    if (normal.dot(other_eye - point) < -tolerance) continue;  // The other laser saw the back of this wall.
+    if (normal.dot(other_sensor - point) < -tolerance) continue;  // The other laser saw the back of this wall.
     const bool spans =
         (k == 0 || k == 1) && !normal.isZero(0) &&
         offset.norm() < std::min((samples.points.row(j) - samples.points.row((j + 1) % n)).norm(),
@@ -139,7 +139,7 @@ std::pair<Sweep::Sight, double> Sweep::look_at(const Point& point, const Point& 
   if (distance < 1.5 * tolerance) return {Sight::hit, distance / tolerance};
   double nearest = INFINITY;
   for (int k = -1; k < 3; ++k) nearest = std::min(nearest, ranges_[(before + k + n) % n]);
-  return {(point - eye).norm() < nearest - 2 * tolerance ? Sight::empty : Sight::hidden,
+  return {(point - sensor).norm() < nearest - 2 * tolerance ? Sight::empty : Sight::hidden,
           distance / tolerance};
 }
 

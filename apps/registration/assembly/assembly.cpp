@@ -3,9 +3,9 @@
 
 #include <numeric>
 
-#include "registration/cloud.hpp"
-#include "registration/joint.hpp"
-#include "registration/search.hpp"
+#include "registration/common/cloud.hpp"
+#include "registration/assembly/joint.hpp"
+#include "registration/scans/search.hpp"
 
 namespace sdcut::app {
 namespace {

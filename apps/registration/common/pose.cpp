@@ -1,4 +1,4 @@
-#include "registration/pose.hpp"
+#include "registration/common/pose.hpp"
 
 #include <fmt/format.h>
 

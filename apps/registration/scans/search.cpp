@@ -1,4 +1,4 @@
-#include "registration/search.hpp"
+#include "registration/scans/search.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -81,17 +81,17 @@ void PoseSearch::keep(std::vector<Hypothesis> more, const Matches& candidates) {
   std::stable_sort(found_.begin(), found_.end(), is_likelier);
 }
 
-std::vector<Hypothesis> PoseSearch::try_circles(const Consistency& consistency) const {
+std::vector<Hypothesis> PoseSearch::try_neighbourhoods(const Consistency& consistency) const {
   const std::vector<std::vector<int>> neighbourhoods = spread_neighbourhoods(consistency);
   std::vector<Hypothesis> tried(neighbourhoods.size());
   Options quiet = solver_;
   quiet.progress = nullptr;
-  const auto try_circle = [&](Index k) {
+  const auto try_one = [&](Index k) {
     if (job_.past_deadline()) return;
     tried[k] = propose(consistency, neighbourhoods[k], freedom_, quiet, job_);
     polish(tried[k], kGlance);
   };
-  parallel_for(std::ssize(tried), try_circle, Pieces::uneven);
+  parallel_for(std::ssize(tried), try_one, Pieces::uneven);
   std::vector<Hypothesis> chosen;
   for (const auto ranking : {is_better, is_wider}) {
     std::stable_sort(tried.begin(), tried.end(), ranking);
@@ -138,7 +138,7 @@ void PoseSearch::attempt(const View& source, const View& target, Effort effort) 
                                                   effort == Effort::quick ? kQuickCandidates : kCandidates),
                                 target_.voxel, freedom_);
   std::vector<Hypothesis> more =
-      effort == Effort::quick ? std::vector<Hypothesis>() : try_circles(consistency);
+      effort == Effort::quick ? std::vector<Hypothesis>() : try_neighbourhoods(consistency);
   more.push_back(propose(consistency, consistency.strongest(kFirstProgram), freedom_, solver_, job_));
   polish(more.back(), effort == Effort::quick ? kPolish : kFinePolish);
   keep(std::move(more), consistency.candidates);

@@ -1,4 +1,4 @@
-#include "registration/matching_program.hpp"
+#include "registration/sets/matching_program.hpp"
 
 #include <numbers>
 
