@@ -4,9 +4,12 @@
 #include <stdexcept>
 
 #include "job/limits.hpp"
-#include "registration/common/cloud.hpp"
-#include "registration/sets/point_sets.hpp"
+#include "registration/matches/consensus.hpp"
+#include "registration/scans/causes.hpp"
 #include "registration/scans/scans.hpp"
+#include "registration/scans/sensors.hpp"
+#include "registration/sets/point_sets.hpp"
+#include "registration/sweeps/sweep.hpp"
 
 namespace sdcut {
 namespace {
@@ -39,6 +42,8 @@ app::Alignment match_rows(const app::CloudPair& pair, const std::vector<int>& so
   for (Index k = 0; k < errors.size(); ++k)
     result.found.residuals.row(k) << result.pose(pair.source.row(result.found.matches[k].first)).transpose(),
         errors[k];
+  result.covariance =
+      app::covariance_of_points(result.found.residuals.leftCols(3), result.found.rmse, {pair.planar});
   return result;
 }
 
@@ -62,16 +67,46 @@ void check_features(const Points& source, const Points& target, const RegisterOp
   }
 }
 
-}  // namespace
+/// Nothing unless both clouds are a 2-D laser's sweeps.
+std::optional<app::Alignment> align_if_sweeps(const app::CloudPair& pair,
+                                              const std::vector<app::CentredCloud>& clouds,
+                                              const std::optional<app::Pose>& start, bool small_sets,
+                                              const RegisterOptions& options, const app::Job& job) {
+  if (!pair.planar || options.mode == RegisterMode::point_sets || options.voxel || options.estimate_scale ||
+      options.source_features.size() > 0 || (start && start->scale != 1) ||
+      (small_sets && options.model == Model::paper))
+    return std::nullopt;
+  const auto origin = [&](int side) {
+    return app::Point(clouds[side].from_user.shift[0], clouds[side].from_user.shift[1], 0);
+  };
+  const auto first = app::Sweep::of(pair.source, origin(0));
+  const auto second = first ? app::Sweep::of(pair.target, origin(1)) : nullptr;
+  if (!second) return std::nullopt;
+  app::Alignment aligned = app::align_sweeps(*first, *second, start, options, job);
+  return small_sets && coincide(pair, aligned) ? std::nullopt : std::optional(std::move(aligned));
+}
 
-Registration register_points(const Points& source, const Points& target, const RegisterOptions& options) {
-  const app::Job job(options);
-  app::check_cloud(source, "the source");
-  app::check_cloud(target, "the target");
-  if (source.cols() != target.cols())
-    throw std::invalid_argument("the source and the target differ in dimension");
-  check_features(source, target, options);
+app::Alignment align_as_scans(app::CloudPair pair, const std::vector<app::CentredCloud>& clouds,
+                              const std::optional<app::Pose>& start, const RegisterOptions& options,
+                              const app::Job& job) {
+  const app::Sensors sensors = app::find_sensors(clouds, options, pair.planar);
+  for (const int side : {0, 1}) {
+    pair.sensors.at(side) = sensors.places[side];
+    const Points& features = side == 0 ? options.source_features : options.target_features;
+    pair.features.at(side).resize(features.size() > 0 ? clouds[side].points.rows() : 0, features.cols());
+    for (int i = 0; i < pair.features.at(side).rows(); ++i)
+      pair.features.at(side).row(i) = features.row(clouds[side].row(i));
+  }
+  app::Alignment aligned = app::align_scans(pair, start, sensors.inferred, options, job);
+  for (int side = 0; side < 2 && !std::isnan(aligned.found.evidence.free_space); ++side) {
+    aligned.found.viewpoints.at(side) = clouds[side].user_point(pair.sensors.at(side), 3);
+    aligned.found.viewpoints_inferred = sensors.inferred;
+  }
+  return aligned;
+}
 
+Registration register_by_shape(const Points& source, const Points& target, const RegisterOptions& options,
+                               const app::Job& job) {
   const Index dimension = source.cols();
   const bool given = options.initial.size() > 0;
   const int up = app::checked_up(options, dimension);
@@ -82,45 +117,53 @@ Registration register_points(const Points& source, const Points& target, const R
   const std::vector<int> targets = distinct_rows(target, options.target_features);
   const bool small = std::ssize(sources) * std::ssize(targets) <= kLargestAutomaticSets &&
                      std::max(std::ssize(sources), std::ssize(targets)) <= app::kMostSetPoints;
-  bool as_sets = options.mode == RegisterMode::automatic ? small && !options.voxel && !given && !options.up
-                                                         : options.mode == RegisterMode::point_sets;
-  app::CentredCloud from(source, as_sets ? Faces() : options.source_faces, up);
-  app::CentredCloud to(target, as_sets ? Faces() : options.target_faces, up);
-  const bool flat = app::is_flat(source) && app::is_flat(target) && up == 2;
-  app::CloudPair pair{std::move(from.points), std::move(to.points), flat};
-  const auto start =
-      given ? std::optional(app::centred_pose(options.initial, from, to, dimension)) : std::nullopt;
+  const bool as_sets = options.mode == RegisterMode::automatic
+                           ? small && !options.voxel && !given && !options.up
+                           : options.mode == RegisterMode::point_sets;
+  std::vector<app::CentredCloud> clouds;
+  clouds.emplace_back(source, as_sets ? Faces() : options.source_faces, up);
+  clouds.emplace_back(target, as_sets ? Faces() : options.target_faces, up);
+  app::CloudPair pair{clouds[0].points, clouds[1].points,
+                      app::is_flat(source) && app::is_flat(target) && up == 2};
+  const auto start = given
+                         ? std::optional(app::centred_pose(options.initial, clouds[0], clouds[1], dimension))
+                         : std::nullopt;
 
-  std::optional<app::Alignment> aligned;
-  if (flat && options.mode != RegisterMode::point_sets && !options.voxel && !options.estimate_scale &&
-      options.source_features.size() == 0 && (!start || start->scale == 1) &&
-      (!as_sets || options.model != Model::paper)) {
-    const auto first = app::Sweep::of(pair.source, {from.from_user.shift[0], from.from_user.shift[1], 0});
-    const auto second =
-        first ? app::Sweep::of(pair.target, {to.from_user.shift[0], to.from_user.shift[1], 0}) : nullptr;
-    if (second) aligned = app::align_sweeps(*first, *second, start, options, job);
-    if (aligned && as_sets && coincide(pair, *aligned)) aligned.reset();
-    as_sets = as_sets && !aligned;
+  std::optional<app::Alignment> aligned = align_if_sweeps(pair, clouds, start, as_sets, options, job);
+  const RegisterMode mode = as_sets && !aligned ? RegisterMode::point_sets : RegisterMode::scans;
+  if (mode == RegisterMode::point_sets) {
+    pair.planar = dimension == 2;  // In space, a flat set may also be turned over.
+    aligned = match_rows(pair, sources, targets, options, job);
   }
-  if (as_sets) pair.planar = dimension == 2;  // In space, a flat set may also be turned over.
-  auto [pose, found] = aligned   ? *aligned
-                       : as_sets ? match_rows(pair, sources, targets, options, job)
-                                 : app::align_scans(pair, start, options, job);
+  if (!aligned) aligned = align_as_scans(std::move(pair), clouds, start, options, job);
+  aligned->found.mode = mode;
+  for (auto& [i, j] : aligned->found.matches) std::tie(i, j) = std::pair(clouds[0].row(i), clouds[1].row(j));
+  return app::in_user_frame(*std::move(aligned), clouds[0], clouds[1], dimension);
+}
 
-  found.mode = as_sets ? RegisterMode::point_sets : RegisterMode::scans;
-  found.scale = pose.scale;
-  found.target_from_source = app::user_matrix(pose, from, to, dimension);
-  for (auto& [i, j] : found.matches) std::tie(i, j) = std::pair(from.row(i), to.row(j));
-  std::sort(found.matches.begin(), found.matches.end());
-  const app::Pose back = to.from_user.inverse();
-  found.residuals.leftCols(3) = back * Points(found.residuals.leftCols(3));
-  if (dimension == 2) found.residuals = Points(found.residuals(Eigen::indexing::all, std::array{0, 1, 3}));
-  if (Vector& free = found.evidence.free_direction; free.size() > 0) {
-    free = back.rotation * free;
-    found.doubt += app::Motion{found.evidence.free_turn, free}.describe(pair.planar);
+}  // namespace
+
+Registration register_points(const Points& source, const Points& target, const RegisterOptions& options) {
+  const app::Job job(options);
+  app::check_cloud(source, "the source");
+  app::check_cloud(target, "the target");
+  if (source.cols() != target.cols())
+    throw std::invalid_argument("the source and the target differ in dimension");
+  if (!options.initial_poses.empty())
+    throw std::invalid_argument("a list of initial poses is for register_scans");
+  check_features(source, target, options);
+
+  Registration found = options.noise || !options.matches.empty()
+                           ? app::register_by_consensus(source, target, options, job)
+                           : register_by_shape(source, target, options, job);
+  if (app::is_in_degrees(source) || app::is_in_degrees(target)) {
+    found.aligned = false;
+    found.doubt =
+        "x and y seem to be degrees of longitude and latitude, beside heights in another unit; project the "
+        "clouds first, as to UTM";
   }
   job.mark_if_stopped(found.summary);
-  return std::move(found);
+  return found;
 }
 
 }  // namespace sdcut

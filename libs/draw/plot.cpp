@@ -22,13 +22,17 @@ void draw_label(const cv::Mat& canvas, std::string text, cv::Point corner, int w
               std::max(1, cvRound(1.5 * size)), cv::LINE_AA);
 }
 
-Plot::Plot(int columns, int rows, int panel_size)
+Plot::Plot(int columns, int rows, int panel_size, const std::string& heading)
     : columns_(columns),
       size_(panel_size),
-      image_(blank_image(columns * size_, rows * (size_ + kTitleHeight), 3, 255)) {}
+      top_(heading.empty() ? 0 : kTitleHeight + 6),
+      image_(blank_image(columns * size_, top_ + rows * (size_ + kTitleHeight), 3, 255)) {
+  draw_label(view(image_), heading, {8, kTitleHeight - 4}, image_.width - 16,
+             heading.size() > 90 ? 0.45 : 0.62);
+}
 
 void Plot::begin(const std::string& title, const Points& extent) {
-  const cv::Point corner(panels_ % columns_ * size_, panels_ / columns_ * (size_ + kTitleHeight));
+  const cv::Point corner(panels_ % columns_ * size_, top_ + panels_ / columns_ * (size_ + kTitleHeight));
   ++panels_;
   draw_label(view(image_), title, corner + cv::Point(8, kTitleHeight - 8), size_ - 16);
   panel_ = view(image_)(cv::Rect(corner.x, corner.y + kTitleHeight, size_, size_));
@@ -60,6 +64,24 @@ void Plot::dot(const Eigen::RowVector2d& at, double radius, const cv::Scalar& co
 
 void Plot::line(const Eigen::RowVector2d& from, const Eigen::RowVector2d& to, const cv::Scalar& color) {
   cv::line(panel_, place(from), place(to), color, 1, cv::LINE_AA, kFractionBits);
+}
+
+void Plot::density(const Points& points) {
+  cv::Mat_<float> counts(size_, size_, 0.0F);
+  for (const auto& point : points.rowwise()) {
+    if (const cv::Point at = place(point) / kFraction; cv::Rect(0, 0, size_, size_).contains(at))
+      ++counts(at);
+  }
+  const double usual = static_cast<double>(points.rows()) / std::max(cv::countNonZero(counts), 1);
+  for (int k = 0; k < size_ * size_; ++k) {
+    if (const double count = counts(k); count > 0)
+      panel_.at<cv::Vec3b>(k / size_, k % size_) =
+          cv::Vec3b::all(cv::saturate_cast<std::uint8_t>(40 + 215 * std::exp(-count / (3 * usual))));
+  }
+}
+
+void Plot::label(const Eigen::RowVector2d& at, const std::string& text) {
+  draw_label(panel_, text, place(at) / kFraction + cv::Point(6, -4), size_ / 5, 0.36);
 }
 
 void Plot::scale_bar() {

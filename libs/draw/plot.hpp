@@ -18,7 +18,7 @@ void draw_label(const cv::Mat& canvas, std::string text, cv::Point corner, int w
 
 class Plot {
  public:
-  Plot(int columns, int rows, int panel_size);
+  Plot(int columns, int rows, int panel_size, const std::string& heading = "");
 
   /// Starts the next panel, scaled so that the given 2-D points fit. The second axis points up.
   void begin(const std::string& title, const Points& extent);
@@ -27,6 +27,10 @@ class Plot {
   [[nodiscard]] double dot_radius(Index count) const;
   void dot(const Eigen::RowVector2d& at, double radius, const cv::Scalar& color);
   void line(const Eigen::RowVector2d& from, const Eigen::RowVector2d& to, const cv::Scalar& color);
+
+  /// Darker where more points fall, as on a wall that is seen from above.
+  void density(const Points& points);
+  void label(const Eigen::RowVector2d& at, const std::string& text);
 
   /// In the panel's lower left corner, in the points' own units.
   void scale_bar();
@@ -41,7 +45,7 @@ class Plot {
  private:
   [[nodiscard]] cv::Point place(const Eigen::RowVector2d& at) const;
 
-  int columns_, size_, panels_ = 0;
+  int columns_, size_, top_, panels_ = 0;
   Image image_;
   cv::Mat panel_;
   Eigen::RowVector2d centre_;

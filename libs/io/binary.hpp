@@ -17,6 +17,14 @@ T load(const char* from, std::endian order = std::endian::little) {
   return std::bit_cast<T>(bytes);
 }
 
+/// Little-endian.
+template <class T>
+void store(T value, char* to) {
+  auto bytes = std::bit_cast<std::array<char, sizeof(T)>>(value);
+  if (std::endian::native != std::endian::little) std::reverse(bytes.begin(), bytes.end());
+  std::copy(bytes.begin(), bytes.end(), to);
+}
+
 /// How a number is stored in a binary file.
 struct Scalar {
   enum Kind { kSigned, kUnsigned, kReal } kind = kReal;

@@ -11,7 +11,7 @@ Every solving function takes these keywords:
 
 Bad input raises ValueError, and weights that are asked for and cannot be had raise WeightsError.
 """
-from ._clouds import Assembly, Registration, register, register_scans
+from ._clouds import Assembly, Evidence, Link, Registration, register, register_scans
 from ._core import WeightsError
 from ._fields import FieldLabelling, GraphMatching, match_graphs, solve_field
 from ._groups import GroupLabelling, cosegment, cosegment_labels, encode_photo
@@ -19,7 +19,7 @@ from ._photos import Alternative, Cosegmentation, Labelling, Objects, Segmentati
 from ._programs import Bisection, Problem, Solution, bisect, max_cut, solve_ising, solve_qubo
 from ._results import Progress, Result
 
-__all__ = ["Alternative", "Assembly", "Bisection", "Cosegmentation", "FieldLabelling", "GraphMatching", "GroupLabelling", "Labelling",
-           "Objects", "Problem", "Progress", "Registration", "Result", "Segmentation", "Segmenter", "Solution", "WeightsError", "bisect",
-           "cosegment", "cosegment_labels", "encode_photo", "match_graphs", "matte", "max_cut", "register", "register_scans", "segment",
-           "segment_labels", "segment_objects", "solve_field", "solve_ising", "solve_qubo"]
+__all__ = ["Alternative", "Assembly", "Bisection", "Cosegmentation", "Evidence", "FieldLabelling", "GraphMatching", "GroupLabelling",
+           "Labelling", "Link", "Objects", "Problem", "Progress", "Registration", "Result", "Segmentation", "Segmenter", "Solution",
+           "WeightsError", "bisect", "cosegment", "cosegment_labels", "encode_photo", "match_graphs", "matte", "max_cut", "register",
+           "register_scans", "segment", "segment_labels", "segment_objects", "solve_field", "solve_ising", "solve_qubo"]

@@ -1,4 +1,5 @@
 """Between the arrays that people have and the few kinds that the library takes."""
+import os
 from typing import Any, Optional, Union
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 Bytes = NDArray[np.uint8]
 Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
+FilePath = Union[str, "os.PathLike[str]"]
 PackedMatrix = Union[tuple[Reals], tuple[int, NDArray[np.intc], NDArray[np.intc], Reals]]
 
 

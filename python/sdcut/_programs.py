@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Integers, Reals, as_written, is_sparse, optional_reals, packed_matrix, reals, unpacked
+from ._arrays import FilePath, Integers, Reals, as_written, is_sparse, optional_reals, packed_matrix, reals, unpacked
 from ._expressions import Product, Rows, Sum, linear_rows
 from ._lp_writer import in_bits, write_lp
 from ._results import Result, keywords
 
 MatrixLike = Any  # An array, or one of SciPy's sparse matrices.
 Couplings = Mapping[tuple[Hashable, Hashable], float]
-FilePath = Union[str, "os.PathLike[str]"]
 
 
 @dataclass(frozen=True, eq=False)

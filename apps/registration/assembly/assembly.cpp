@@ -1,144 +1,173 @@
-// Scans are joined into ever larger groups, the likeliest pairs first. Two scans of one group need no search.
+// Many scans: links are searched, a program chooses among them, the chosen ones are laid out, and all is
+// refined together. Every round of further links is chosen from afresh, so no join is final.
 #include <fmt/format.h>
 
-#include <numeric>
-
-#include "registration/common/cloud.hpp"
-#include "registration/assembly/joint.hpp"
-#include "registration/scans/search.hpp"
+#include "registration/assembly/layout.hpp"
+#include "registration/assembly/selection.hpp"
+#include "registration/scans/sensors.hpp"
 
 namespace sdcut::app {
 namespace {
 
-constexpr Index kProbes = 100, kProbed = 600;  // Descriptors of each scan, for the likeness of a pair.
-constexpr std::size_t kPairsAtOnce = 4;        // It is fixed, so that threads do not change the answer.
-constexpr int kMostFailures = 8;               // For each scan, in each pass.
-constexpr double kLoopLeeway = 2;              // Errors add up around a loop, until the joint refinement.
-constexpr double kLeastLoopAgreement = 0.75;
+/// How many of its likeliest pairs each scan is searched with. After the first round, only pairs of different
+/// groups count.
+struct Round {
+  Effort effort;
+  int pairs;
+};
+constexpr std::array<Round, 4> kRounds = {
+    {{Effort::quick, 7}, {Effort::quick, 8}, {Effort::thorough, 2}, {Effort::thorough, 2}}};
+constexpr double kLoopLeeway = 2;  // Errors add up around a loop, until the joint refinement.
 
 class Assembler {
  public:
-  Assembler(const std::vector<CentredCloud>& clouds, double voxel, const DegreesOfFreedom& freedom,
-            const RegisterOptions& options, const Job& job)
-      : surfaces(clouds.size()),
-        poses(clouds.size()),
-        groups(clouds.size()),
-        views_(clouds.size()),
+  Assembler(const Surfaces& surfaces, const DegreesOfFreedom& freedom, const RegisterOptions& options,
+            const Job& job)
+      : finder(surfaces, freedom, options.solver, job),
+        surfaces_(surfaces),
         freedom_(freedom),
-        solver_(options.solver),
-        job_(job) {
-    solver_.progress = nullptr;
-    std::iota(groups.begin(), groups.end(), 0);
-    const auto prepare = [&](Index k) {
-      surfaces[k] = std::make_unique<Surface>(clouds[k].points, voxel, freedom.planar);
-      views_[k] = describe(*surfaces[k], NormalOrientation::by_bend);
-    };
-    parallel_for(std::ssize(clouds), prepare, Pieces::uneven);
-  }
+        options_(options),
+        job_(job) {}
 
-  void join_all() {
-    const std::vector<std::pair<int, int>> ranked = ranked_pairs();
-    for (const Effort effort : {Effort::quick, Effort::thorough}) {
-      std::vector<int> failures(groups.size());
-      for (auto next = ranked.begin(); next != ranked.end() && !job_.past_deadline();) {
-        std::vector<std::pair<int, int>> batch;
-        for (; next != ranked.end() && batch.size() < kPairsAtOnce; ++next) {
-          if (groups[next->first] != groups[next->second] &&
-              std::min(failures[next->first], failures[next->second]) < kMostFailures)
-            batch.push_back(*next);
-        }
-        std::vector<std::optional<Hypothesis>> found(batch.size());
-        parallel_for(
-            std::ssize(batch), [&](Index k) { found[k] = search(batch[k], effort); }, Pieces::uneven);
-        searched += static_cast<int>(batch.size());
-        for (std::size_t k = 0; k < batch.size(); ++k) {
-          if (const auto& link = found[k]; link && join(batch[k], *link)) continue;
-          ++failures[batch[k].first];
-          ++failures[batch[k].second];
-        }
-      }
+  void search() {
+    const std::vector<ScanPair> ranked = finder.ranked_pairs();
+    for (const Round& round : kRounds) {
+      const std::vector<ScanPair> pairs = next_pairs(ranked, round);
+      if (!layout.groups.empty() && (pairs.empty() || job_.past_deadline())) continue;
+      finder.search(pairs, round.effort);
+      choose();
     }
   }
 
-  [[nodiscard]] std::vector<int> group_of(int scan) const {
-    std::vector<int> members;
-    for (int k = 0; k < std::ssize(groups); ++k) {
-      if (groups[k] == groups[scan]) members.push_back(k);
-    }
-    return members;
+  void start_from(const std::vector<Pose>& poses) {
+    std::vector<ScanPair> pairs = finder.ranked_pairs();
+    std::erase_if(pairs, [&](ScanPair pair) {
+      return !come_near(*surfaces_[pair.first], *surfaces_[pair.second],
+                        poses[pair.second].inverse() * poses[pair.first], kGivenReach / 2);
+    });
+    finder.refine(pairs, poses);
+    choose();
   }
 
-  Surfaces surfaces;
-  std::vector<Pose> poses;  // Into the frame of each scan's group.
-  std::vector<int> groups;
-  std::vector<Summary> summaries;
-  int searched = 0;
+  void refine(int group) {
+    const std::vector<int> members = layout.members(group);
+    std::vector<Overlap> agreed =
+        find_overlaps(surfaces_, layout.poses, members, members, freedom_, kLoopLeeway);
+    std::erase_if(agreed, [](const Overlap& own) { return own.contact.agreement < 0.5; });
+    if (!agreed.empty() && !job_.past_deadline())
+      refine_jointly(surfaces_, agreed, group, freedom_, layout.poses);
+  }
+
+  LinkFinder finder;
+  LinkChoice choice;
+  Layout layout;
 
  private:
-  /// By how closely the best matched half of a few descriptors is found again.
-  [[nodiscard]] std::vector<std::pair<int, int>> ranked_pairs() const {
-    const auto some = [&](Index scan, Index count) -> Descriptors {
-      const Descriptors& all = views_[scan].descriptors;
-      return all(Eigen::seq(0, all.rows() - 1, all.rows() / count + 1), Eigen::indexing::all);
-    };
-    const Index n = std::ssize(views_);
-    Matrix likeness = Matrix::Zero(n, n);
-    parallel_for(n, [&](Index b) {
-      const Descriptors across = some(b, kProbed).transpose();
-      for (Index a = 0; a < n; ++a) {
-        Eigen::VectorXf bests = detail::times(some(a, kProbes), across).rowwise().maxCoeff();
-        std::sort(bests.begin(), bests.end());
-        likeness(a, b) = a == b ? 0 : bests.tail(bests.size() / 2 + 1).mean();
-      }
-    });
-    likeness += Matrix(likeness.transpose());
-    const Vector usual =
-        likeness.rowwise().sum() / (2 * static_cast<double>(n - 1));  // A plain scan is like all others.
-    std::vector<std::pair<int, int>> pairs;
-    for (int b = 0; b < n; ++b) {
-      for (int a = 0; a < b; ++a)
-        pairs.push_back(views_[a].descriptors.rows() <= views_[b].descriptors.rows() ? std::pair(a, b)
-                                                                                     : std::pair(b, a));
+  void choose() {
+    choice = choose_links(surfaces_, finder.links, freedom_, options_, job_);
+    layout = lay_out(surfaces_, finder.links, choice.chosen, freedom_);
+  }
+
+  /// The scans of the largest group are asked only as partners.
+  std::vector<ScanPair> next_pairs(const std::vector<ScanPair>& ranked, const Round& round) {
+    std::vector<int> left(surfaces_.size(), round.pairs);
+    std::vector<int> sizes(surfaces_.size());
+    for (const int group : layout.groups) ++sizes[group];
+    if (!layout.groups.empty()) {
+      for (const int scan :
+           layout.members(static_cast<int>(std::max_element(sizes.begin(), sizes.end()) - sizes.begin())))
+        left[scan] = 0;
     }
-    const auto worth = [&](std::pair<int, int> pair) {
-      return likeness(pair.first, pair.second) - usual[pair.first] - usual[pair.second];
-    };
-    std::stable_sort(pairs.begin(), pairs.end(), [&](auto a, auto b) { return worth(a) > worth(b); });
+    std::vector<ScanPair> pairs;
+    for (const auto& [a, b] : ranked) {
+      if (std::max(left[a], left[b]) <= 0 ||
+          (!layout.groups.empty() && layout.groups[a] == layout.groups[b]) ||
+          !tried_.emplace(a, b, round.effort).second)
+        continue;
+      --left[a];
+      --left[b];
+      pairs.emplace_back(a, b);
+    }
     return pairs;
   }
 
-  [[nodiscard]] std::optional<Hypothesis> search(std::pair<int, int> pair, Effort effort) const {
-    PoseSearch search(*surfaces[pair.first], *surfaces[pair.second], freedom_, solver_, job_);
-    search.attempt(views_[pair.first], views_[pair.second], effort);
-    return search.doubt().empty() && !job_.past_deadline() ? std::optional(search.best()) : std::nullopt;
-  }
-
-  /// Refuses a link that would make other scans of the two groups cross.
-  bool join(std::pair<int, int> pair, const Hypothesis& link) {
-    const auto [from, to] = pair;
-    if (groups[from] == groups[to]) return true;
-    const std::vector<int> moving = group_of(from);
-    std::vector<Pose> joined = poses;
-    for (const int scan : moving) joined[scan] = poses[to] * link.pose * poses[from].inverse() * poses[scan];
-    double touching = 0;
-    double facing = 0;
-    for (const Overlap& overlap :
-         find_overlaps(surfaces, joined, moving, group_of(to), freedom_, kLoopLeeway)) {
-      touching += overlap.contact.touching;
-      facing += overlap.contact.facing;
-    }
-    if (touching < std::min(kLeastLoopAgreement, link.contact.agreement) * facing) return false;
-    poses = joined;
-    for (const int scan : moving) groups[scan] = groups[to];
-    summaries.push_back(link.summary);
-    return true;
-  }
-
-  std::vector<View> views_;
+  const Surfaces& surfaces_;
   DegreesOfFreedom freedom_;
-  Options solver_;
+  const RegisterOptions& options_;
   const Job& job_;
+  std::set<std::tuple<int, int, Effort>> tried_;
 };
+
+std::vector<CentredCloud> centred_clouds(const std::vector<Points>& scans, const RegisterOptions& options) {
+  if (scans.size() < 2) throw std::invalid_argument("there must be two scans or more");
+  if (options.estimate_scale || options.initial.size() > 0 || options.source_features.size() > 0 ||
+      options.mode == RegisterMode::point_sets || options.noise || !options.matches.empty())
+    throw std::invalid_argument(
+        "a scale, one initial pose, features, matches and point sets are for two clouds, not for many");
+  if (!options.initial_poses.empty() && options.initial_poses.size() != scans.size())
+    throw std::invalid_argument(
+        fmt::format("there are {} starting poses for {} scans", options.initial_poses.size(), scans.size()));
+  std::vector<CentredCloud> clouds;
+  for (const Points& scan : scans) {
+    check_cloud(scan, fmt::format("scan {}", clouds.size() + 1));
+    if (scan.cols() != scans[0].cols()) throw std::invalid_argument("the scans differ in dimension");
+    clouds.emplace_back(scan, Faces(), checked_up(options, scan.cols()));
+  }
+  return clouds;
+}
+
+double common_voxel(const std::vector<CentredCloud>& clouds, bool planar, const RegisterOptions& options) {
+  std::vector<double> voxels(clouds.size());
+  parallel_for(std::ssize(clouds), [&](Index k) { voxels[k] = own_voxel(clouds[k].points, planar); });
+  const double voxel = options.voxel.value_or(median(voxels));
+  if (!(voxel > *std::max_element(voxels.begin(), voxels.end()) / 8 && std::isfinite(voxel)))
+    throw std::invalid_argument(
+        fmt::format("a voxel of {:.4g} is too fine for the largest scan. Are all in the same units?", voxel));
+  return voxel;
+}
+
+const char* words_for(Refusal refusal, bool alone, bool stopped) {
+  if (stopped) return "the work was stopped before it was joined";
+  if (refusal == Refusal::crossing)
+    return alone ? "its best link would make it cross other scans"
+                 : "its group's best link would make scans cross";
+  if (refusal == Refusal::doubtful)
+    return alone ? "it hangs on a doubtful link" : "its group hangs on a doubtful link";
+  if (refusal == Refusal::contradicted)
+    return alone ? "its links contradict better ones" : "its group's links contradict better ones";
+  return alone ? "no overlap with a placed scan was found"
+               : "no overlap of its group with a placed scan was found";
+}
+
+/// The groups are numbered by their first scans' order.
+std::vector<Placement> placements(const Surfaces& surfaces, const std::vector<CentredCloud>& clouds,
+                                  const Layout& layout, const DegreesOfFreedom& freedom, Index dimension,
+                                  bool stopped) {
+  const Matrix identity = Matrix::Identity(dimension + 1, dimension + 1);
+  std::vector<Placement> scans(clouds.size(), {identity});
+  for (int first = 0, number = 0; first < std::ssize(scans); ++first) {
+    const std::vector<int> members = layout.members(first);
+    for (const int k : members) {
+      Placement& own = scans[k];
+      own.placed = first == 0;
+      own.group = number;
+      own.group_from_scan =
+          k == first ? identity : user_matrix(layout.poses[k], clouds[k], clouds[first], dimension);
+      if (own.placed) own.first_from_scan = own.group_from_scan;
+      if (!own.placed) own.reason = words_for(layout.refusals[k], members.size() == 1, stopped);
+    }
+    number += members.empty() ? 0 : 1;
+  }
+  std::vector<double> shares(scans.size(), 1e-300);
+  for (const Overlap& own :
+       find_overlaps(surfaces, layout.poses, layout.members(0), layout.members(0), freedom, 1)) {
+    if (own.contact.agreement >= 0.5) scans[own.from].partners.push_back(own.to);
+    scans[own.from].rmse += own.contact.touching * own.contact.rmse * own.contact.rmse;
+    shares[own.from] += own.contact.touching;
+  }
+  for (std::size_t k = 0; k < scans.size(); ++k) scans[k].rmse = std::sqrt(scans[k].rmse / shares[k]);
+  return scans;
+}
 
 }  // namespace
 }  // namespace sdcut::app
@@ -146,59 +175,43 @@ class Assembler {
 namespace sdcut {
 
 Assembly register_scans(const std::vector<Points>& scans, const RegisterOptions& options) {
-  const app::Job job(options);
-  if (scans.size() < 2) throw std::invalid_argument("there must be two scans or more");
-  if (options.estimate_scale || options.initial.size() > 0 || options.source_features.size() > 0 ||
-      options.mode == RegisterMode::point_sets)
-    throw std::invalid_argument(
-        "a scale, an initial pose, features and point sets are for two clouds, not for many");
+  using namespace app;
+  const Job job(options);
+  const std::vector<CentredCloud> clouds = centred_clouds(scans, options);
   const Index dimension = scans[0].cols();
-  const int up = app::checked_up(options, dimension);
-  std::vector<app::CentredCloud> clouds;
-  for (const Points& scan : scans) {
-    app::check_cloud(scan, fmt::format("scan {}", clouds.size() + 1));
-    if (scan.cols() != dimension) throw std::invalid_argument("the scans differ in dimension");
-    clouds.emplace_back(scan, Faces(), up);
-  }
-  const app::DegreesOfFreedom freedom{up == 2 && std::all_of(scans.begin(), scans.end(), app::is_flat),
-                                      options.up.has_value()};
-  std::vector<double> voxels(scans.size());
-  app::parallel_for(std::ssize(scans),
-                    [&](Index k) { voxels[k] = app::own_voxel(clouds[k].points, freedom.planar); });
-  const double voxel = options.voxel.value_or(app::median(voxels));
-  if (!(voxel > *std::max_element(voxels.begin(), voxels.end()) / 8 && std::isfinite(voxel)))
-    throw std::invalid_argument(
-        fmt::format("a voxel of {:.4g} is too fine for the largest scan. Are all in the same units?", voxel));
+  const DegreesOfFreedom freedom{
+      options.up.value_or(2) == 2 && std::all_of(scans.begin(), scans.end(), is_flat),
+      options.up.has_value()};
+  const double voxel = common_voxel(clouds, freedom.planar, options);
+  const Sensors sensors = find_sensors(clouds, options, freedom.planar);
+  Surfaces surfaces(clouds.size());
+  parallel_for(
+      std::ssize(clouds),
+      [&](Index k) {
+        surfaces[k] = std::make_unique<Surface>(clouds[k].points, voxel, freedom.planar, sensors.places[k]);
+      },
+      Pieces::uneven);
 
-  app::Assembler assembler(clouds, voxel, freedom, options, job);
-  assembler.join_all();
-  const std::vector<int> placed = assembler.group_of(0);
-  const app::Pose frame = assembler.poses[0].inverse();
-  for (app::Pose& pose : assembler.poses) pose = frame * pose;
-  const auto overlaps = [&](double leeway) {
-    return app::find_overlaps(assembler.surfaces, assembler.poses, placed, placed, freedom, leeway);
-  };
-  std::vector<app::Overlap> agreed = overlaps(app::kLoopLeeway);
-  std::erase_if(agreed, [](const app::Overlap& own) { return own.contact.agreement < 0.5; });
-  if (!agreed.empty() && !job.past_deadline())
-    app::refine_jointly(assembler.surfaces, agreed, 0, freedom, assembler.poses);
+  Assembler assembler(surfaces, freedom, options, job);
+  std::vector<Pose> starts;
+  for (const Matrix& start : options.initial_poses)
+    starts.push_back(centred_pose(start, clouds[starts.size()], clouds[0], dimension));
+  starts.empty() ? assembler.search() : assembler.start_from(starts);
+  for (const int group : std::set(assembler.layout.groups.begin(), assembler.layout.groups.end()))
+    assembler.refine(group);
 
-  Assembly assembly{std::vector<Placement>(scans.size(), {Matrix::Identity(dimension + 1, dimension + 1)}),
-                    placed.size() == scans.size(), voxel, assembler.searched,
-                    app::sum_of(assembler.summaries)};
-  for (const int k : placed) {
-    assembly.scans[k].placed = true;
-    if (k > 0)
-      assembly.scans[k].first_from_scan =
-          app::user_matrix(assembler.poses[k], clouds[k], clouds[0], dimension);
+  Assembly assembly{placements(surfaces, clouds, assembler.layout, freedom, dimension, job.past_deadline()),
+                    assembler.layout.members(0).size() == scans.size(), voxel, assembler.finder.searched,
+                    assembler.choice.summary};
+  for (const Link& link : assembler.finder.links) {
+    assembly.links.push_back({link.from, link.to,
+                              user_matrix(link.pose, clouds[link.from], clouds[link.to], dimension),
+                              assembler.layout.used[assembly.links.size()], link.sure, link.contact.touching,
+                              link.contact.rmse, evidence_of(link.contact, link.support)});
   }
-  std::vector<double> shares(scans.size(), 1e-300);
-  for (const auto& [from, to, contact] : overlaps(1)) {
-    if (contact.agreement >= 0.5) assembly.scans[from].partners.push_back(to);
-    assembly.scans[from].rmse += contact.touching * contact.rmse * contact.rmse;
-    shares[from] += contact.touching;
-  }
-  for (const int k : placed) assembly.scans[k].rmse = std::sqrt(assembly.scans[k].rmse / shares[k]);
+  for (std::size_t k = 0; k < scans.size(); ++k)
+    assembly.scans[k].viewpoint = clouds[k].user_point(sensors.places[k], dimension);
+  assembly.viewpoints_inferred = sensors.inferred;
   job.mark_if_stopped(assembly.summary);
   return assembly;
 }

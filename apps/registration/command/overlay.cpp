@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/Geometry>
+
 #include "draw/plot.hpp"
 #include "geometry/axes.hpp"
 #include "numeric/blocks.hpp"
@@ -13,7 +15,8 @@ namespace {
 
 constexpr Index kMostDrawn = 9000;  // Of each cloud.
 constexpr Index kFewPoints = 500;
-constexpr double kCloseUp = 0.2;  // Of the smaller cloud's size.
+constexpr Index kMostColoured = 8;  // More scans in their colours would be confetti.
+constexpr double kCloseUp = 0.2;    // Of the smaller cloud's size.
 constexpr std::array<const char*, 3> kSides = {", front", ", top", ", side"};
 constexpr std::array<std::array<int, 3>, 3> kAxisOrders = {{{0, 1, 2}, {0, 2, 1}, {2, 1, 0}}};
 
@@ -36,16 +39,35 @@ Points some_of(const Points& points, Index most = kMostDrawn, const Eigen::RowVe
   return points(rows, Eigen::indexing::all);
 }
 
+/// Unless it is given: z for a cloud that is flattest along z, as ground is; else y, which points down for a
+/// depth camera that looks along z.
+Vector up_of(const Points& points, const Vector& viewpoint, std::optional<int> given) {
+  if (given || points.cols() == 2) return Vector::Unit(3, given.value_or(2));
+  const Eigen::RowVectorXd centre = points.colwise().mean();
+  const Vector spreads = (points.rowwise() - centre).colwise().norm() / std::sqrt(points.rows());
+  if (viewpoint.size() > 0 && centre[2] - viewpoint[2] > spreads.norm()) return -Vector::Unit(3, 1);
+  return Vector::Unit(3, spreads[2] < 0.3 * spreads.head(2).minCoeff() ? 2 : 1);
+}
+
+/// Upright, and facing the points' broad side. Flat points are seen square on.
 struct Camera {
-  explicit Camera(const Points& points)
+  Camera(const Points& points, const Vector& up)
       : centre(points.colwise().mean()), axes(Matrix::Identity(points.cols(), 3)) {
     if (points.cols() == 3 && (points.col(2).array() != points(0, 2)).any()) axes = principal_axes(points);
     flat = detail::times<double>(points.rowwise() - centre, axes.col(2)).isZero(1e-9 * points.norm());
+    if (flat) return;
+    Eigen::Vector3d right =
+        principal_axes(points - points.lazyProduct(up).lazyProduct(up.transpose())).col(0);
+    if (right[0] < 0) right = -right;
+    axes << right, up, right.cross(Eigen::Vector3d(up));
   }
 
-  /// As (right, up, towards the viewer).
+  /// As (right, up, towards the viewer), from the front, the top or the side.
   [[nodiscard]] Points operator()(const Points& points, int side = 0) const {
-    return detail::times<double>(points.rowwise() - centre, axes(Eigen::indexing::all, kAxisOrders.at(side)));
+    Points seen =
+        detail::times<double>(points.rowwise() - centre, axes(Eigen::indexing::all, kAxisOrders.at(side)));
+    if (side > 0) seen.col(2 - side) *= -1;  // Else it would be a mirror image.
+    return seen;
   }
 
   Eigen::RowVectorXd centre;
@@ -94,6 +116,11 @@ void draw_panel(Plot& plot, const std::string& title, const std::vector<Layer>& 
     }
   }
   plot.scale_bar();
+}
+
+cv::Scalar scan_color(Index scan) {
+  const Color color = label_color(static_cast<int>(scan) + 1);
+  return {1.0 * color[0], 1.0 * color[1], 1.0 * color[2]};
 }
 
 /// From blue, through green and yellow, to red.
@@ -146,6 +173,59 @@ void draw_close_up(Plot& plot, const Camera& camera, const Points& source, const
               {camera(transformed(near(source, back, 1.2 * radius / found.scale), transform)), {kOrange}}});
 }
 
+/// Depth cameras are seldom rolled, so their right-hand directions all lie level.
+Vector up_of_site(const Points& all, const Points& first, const Assembly& assembly,
+                  std::optional<int> given) {
+  const Vector own = up_of(first, assembly.scans[0].viewpoint, given);
+  if (given || own[1] >= 0) return up_of(all, {}, given);
+  Points rights(0, 3);
+  Vector ups = Vector::Zero(3);
+  for (const Placement& scan : assembly.scans) {
+    if (!scan.placed) continue;
+    rights.conservativeResize(rights.rows() + 2, 3);
+    rights.bottomRows(2) << scan.first_from_scan.col(0).head(3).transpose(),
+        -scan.first_from_scan.col(0).head(3).transpose();
+    ups -= scan.first_from_scan.col(1).head(3);
+  }
+  const Vector normal = principal_axes(rights).col(2);
+  return normal.dot(ups.normalized()) > 0.5    ? normal
+         : normal.dot(ups.normalized()) < -0.5 ? Vector(-normal)
+                                               : own;
+}
+
+/// Each placed scan's sensor, or else its middle, joined by the links that were used.
+void draw_plan(Plot& plot, const Camera& camera, const std::vector<Points>& placed,
+               const std::vector<Scan>& scans, const Assembly& assembly, const Points& all) {
+  const int side = camera.flat ? 0 : 1;
+  Points stations = Points::Zero(std::ssize(scans), 2);
+  for (Index k = 0; k < stations.rows(); ++k) {
+    const Placement& own = assembly.scans[k];
+    if (own.placed)
+      stations.row(k) =
+          camera(own.viewpoint.size() > 0 ? transformed(own.viewpoint.transpose(), own.first_from_scan)
+                                          : Points(placed[k].colwise().mean()),
+                 side)
+              .leftCols(2);
+  }
+  const Points seen = camera(all, side);
+  Points extent(seen.rows() + stations.rows(), 2);
+  extent << seen.leftCols(2), stations;
+  plot.begin(assembly.scans[0].viewpoint.size() > 0 ? "Plan, with the sensors and their links"
+                                                    : "Plan, with the scans' middles and their links",
+             extent);
+  plot.density(seen.leftCols(2));
+  for (const ScanLink& link : assembly.links) {
+    if (link.used && assembly.scans[link.source].placed)
+      plot.line(stations.row(link.source), stations.row(link.target), link.aligned ? kBlue : kOrange);
+  }
+  for (Index k = 0; k < stations.rows(); ++k) {
+    if (!assembly.scans[k].placed) continue;
+    plot.dot(stations.row(k), 5, scan_color(k));
+    plot.label(stations.row(k), scans[k].name);
+  }
+  plot.scale_bar();
+}
+
 }  // namespace
 
 Points transformed(const Points& points, const Matrix& transform) {
@@ -155,13 +235,18 @@ Points transformed(const Points& points, const Matrix& transform) {
   return moved;
 }
 
-Image draw_registration(const Points& source, const Points& target, const Registration& found) {
-  const bool sets = found.mode == RegisterMode::point_sets;
+Image draw_registration(const Points& source, const Points& target, const Registration& found,
+                        std::optional<int> up) {
+  const bool sets =
+      found.mode == RegisterMode::point_sets && std::max(source.rows(), target.rows()) <= kFewPoints;
   const Points fixed = some_of(target);
   const Points moving = some_of(source);
-  const Camera camera(fixed);
+  const Camera camera(fixed, up_of(fixed, found.viewpoints[1], up));
   const auto matches = sets ? found.matches : std::vector<std::pair<int, int>>();
-  Plot plot(camera.flat ? 2 : 3, 2, camera.flat ? 460 : 360);
+  Plot plot(camera.flat ? 2 : 3, 2, camera.flat ? 460 : 360,
+            found.aligned
+                ? fmt::format("Aligned: overlap {:.0f}%, RMSE {:.3g}", 100 * found.overlap, found.rmse)
+                : "NOT aligned: " + found.doubt);
 
   Points before =
       camera((found.scale * (moving.rowwise() - moving.colwise().mean())).rowwise() + camera.centre);
@@ -178,34 +263,44 @@ Image draw_registration(const Points& source, const Points& target, const Regist
   return plot.image();
 }
 
-Image draw_assembly(const std::vector<Points>& scans, const std::vector<std::string>& names,
-                    const Assembly& assembly) {
-  std::vector<Layer> layers;
+Image draw_assembly(const std::vector<Points>& clouds, const std::vector<Scan>& scans,
+                    const Assembly& assembly, std::optional<int> up) {
+  std::vector<Points> placed(clouds.size());
   std::vector<std::pair<cv::Scalar, std::string>> legend;
-  Points all(0, scans[0].cols());
-  for (std::size_t k = 0; k < scans.size(); ++k) {
-    const Color color = label_color(static_cast<int>(k) + 1);
-    const bool placed = assembly.scans[k].placed;
-    legend.emplace_back(placed ? cv::Scalar(color[0], color[1], color[2]) : cv::Scalar::all(255),
-                        (placed ? "" : "NOT placed: ") + names[k]);
-    if (!placed) continue;
-    layers.push_back({transformed(some_of(scans[k], 8 * kMostDrawn / std::ssize(scans) + 1),
-                                  assembly.scans[k].first_from_scan),
-                      {legend.back().first}});
-    all.conservativeResize(all.rows() + layers.back().points.rows(), Eigen::NoChange);
-    all.bottomRows(layers.back().points.rows()) = layers.back().points;
+  Points all(0, clouds[0].cols());
+  Index count = 0;
+  for (Index k = 0; k < std::ssize(clouds); ++k) {
+    const Placement& own = assembly.scans[k];
+    legend.emplace_back(own.placed ? scan_color(k) : cv::Scalar::all(255),
+                        (own.placed ? "" : "NOT placed: ") + scans[k].name);
+    if (!own.placed) continue;
+    ++count;
+    placed[k] =
+        transformed(some_of(clouds[k], 30 * kMostDrawn / std::ssize(clouds) + 1), own.first_from_scan);
+    all.conservativeResize(all.rows() + placed[k].rows(), Eigen::NoChange);
+    all.bottomRows(placed[k].rows()) = placed[k];
   }
-  const Camera camera(all);
-  Plot plot(2, camera.flat ? 1 : 2, 520);
-  for (int side = 0; side < (camera.flat ? 1 : 3); ++side) {
-    std::vector<Layer> seen = layers;
-    for (Layer& layer : seen) layer.points = camera(layer.points, side);
-    draw_panel(plot,
-               fmt::format("{} of {} scans placed{}", layers.size(), scans.size(),
-                           camera.flat ? "" : kSides.at(side)),
-               seen);
+  const Camera camera(all, up_of_site(all, placed[0], assembly, up));
+  Plot plot(2, 2, 640,
+            fmt::format("{}: {} of {} scans placed", assembly.aligned ? "Aligned" : "NOT aligned", count,
+                        clouds.size()));
+  draw_plan(plot, camera, placed, scans, assembly, all);
+  std::vector<Layer> layers;
+  for (Index k = 0; k < std::ssize(clouds); ++k) {
+    if (assembly.scans[k].placed)
+      layers.push_back({camera(some_of(placed[k], 8 * kMostDrawn / count + 1)), {scan_color(k)}});
   }
-  plot.legend("Scans", legend);
+  if (camera.flat || count <= kMostColoured) {
+    draw_panel(plot, "A colour for each scan", layers);
+  } else {
+    plot.begin("From the front", camera(all).leftCols(2));
+    plot.density(camera(all).leftCols(2));
+  }
+  if (!camera.flat) {
+    plot.begin("From the side", camera(all, 2).leftCols(2));
+    plot.density(camera(all, 2).leftCols(2));
+  }
+  plot.legend("Scans (blue links: aligned alone; orange: held by loops)", legend);
   return plot.image();
 }
 

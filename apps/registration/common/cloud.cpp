@@ -83,7 +83,8 @@ CentredCloud::CentredCloud(const Points& given, const Faces& faces, int up) {
       throw std::invalid_argument("a face must have three rows of a 3-D cloud as its corners");
   }
   if (given.rows() < kFacePoints) std::tie(points, rows_) = sample_faces(given, faces);
-  if (rows_.empty()) {
+  is_mesh = !rows_.empty();
+  if (!is_mesh) {
     rows_ = chosen_rows(given.rows());
     points = Points::Zero(std::ssize(rows_), 3);
     points.leftCols(given.cols()) = given(rows_, Eigen::indexing::all);
@@ -102,6 +103,35 @@ Matrix user_matrix(const Pose& pose, const CentredCloud& source, const CentredCl
       whole.scale * whole.rotation.topLeftCorner(dimension, dimension);
   matrix.col(dimension).head(dimension) = whole.shift.head(dimension);
   return matrix;
+}
+
+Registration in_user_frame(Alignment aligned, const CentredCloud& source, const CentredCloud& target,
+                           Index dimension) {
+  Registration found = std::move(aligned.found);
+  const Pose back = target.from_user.inverse();
+  found.scale = aligned.pose.scale;
+  found.target_from_source = user_matrix(aligned.pose, source, target, dimension);
+  std::sort(found.matches.begin(), found.matches.end());
+  found.residuals.leftCols(3) = back * Points(found.residuals.leftCols(3));
+  if (dimension == 2) found.residuals = Points(found.residuals(Eigen::indexing::all, std::array{0, 1, 3}));
+  if (!aligned.doubt.cause.empty()) found.doubt = aligned.doubt.cause;
+  if (std::optional<Motion>& motion = aligned.doubt.motion) {
+    found.evidence.free_direction = motion->direction = back.turn(motion->direction);
+    found.evidence.free_turn = motion->turn;
+    found.doubt += fmt::format(": {} could {}", aligned.doubt.subject, motion->describe(dimension == 2));
+  }
+  found.aligned = found.doubt.empty();
+  if (aligned.covariance.matrix.size() == 0) return found;
+  // The frames differ only in the order of their axes.
+  std::vector<Index> order = {2, 3, 4};
+  if (dimension == 3) order.resize(6);
+  for (Index k = 0; k < 6 && dimension == 3; ++k) {
+    back.rotation.row(k % 3).maxCoeff(&order[k]);
+    order[k] += k / 3 * 3;
+  }
+  found.covariance = aligned.covariance.matrix(order, order);
+  found.pivot = target.user_point(aligned.covariance.pivot, dimension);
+  return found;
 }
 
 Pose centred_pose(const Matrix& matrix, const CentredCloud& source, const CentredCloud& target,

@@ -23,8 +23,14 @@ struct CentredCloud {
   /// The user's row that a point is, or is nearest to.
   [[nodiscard]] int row(int point) const { return rows_.empty() ? point : rows_[point]; }
 
+  /// In the user's coordinates; empty for none.
+  [[nodiscard]] Vector user_point(const std::optional<Point>& point, Index dimension) const {
+    return point ? Vector(from_user.inverse()(*point).head(dimension)) : Vector();
+  }
+
   Points points;
   Pose from_user;
+  bool is_mesh = false;  // Whether the points were spread over faces.
 
  private:
   std::vector<int> rows_;
@@ -32,7 +38,11 @@ struct CentredCloud {
 
 /// The matrix, in the user's coordinates, of a pose between two centred clouds.
 Matrix user_matrix(const Pose& pose, const CentredCloud& source, const CentredCloud& target, Index dimension);
-/// The reverse. Throws std::invalid_argument unless the matrix is a rigid motion, perhaps with a scale.
+/// The same for a whole result. Its matches stay as they are.
+Registration in_user_frame(Alignment aligned, const CentredCloud& source, const CentredCloud& target,
+                           Index dimension);
+/// The reverse of user_matrix. Throws std::invalid_argument unless the matrix is a rigid motion, perhaps with
+/// a scale.
 Pose centred_pose(const Matrix& matrix, const CentredCloud& source, const CentredCloud& target,
                   Index dimension);
 

@@ -138,11 +138,6 @@ std::string Motion::describe(bool planar) const {
   return fmt::format("{} ({})", turn ? "turn about" : "slide along", shown);
 }
 
-void Motion::report(PoseEvidence& evidence) const {
-  evidence.free_direction = direction;
-  evidence.free_turn = turn;
-}
-
 Motion motion_between(const Pose& a, const Pose& b) {
   constexpr double kLeastTurn = 0.1;  // In radians.
   const Eigen::AngleAxisd turn((b * a.inverse()).rotation);

@@ -32,6 +32,8 @@ struct Pose {
 struct CloudPair {
   Points source, target;
   bool planar = false;
+  std::array<std::optional<Point>, 2> sensors{};
+  std::array<Points, 2> features{};  // A row for each point, or none.
 };
 
 enum class Fit { rigid, scaled };
@@ -46,12 +48,6 @@ Vector match_errors(const Points& source, const Points& target, const Matches& m
 /// The source under the affine map that fits the matches best, with bad ones counting for little. Nothing if
 /// no change of viewpoint could give that map.
 std::optional<Points> fit_affine(const CloudPair& pair, const Matches& matches);
-
-/// What either mode finds, in the pair's centred coordinates.
-struct Alignment {
-  Pose pose;
-  Registration found;
-};
 
 /// How far apart two poses put the points, as a root mean square.
 double pose_distance(const Points& points, const Pose& a, const Pose& b);
@@ -76,8 +72,33 @@ struct Motion {
   Point direction = Point::UnitX();
 
   [[nodiscard]] std::string describe(bool planar) const;
-  void report(PoseEvidence& evidence) const;
 };
 Motion motion_between(const Pose& a, const Pose& b);
+
+/// Why a pose is not to be trusted; empty if it is.
+struct Doubt {
+  std::string cause{};
+  const char* subject = "";  // Of the motion that the scene leaves free, if there is one.
+  std::optional<Motion> motion{};
+};
+
+/// Of a small turn about the pivot, and a shift.
+struct Covariance {
+  Matrix matrix{};
+  Point pivot = Point::Zero();
+};
+/// Of a least-squares fit of heights along the normals, each with this deviation; and of a fit of whole
+/// points.
+Covariance covariance_of_heights(const Points& points, const Points& normals, double deviation,
+                                 const DegreesOfFreedom& freedom);
+Covariance covariance_of_points(const Points& points, double rmse, const DegreesOfFreedom& freedom);
+
+/// What any method finds, in the pair's centred coordinates.
+struct Alignment {
+  Pose pose;
+  Registration found;
+  Doubt doubt{};  // It replaces that of `found`, unless it is empty.
+  Covariance covariance{};
+};
 
 }  // namespace sdcut::app

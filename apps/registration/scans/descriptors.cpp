@@ -119,6 +119,25 @@ View describe(const Surface& surface, NormalOrientation orientation) {
   return view;
 }
 
+// On a small cap of a sphere, the largest product is at the nearest point, and no product is negative.
+std::array<View, 2> adopt_descriptors(const Surface& source, const Points& source_features,
+                                      const Surface& target, const Points& target_features) {
+  const Eigen::RowVectorXd mean = target_features.colwise().mean();
+  const auto reach = [&](const Points& features) {
+    return (features.rowwise() - mean).rowwise().norm().maxCoeff();
+  };
+  const double radius = 1.5 * std::max(reach(source_features), reach(target_features)) + 1e-300;
+  const auto adopt = [&](const Surface& surface, const Points& features) {
+    View view = describe(
+        surface, source.sight && target.sight ? NormalOrientation::outward : NormalOrientation::by_bend);
+    const Points own = (features(surface.coarse.rows, Eigen::indexing::all).rowwise() - mean) / radius;
+    view.descriptors.resize(own.rows(), own.cols() + 1);
+    view.descriptors << own.cast<float>(), (1 - own.rowwise().squaredNorm().array()).sqrt().cast<float>();
+    return view;
+  };
+  return {adopt(source, source_features), adopt(target, target_features)};
+}
+
 Matches candidate_matches(const View& source, const View& target, bool level, std::size_t most) {
   constexpr Index kTile = 24;
   constexpr Index kShares = 8;

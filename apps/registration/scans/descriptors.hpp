@@ -24,6 +24,10 @@ struct View {
 /// Fast point feature histograms (Rusu, Blodow and Beetz, 2009), as square roots, in rows of length 1.
 View describe(const Surface& surface, NormalOrientation orientation);
 
+/// The user's own descriptors of two scans, a row for each point, made fit for the same comparison.
+std::array<View, 2> adopt_descriptors(const Surface& source, const Points& source_features,
+                                      const Surface& target, const Points& target_features);
+
 /// Each sample's nearest descriptor on the other side; mutual pairs first, then the nearest, up to `most`.
 /// Between `level` scans, their normals must rise equally.
 Matches candidate_matches(const View& source, const View& target, bool level, std::size_t most);

@@ -13,9 +13,12 @@ constexpr Index kGrain = 128;
 // In voxels.
 constexpr double kLastReach = 0.5, kLeastSearch = 0.8, kEdgeOverhang = 0.45;
 constexpr double kSettled = 0.004;
+constexpr double kFreeSpaceMargin = 1;
 constexpr double kFacingReach = 2.5;
 constexpr double kLeastTolerance = 0.15, kMostTolerance = 0.5;
 
+constexpr double kLeastSingularValue = 0.035;  // Once multiplied by the root of the overlap.
+constexpr double kLeastSelfResidual = 0.002;   // In voxels.
 constexpr double kToleranceOverNoise = 2.5;
 constexpr double kToleranceOverBumps = 1.2;
 constexpr double kEvidenceFloor =
@@ -74,13 +77,32 @@ Correspondence correspond(const Surface& source, Index sample, const Surface& ta
           normal,
           height,
           std::sqrt(std::max(square - height * height, 0.0)),
-          normal.dot(pose.turn(source.fine.normals.row(sample)))};
+          normal.dot(pose.turn(source.fine.normals.row(sample))),
+          source.sight && target.sight};
+}
+
+bool Correspondence::is_alike() const { return (sided ? facing : std::abs(facing)) >= kLeastFacing; }
+
+bool Contact::is_loose() const { return least_singular_value * std::sqrt(touching) < kLeastSingularValue; }
+
+double share_in_free_space(const Surface& source, const Surface& target, const Pose& pose, Index samples,
+                           double margin) {
+  const auto share = [&](const Surface& seen, const Surface& seeing, const Pose& move) {
+    const Index count = std::min(samples, seen.coarse.points.rows());
+    double inside = 0;
+    for (Index k = 0; k < count && seeing.sight; ++k)
+      inside += seeing.sight->clearance(move(seen.coarse.points.row(k * seen.coarse.points.rows() / count))) >
+                        margin * seen.voxel
+                    ? 1
+                    : 0;
+    return inside / static_cast<double>(count);
+  };
+  return (share(source, target, pose) + share(target, source, pose.inverse())) / 2;
 }
 
 void add_jacobian_row(const Correspondence& pair, double reach, double voxel, NormalEquations& sum) {
   // Once the pose is close, points beyond the target's edge would only pull it outwards.
-  if (pair.partner < 0 || std::abs(pair.facing) < kLeastFacing ||
-      (reach < voxel && pair.sideways > kEdgeOverhang * voxel))
+  if (pair.partner < 0 || !pair.is_alike() || (reach < voxel && pair.sideways > kEdgeOverhang * voxel))
     return;
   const Point& normal = pair.normal;
   const Point torque = pair.point.cross(normal) / voxel;
@@ -128,29 +150,38 @@ Contact measure_contact(const Surface& source, const Surface& target, const Pose
   const double least =
       std::max(kToleranceOverNoise * std::max(source.roughness, target.roughness), kLeastTolerance * voxel);
   // The moments of [p x n, n, p, height, 1] over the touching samples, and beside them over the others that
-  // face.
-  using Sums = Eigen::Matrix<double, 11, 22>;
+  // face. A last column sums the touching heights, and their scans' own residuals.
+  using Sums = Eigen::Matrix<double, 11, 23>;
   const auto sums = sum_samples<Sums>(source.fine, samples, [&](Index i, Sums& sum) {
     const Correspondence pair = correspond(source, i, target, pose, kFacingReach * voxel);
     // A point beyond the target's edge says nothing.
     if (pair.partner < 0 || pair.sideways > 0.6 * voxel + 0.2 * std::abs(pair.height)) return;
     const double bumps = kToleranceOverBumps * std::max(source.bumps[i], target.bumps[pair.partner]);
     const double tolerance = leeway * std::min(std::max(least, bumps), kMostTolerance * voxel);
-    const bool touches = std::abs(pair.height) <= tolerance && std::abs(pair.facing) >= kLeastFacing;
-    // Nor does the far face of a thin part.
-    if (!touches && pair.facing < -kLeastFacing) return;
+    const bool touches = std::abs(pair.height) <= tolerance && pair.is_alike();
+    // Nor does the far face of a thin part, unless it has no thickness at all.
+    if (std::abs(pair.height) > tolerance && pair.facing < -kLeastFacing) return;
     const Point& normal = pair.normal;
     const Point point = pair.point / voxel;
     const Point torque = point.cross(normal);
     add_outer_product(std::array{torque[0], torque[1], torque[2], normal[0], normal[1], normal[2], point[0],
                                  point[1], point[2], pair.height, 1.0},
                       1, &sum(0, touches ? 0 : 11));
+    if (!touches) return;
+    sum(0, 22) += std::abs(pair.height);
+    sum(1, 22) +=
+        (source.self_residuals[i] + target.self_residuals[pair.partner]) / 2 + kLeastSelfResidual * voxel;
   });
   const double count = sums(10, 10);
   Contact contact{count / static_cast<double>(std::min(samples, source.fine.points.rows())),
                   count / (count + sums(10, 21) + 1e-9)};
   contact.facing = (count + sums(10, 21)) / static_cast<double>(std::min(samples, source.fine.points.rows()));
+  contact.sided = source.sight && target.sight;
   if (count < 6) return contact;
+  const double inside =
+      contact.sided ? share_in_free_space(source, target, pose, samples / 2, leeway * kFreeSpaceMargin) : 0;
+  contact.free_space = inside / (inside + contact.touching);
+  contact.misfit = sums(0, 22) / sums(1, 22);
   contact.rmse = std::sqrt(sums(9, 9) / count);
   const Point centre = Point(sums(6, 10), sums(7, 10), sums(8, 10)) / count;
   const double radius =

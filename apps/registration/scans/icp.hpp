@@ -21,7 +21,12 @@ Pose refine_pose(const Surface& source, const Surface& target, Pose pose, const 
 struct Correspondence {
   int partner = -1;     // None if the target is out of reach.
   Point point, normal;  // The normal is the target's.
-  double height = 0, sideways = 0, facing = 0;
+  double height = 0, sideways = 0;
+  double facing = 0;   // The cosine between the normals.
+  bool sided = false;  // Whether its sign is known.
+
+  /// Whether the two could be one surface.
+  [[nodiscard]] bool is_alike() const;
 };
 Correspondence correspond(const Surface& source, Index sample, const Surface& target, const Pose& pose,
                           double reach);
@@ -46,11 +51,26 @@ struct Contact {
       0;  // How firmly the touching samples hold the loosest motion: 0 for a plane or a sphere.
   Motion loosest{};
   double facing = 0;  // The share of the source's samples that lie over the target.
+  double misfit = 0;  // The touching samples' heights, over those of each scan against itself.
+  bool sided =
+      false;  // Whether both sensors are known. Surfaces then touch only if they were seen from one side.
+  double free_space =
+      0;  // If so, the share that lies in the other's empty space, among that and what touches.
+
+  /// Whether some motion meets next to no resistance.
+  [[nodiscard]] bool is_loose() const;
 
   /// Rises with the area in contact, and falls with the area that should touch but does not.
-  [[nodiscard]] double breadth() const { return touching * agreement * agreement; }
+  [[nodiscard]] double breadth() const {
+    return touching * agreement * agreement * std::pow(1 - free_space, 6);
+  }
   [[nodiscard]] double score() const { return breadth() * std::sqrt(weakest); }
 };
+
+/// The shares of each surface that lie more than `margin` voxels within the other's empty space, averaged.
+/// Both need sensors.
+double share_in_free_space(const Surface& source, const Surface& target, const Pose& pose, Index samples,
+                           double margin);
 
 /// `leeway` widens the tolerance, for a pose that is not yet exact.
 Contact measure_contact(const Surface& source, const Surface& target, const Pose& pose,

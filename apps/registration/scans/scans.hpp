@@ -2,14 +2,13 @@
 #pragma once
 
 #include "job/job.hpp"
-#include "registration/sweeps/sweep.hpp"
+#include "registration/common/pose.hpp"
 
 namespace sdcut::app {
 
-/// With a start, each only refines that.
-Alignment align_scans(const CloudPair& pair, const std::optional<Pose>& start, const RegisterOptions& options,
-                      const Job& job);
-Alignment align_sweeps(const Sweep& source, const Sweep& target, const std::optional<Pose>& start,
-                       const RegisterOptions& options, const Job& job);
+/// With a start, it only refines that. Sensors that were `inferred` give way to overwhelming evidence against
+/// them.
+Alignment align_scans(const CloudPair& pair, const std::optional<Pose>& start, bool inferred,
+                      const RegisterOptions& options, const Job& job);
 
 }  // namespace sdcut::app

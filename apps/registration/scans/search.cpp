@@ -142,7 +142,7 @@ void PoseSearch::attempt(const View& source, const View& target, Effort effort) 
   more.push_back(propose(consistency, consistency.strongest(kFirstProgram), freedom_, solver_, job_));
   polish(more.back(), effort == Effort::quick ? kPolish : kFinePolish);
   keep(std::move(more), consistency.candidates);
-  if (doubt().empty()) challenge(consistency);
+  if (is_sure()) challenge(consistency);
 }
 
 void PoseSearch::seek_support(const View& source, const View& target) {

@@ -8,6 +8,8 @@
 
 namespace sdcut::app {
 
+inline constexpr double kGivenReach = 8;  // In voxels: how far off a given pose may be.
+
 struct Hypothesis {
   Pose pose{};
   Contact contact{};
@@ -24,6 +26,8 @@ Hypothesis propose(const Consistency& consistency, const std::vector<int>& membe
 /// For a pose that was found some other way: the same program, on the pairs that it brings together.
 Hypothesis choose_matches(const Samples& source, const Samples& target, const Pose& pose, double voxel,
                           const Options& solver, const Job& job);
+
+PoseEvidence evidence_of(const Contact& contact, int support);
 
 enum class Effort {
   quick,     // The strongest of the likeliest candidates, which usually hold the answer.
@@ -50,9 +54,8 @@ class PoseSearch {
   /// out.
   [[nodiscard]] bool is_ahead() const { return best().support > rival_bound_; }
 
-  /// Why the best pose is not to be trusted; empty if it is. Where the evidence has a free direction, the
-  /// words stop short of naming it.
-  [[nodiscard]] std::string doubt() const;
+  [[nodiscard]] Doubt doubt() const;
+  [[nodiscard]] bool is_sure() const { return doubt().cause.empty(); }
   [[nodiscard]] PoseEvidence evidence() const;
 
  private:

@@ -140,12 +140,13 @@ double choose_voxel(const CloudPair& pair) {
       {own, finest(kLargestCount), std::min(finest(kLargerCount), own * std::sqrt(wanted / kSmallestCount))});
 }
 
-Surface::Surface(const Points& scan, double voxel, bool planar)
+Surface::Surface(const Points& scan, double voxel, bool planar, const std::optional<Point>& sensor)
     : voxel(voxel),
       fine(thin(scan, voxel / 2)),
       coarse(thin(fine.points, voxel)),
       fine_tree(fine.points),
-      bumps(fine.points.rows()) {
+      bumps(fine.points.rows()),
+      self_residuals(fine.points.rows()) {
   const Index n = fine.points.rows();
   std::vector<Neighbours::Found> near(n * kNormalNeighbours);
   for (Index i = 0; i < n; ++i) {
@@ -167,7 +168,16 @@ Surface::Surface(const Points& scan, double voxel, bool planar)
     bumps[i] = voxel * std::sqrt(std::max(axes.eigenvalues()[0], 0.0));
   }
   roughness = median(bumps);
-  orient(fine, near);
+  if (sensor) sight.emplace(fine.points, *sensor, voxel);
+  if (!sensor) orient(fine, near);
+  const std::optional<Point> side =
+      sensor || planar ? std::nullopt : sheet_direction(fine.points, fine.normals, voxel);
+  for (Index i = 0; i < n; ++i) {
+    const Point towards = sensor ? *sensor - Point(fine.points.row(i)) : side.value_or(Point::Zero());
+    if (towards.dot(fine.normals.row(i)) < 0) fine.normals.row(i) *= -1;
+    if (const int j = near[i * kNormalNeighbours + 1].index; j >= 0)
+      self_residuals[i] = std::abs(fine.normals.row(j).dot(fine.points.row(i) - fine.points.row(j)));
+  }
   for (Index i = 0; i < coarse.points.rows(); ++i) {
     const Point own = fine.normals.row(coarse.rows[i]);
     Point sum = Point::Zero();

@@ -209,7 +209,6 @@ class SetMatcher {
       found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure,
                                 pair_.source.rows());
     }
-    found.aligned = found.doubt.empty();
   }
 
   const CloudPair& pair_;

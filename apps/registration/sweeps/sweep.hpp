@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "geometry/neighbours.hpp"
+#include "job/job.hpp"
 #include "registration/scans/surface.hpp"
 
 namespace sdcut::app {
@@ -35,5 +36,9 @@ class Sweep {
   std::vector<double> bearings_;
   Vector ranges_;
 };
+
+/// With a start, it only refines that.
+Alignment align_sweeps(const Sweep& source, const Sweep& target, const std::optional<Pose>& start,
+                       const RegisterOptions& options, const Job& job);
 
 }  // namespace sdcut::app

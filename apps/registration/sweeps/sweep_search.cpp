@@ -5,8 +5,9 @@
 #include <numbers>
 
 #include "numeric/cholesky.hpp"
-#include "registration/scans/scans.hpp"
+#include "numeric/spectrum.hpp"
 #include "registration/scans/search.hpp"
+#include "registration/sweeps/sweep.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -24,6 +25,8 @@ constexpr double kEmptyCost = 3, kHiddenCost = 0.15;
 // The verdict, in shares of the points' weight.
 constexpr double kLeastHits = 0.3, kLeastHitsInView = 0.55, kMostInEmptySpace = 0.1;
 constexpr double kSweepRivalShare = 0.9;
+constexpr double kLeastAcross =
+    0.004;  // The shared walls' hold along their main direction, over that across it.
 constexpr double kSweepElsewhere = 0.1;  // Of the typical range.
 
 struct Guess {
@@ -190,12 +193,18 @@ Alignment align_sweeps(const Sweep& source, const Sweep& target, const std::opti
   found.length = length;
   found.summary = chosen.summary;
   found.residuals.resize(source.weights.size(), 4);
+  std::vector<Index> on_walls;
   for (Index i = 0; i < source.weights.size(); ++i) {
     const Point point = best.pose(source.samples.points.row(i));
     const auto [sight, miss] = target.look_at(point, best.pose(source.sensor), source.tolerances[i]);
     found.residuals.row(i) << point.transpose(),
         sight == Sweep::Sight::hit || sight == Sweep::Sight::empty ? miss * source.tolerances[i] : NAN;
+    if (sight == Sweep::Sight::hit && !source.samples.normals.row(i).isZero(0)) on_walls.push_back(i);
   }
+  const Points normals =
+      Pose{best.pose.rotation} * Points(source.samples.normals(on_walls, Eigen::indexing::all));
+  result.covariance =
+      covariance_of_heights(found.residuals(on_walls, Eigen::seqN(0, 3)), normals, found.rmse, {true});
 
   PoseEvidence& evidence = found.evidence;
   evidence.agreement = evidence.weakest_agreement =
@@ -214,10 +223,13 @@ Alignment align_sweeps(const Sweep& source, const Sweep& target, const std::opti
         fmt::format("at the best pose {:.0f}% of the points lie where the other scan saw empty space",
                     100 * (1 - evidence.agreement));
   } else if (evidence.rival_share >= kSweepRivalShare) {
-    found.doubt = "another pose fits about as well: the source could ";
-    motion_between(best.pose, rival->pose).report(evidence);
+    result.doubt = {"another pose fits about as well", "the source", motion_between(best.pose, rival->pose)};
+  } else if (const detail::Eigenpairs walls =
+                 detail::eigenpairs(detail::cross<double>(normals.leftCols(2), normals.leftCols(2)));
+             walls.values[0] < kLeastAcross * walls.values[1]) {
+    result.doubt = {"the shared walls all run one way", "the source",
+                    Motion{false, Point(walls.vectors(0, 0), walls.vectors(1, 0), 0)}};
   }
-  found.aligned = found.doubt.empty();
   return result;
 }
 

@@ -27,6 +27,8 @@ Cloud read_table_cloud(const File& file, const std::string& columns) {
     if (colored) cloud.paint(extra(i, 0), extra(i, 1), extra(i, 2));
   }
   Cloud result = cloud.finish(is_npy(file) ? "npy" : "table", static_cast<int>(values.cols()));
+  for (std::size_t k = 0; k < result.rows.size() && !table.names.empty(); ++k)
+    result.names.push_back(table.names[result.rows[k]]);
   if (table.width > 2) result.columns = table.columns;
   return result;
 }
@@ -53,6 +55,23 @@ Cloud read_cloud(const File& file, const std::string& columns) {
   if (file.bytes().empty()) file.fail("the file is empty");
   const CloudReader reader = reader_for(file);
   return reader != nullptr ? reader(file) : read_table_cloud(file, columns);
+}
+
+Cloud without_noise(const File& file, Cloud cloud) {
+  if (cloud.noise.empty()) return cloud;
+  file.note(fmt::format("{} points are classed as noise, and are left out of the fit", cloud.noise.size()));
+  Index kept = 0;
+  for (int i = 0; i < cloud.points.rows(); ++i) {
+    if (std::binary_search(cloud.noise.begin(), cloud.noise.end(), i)) continue;
+    cloud.points.row(kept) = cloud.points.row(i);
+    if (!cloud.colors.empty()) cloud.colors[kept] = cloud.colors[i];
+    cloud.rows[kept++] = cloud.rows[i];
+  }
+  cloud.skipped += std::ssize(std::exchange(cloud.noise, {}));
+  cloud.points.conservativeResize(kept, Eigen::NoChange);
+  cloud.rows.resize(kept);
+  cloud.colors.resize(std::min(cloud.colors.size(), cloud.rows.size()));
+  return cloud;
 }
 
 std::string write_ply(const Points& points, const std::vector<Color>& colors) {

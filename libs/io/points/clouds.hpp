@@ -16,7 +16,10 @@ struct Cloud {
   Points points;                          // The finite ones, in two or three columns.
   std::vector<Color> colors;              // One for each point, or none.
   std::vector<int> rows;                  // Each point's place in the file, from 0.
-  Index skipped = 0;                      // Points that were not finite.
+  Index skipped = 0;                      // Points that were not finite, or were withheld.
+  std::vector<std::string> names;         // One for each point, or none.
+  std::vector<int> noise;                 // The points that a survey classes as noise, rising.
+  Vector viewpoint;                       // The sensor's place, if the file gives it.
   std::vector<std::array<int, 3>> faces;  // Of a mesh, as triangles of its points.
 };
 
@@ -26,6 +29,12 @@ bool is_cloud(const File& file);
 /// PLY, PCD, OBJ, OFF, STL, LAS, LAZ, KITTI, or a table such as XYZ, PTS, CSV or a NumPy array, whose columns
 /// may be given.
 Cloud read_cloud(const File& file, const std::string& columns = "");
+
+/// Says how many points it leaves out.
+Cloud without_noise(const File& file, Cloud cloud);
+
+/// An uncompressed LAS file with its points moved by a 4 x 4 matrix, and all else kept.
+std::string moved_las(const File& file, const Matrix& transform);
 
 /// A binary PLY with double coordinates, so that no precision is lost.
 std::string write_ply(const Points& points, const std::vector<Color>& colors);

@@ -50,7 +50,10 @@ void read_laz_points(const File& file, std::uint64_t count, const std::function<
   auto* const read_point = SDCUT_FIND(laszip, laszip_read_point);
   for (std::uint64_t i = 0; i < count; ++i) {
     check(read_point(reader));
-    add({{point->X, point->Y, point->Z}, {point->rgb[0], point->rgb[1], point->rgb[2]}});
+    add({{point->X, point->Y, point->Z},
+         {point->rgb[0], point->rgb[1], point->rgb[2]},
+         point->extended_point_type != 0 ? point->extended_classification : point->classification,
+         point->withheld_flag != 0});
   }
 }
 

@@ -35,6 +35,8 @@ struct PcdHeader {
         row.lines().file().fail(fmt::format("the header's {} is missing or out of range", key));
       return static_cast<std::size_t>(value);
     };
+    for (int axis = 0; axis < 3; ++axis)
+      sensor[axis] = parse_number(word("viewpoint", axis, "0")).value_or(0);
     data = word("data", 0, "");
     points = lines.contains("points") ? count("points", 0, "", kMostPoints)
                                       : count("width", 0, "", kMostPoints) * count("height", 0, "1", 1e5);
@@ -60,6 +62,14 @@ struct PcdHeader {
     if (fields.contains("rgb") && fields["rgb"].type.size == 4) color = fields["rgb"];
   }
 
+  /// Writers put the origin there whether they know the sensor's place or not.
+  [[nodiscard]] Cloud finish(CloudBuilder& builder) const {
+    Cloud cloud = builder.finish("pcd");
+    if (!sensor.isZero(0) && sensor.norm() < 1e100) cloud.viewpoint = sensor;
+    return cloud;
+  }
+
+  Eigen::Vector3d sensor;
   std::string data;
   std::size_t points = 0, cells = 0, point_bytes = 0;
   std::map<std::string, PcdField> fields;
@@ -113,7 +123,7 @@ Cloud read_pcd(const File& original) {
   CloudBuilder cloud(file);
   if (header.data == "ascii") {
     read_pcd_text(row, header, cloud);
-    return cloud.finish("pcd");
+    return header.finish(cloud);
   }
   const bool compressed = header.data == "binary_compressed";
   if (!compressed && header.data != "binary") row.fail("DATA must be ascii, binary or binary_compressed");
@@ -133,7 +143,7 @@ Cloud read_pcd(const File& original) {
     cloud.add(axis(0), axis(1), axis(2));
     if (header.color) paint_packed(cloud, load<std::uint32_t>(place(*header.color)));
   }
-  return cloud.finish("pcd");
+  return header.finish(cloud);
 }
 
 }  // namespace sdcut::app

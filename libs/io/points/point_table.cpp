@@ -6,6 +6,7 @@
 
 #include "io/npy.hpp"
 #include "io/text/table.hpp"
+#include "job/limits.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -157,6 +158,19 @@ void fit_dimension(const File& file, Columns& columns, bool chosen) {
   columns.resize(std::min<std::size_t>(columns.size(), 3));
 }
 
+/// From a column that is called so, or else from the first one of words.
+std::vector<std::string> read_names(Table table) {
+  std::optional<std::size_t> column = table.find({"name", "point", "id", "target", "label", "station", "pt"});
+  for (std::size_t k = 0; k < table.width() && !column; ++k) column = table.row_has_number(k) ? column : k;
+  std::vector<std::string> names;
+  while (column && std::ssize(names) <= kMostSetPoints && table.next())
+    names.emplace_back(table.row()[*column]);
+  const std::set<std::string> distinct(names.begin(), names.end());
+  return distinct.size() == names.size() && std::ssize(names) <= kMostSetPoints && !distinct.contains("")
+             ? names
+             : std::vector<std::string>();
+}
+
 PointTable read_array(const File& file, PointKind kind, const std::string& chosen) {
   Points all = read_npy_matrix(file);
   if (kind == PointKind::positions && all.rows() <= 3 && all.cols() > 9) {
@@ -205,9 +219,10 @@ PointTable read_point_table(const File& file, PointKind kind, const std::string&
   for (const std::size_t column :
        dimension == 3 || !table.names().empty() ? color_columns(table, columns.back()) : Columns())
     columns.push_back(column);
+  std::vector<std::string> names = read_names(table);
   Points values = table.read(columns, Table::NotFinite::keep);
-  if (values.cols() == dimension) return {std::move(values), {}, words, width};
-  return {values.leftCols(dimension), values.rightCols(3), words, width};
+  if (values.cols() == dimension) return {std::move(values), {}, words, width, std::move(names)};
+  return {values.leftCols(dimension), values.rightCols(3), words, width, std::move(names)};
 }
 
 }  // namespace sdcut::app

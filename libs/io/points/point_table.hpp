@@ -15,9 +15,10 @@ enum class PointKind {
 
 struct PointTable {
   Points points;
-  Points colors;        // Empty, or three columns that may be a colour.
-  std::string columns;  // Which were taken, in words.
-  Index width = 0;      // Of the table.
+  Points colors;                     // Empty, or three columns that may be a colour.
+  std::string columns;               // Which were taken, in words.
+  Index width = 0;                   // Of the table.
+  std::vector<std::string> names{};  // Of few positions, if a column gives each its own.
 };
 
 /// `chosen` is the user's list of columns, or empty. A first column without a name that is plainly no

@@ -12,6 +12,8 @@ namespace {
 // For each point format: the least length of a record, and where its colour is, if it has one.
 constexpr std::array<std::size_t, 11> kRecordLengths = {20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67};
 constexpr std::array<std::size_t, 11> kColorPlaces = {0, 0, 20, 28, 0, 28, 0, 30, 30, 0, 30};
+constexpr std::size_t kFirstExtendedFormat = 6;
+constexpr int kLowNoise = 7, kHighNoise = 18;
 constexpr std::size_t kOldHeader = 227;
 constexpr std::size_t kNewHeader = 375;
 
@@ -40,6 +42,19 @@ struct LasHeader {
     }
   }
 
+  [[nodiscard]] LasPoint point_at(const char* record) const {
+    const bool extended = format >= kFirstExtendedFormat;
+    return {load<std::array<std::int32_t, 3>>(record, std::endian::native),
+            load<std::array<std::uint16_t, 3>>(record + kColorPlaces.at(format), std::endian::native),
+            extended ? static_cast<std::uint8_t>(record[16]) : record[15] & 0x1F,
+            (record[15] & (extended ? 0x04 : 0x80)) != 0};
+  }
+
+  [[nodiscard]] Eigen::Vector3d place_of(const LasPoint& point) const {
+    return Eigen::Vector3d::NullaryExpr(
+        [&](Index axis) { return point.steps.at(axis) * scales.at(axis) + offsets.at(axis); });
+  }
+
   std::uint64_t start, length, count;
   std::size_t format;
   bool compressed;
@@ -53,11 +68,15 @@ Cloud read_las(const File& file) {
   const std::size_t color_place = kColorPlaces.at(header.format);
   CloudBuilder cloud(file);
   std::vector<std::array<std::uint16_t, 3>> colors;
+  std::vector<int> noise;
+  Index withheld = 0;
   const auto add = [&](const LasPoint& point) {
-    const auto coordinate = [&](std::size_t axis) {
-      return point.steps.at(axis) * header.scales.at(axis) + header.offsets.at(axis);
-    };
-    cloud.add(coordinate(0), coordinate(1), coordinate(2));
+    const Eigen::Vector3d place = header.place_of(point);
+    if (!place.allFinite()) file.fail("the LAS header is damaged: its scale puts a point beyond any number");
+    if (!point.withheld && (point.classification == kLowNoise || point.classification == kHighNoise))
+      noise.push_back(static_cast<int>(cloud.count() - withheld));
+    withheld += point.withheld ? 1 : 0;
+    cloud.add(point.withheld ? NAN : place[0], place[1], place[2]);
     if (color_place > 0) colors.push_back(point.color);
   };
   if (header.compressed) {
@@ -66,11 +85,11 @@ Cloud read_las(const File& file) {
     const char* data =
         ByteReader(file, file.bytes()).take(header.start + header.count * header.length) + header.start;
     cloud.reserve(header.count);
-    for (std::uint64_t i = 0; i < header.count; ++i, data += header.length)
-      add({load<std::array<std::int32_t, 3>>(data, std::endian::native),
-           load<std::array<std::uint16_t, 3>>(data + color_place, std::endian::native)});
+    for (std::uint64_t i = 0; i < header.count; ++i, data += header.length) add(header.point_at(data));
   }
   Cloud result = cloud.finish(header.compressed ? "laz" : "las");
+  result.noise = std::move(noise);
+  if (withheld > 0) file.note(fmt::format("{} points are marked as withheld, and are left out", withheld));
   // Colours should take 16 bits, and often take 8.
   std::uint16_t brightest = 0;
   for (const auto& color : colors) brightest = std::max({brightest, color[0], color[1], color[2]});
@@ -82,6 +101,39 @@ Cloud read_las(const File& file) {
     result.colors.push_back({byte(red), byte(green), byte(blue)});
   }
   return result;
+}
+
+// The steps stay as fine as they were, unless the moved points' extent no longer fits them.
+std::string moved_las(const File& file, const Matrix& transform) {
+  const LasHeader header(file);
+  std::string bytes(file.bytes());
+  const auto record = [&](std::uint64_t i) { return &bytes[header.start + i * header.length]; };
+  const auto moved = [&](std::uint64_t i) -> Eigen::Array3d {
+    return transform.topLeftCorner<3, 3>() * header.place_of(header.point_at(record(i))) +
+           transform.col(3).head<3>();
+  };
+  Eigen::Array3d low = moved(0);
+  Eigen::Array3d high = low;
+  for (std::uint64_t i = 0; i < header.count; ++i)
+    std::tie(low, high) = std::pair<Eigen::Array3d, Eigen::Array3d>(low.min(moved(i)), high.max(moved(i)));
+  const Eigen::Array3d offsets = ((low + high) / 2).round();
+  const double finest = Eigen::Array3d(header.scales.data()).abs().minCoeff() *
+                        std::min(transform.col(0).norm() * (1 + 1e-6), 1.0);
+  const double step = std::max(finest, ((high - low).maxCoeff() + 1) / 4e9);
+  for (std::uint64_t i = 0; i < header.count; ++i) {
+    const Eigen::Array3i steps = ((moved(i) - offsets) / step).round().cast<int>();
+    for (Index axis = 0; axis < 3; ++axis) store<std::int32_t>(steps[axis], record(i) + 4 * axis);
+  }
+  for (Index axis = 0; axis < 3; ++axis) {
+    const auto on_grid = [&](double value) {
+      return std::round((value - offsets[axis]) / step) * step + offsets[axis];
+    };
+    store(step, &bytes[131 + 8 * axis]);
+    store(offsets[axis], &bytes[155 + 8 * axis]);
+    store(on_grid(high[axis]), &bytes[179 + 16 * axis]);
+    store(on_grid(low[axis]), &bytes[187 + 16 * axis]);
+  }
+  return bytes;
 }
 
 // The file has no header, so the fourth value has to show that the records are four floats long: a
