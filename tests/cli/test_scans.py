@@ -111,11 +111,75 @@ def test_many_scans_are_placed_and_a_stranger_is_named(run):
     views = [view(angle) for angle in (0, 3, 1, 5, 2, 4)]
     moved = [points @ turn(k, 2 * k) + k for k, points in enumerate(views)]
     files = [saved(run, f"scan{k}.xyz", points) for k, points in enumerate(moved)]
-    assert run("register", *files)["pairs_searched"] < 15
+    assert run("register", *files)["link_program"]["status"] == "optimal"
     assert max(error(run, moved[k], views[k], f"scan{k}.transform.txt") for k in range(6)) < 0.01
     assert json.loads(call(SDCUT, "info", run.out / "merged.ply", "--json").stdout)["points"] == sum(map(len, views))
     report = run("register", *files[:3], saved(run, "cube.xyz", RANDOM.random((3000, 3))), files[4], status=3)
     assert [scan["placed"] for scan in report["scans"]] == [True, True, True, False, True] and not report["aligned"]
+    poses = np.loadtxt(run.out / "poses.csv", delimiter=",", skiprows=1, usecols=range(2, 18))
+    assert np.isnan(poses).all(1).tolist() == [False, False, False, True, False] and "no overlap" in report["scans"][3]["reason"]
+
+
+def test_a_further_group_is_written_in_its_own_frame_and_starting_poses_are_refined(run):
+    views = [view(0), view(0.5), view(3) * (1, 1, -1), view(3.4) * (1, 1, -1)]
+    files = [saved(run, f"scan{k}.xyz", points @ turn(k)) for k, points in enumerate(views)]
+    assert [scan["group"] for scan in run("register", *files, status=3)["scans"]] == [0, 0, 1, 1]
+    poses = np.loadtxt(run.out / "group-1.poses.csv", delimiter=",", skiprows=1, usecols=range(2, 18)).reshape(4, 4, 4)
+    assert np.allclose(poses[3, :3, :3], turn(1), atol=0.01) and (run.out / "group-1.ply").exists()
+    files[2] = saved(run, "scan2.xyz", view(1) @ turn(2))
+    starts = np.array([np.pad(turn(1.03 * k), (0, 1)) + np.diag([0, 0, 0, 1]) for k in range(3)])
+    run("register", *files[:3], "--init", saved(run, "starts.txt", starts.reshape(3, 16)))
+    assert error(run, view(1) @ turn(2), view(1), "scan2.transform.txt") < 0.01
+
+
+def relief(seed, eye=(0, 0, 0)):
+    """A bumpy wall in front of a depth camera."""
+    x, y = np.random.default_rng(seed).uniform(-1, 1, (2, 12000))
+    return np.c_[x, y, 2 + np.exp(-30 * ((np.c_[x, y][:, None] - BUMPS[:, :2] / 2) ** 2).sum(2)) @ HEIGHTS] - eye
+
+
+def test_surfaces_are_not_glued_back_to_back(run):
+    assert register(run, relief(0, (0.3, 0, 0)), relief(1))["evidence"]["free_space"] < 0.01 and "--viewpoint" in run.done.stderr
+    register(run, relief(0), relief(1), "--viewpoint=0,0,0", "--viewpoint=0,0,4", status=3)
+    assert "free_space" not in register(run, relief(0), relief(1), "--viewpoint", "none")["evidence"]
+
+
+def test_what_stands_in_space_that_was_seen_empty_counts_against_a_pose(run):
+    ghost = np.vstack([relief(0), relief(2) * 0.75, relief(3) * 0.6, relief(4) * 0.45])
+    assert "empty space" in register(run, ghost, relief(1), "--viewpoint=0,0,0", "--init", saved(run, "same.txt", np.eye(4)), status=3)["doubt"]
+
+
+def test_likely_causes_are_named(run):
+    assert "feet to metres" in register(run, view(0) / 0.3048, view(0.6), status=3)["doubt"]
+    assert "tilt of 3 " in register(run, view(0) @ turn(1, np.radians(3)), view(0.6), "--up", "z", status=3)["doubt"]
+    assert "degrees" in register(run, view(0) * (1e-4, 1e-4, 10) + (8, 47, 0), view(0.6) * (1e-4, 1e-4, 10) + (8, 47, 0), status=3)["doubt"]
+
+
+def test_sweeps_that_share_one_wall_are_not_aligned(run):
+    bearings = np.linspace(0.5, 2.6, 200)
+    wall = np.c_[1 / np.tan(bearings), np.ones(200)] + RANDOM.normal(0, 1e-4, (200, 2))
+    assert "slide along" in register(run, wall, wall * 1.5, "--mode", "scans", status=3)["doubt"]
+
+
+def test_the_users_own_matches(run):
+    source, target = RANDOM.random((2, 600, 3))
+    matches = run.file("m.csv", "target,source\n" + "".join(f"{599 - k},{k}\n" for k in range(600)))
+    register(run, source, target, "--matches", matches, "--noise", 0.01, status=3)
+    target[-20:] = (source[:20] @ turn(1, 2) + RANDOM.uniform(-0.004, 0.004, (20, 3)))[::-1]
+    report = register(run, source, target, "--matches", matches, "--noise", 0.01)
+    assert (report["status"], report["matches"]) == ("optimal", 20) and error(run, source, source @ turn(1, 2)) < 0.01
+    run.refuses("m.csv:2:", "register", run.folder / "a.xyz", run.folder / "b.xyz", "--matches", run.file("m.csv", "source,target\n0,600\n"),
+                "--noise", 0.01)
+
+
+@pytest.mark.parametrize("mode", ["auto", "sets"])
+def test_a_surveyors_blunder_is_named(run, mode):
+    places = np.random.default_rng(1).random((20, 3)) * (60, 60, 0.5)
+    moved = (places + 0.3 * np.outer(np.arange(20) == 2, (0, 0, 1))) @ turn(1) + 500
+    files = [run.file(f"{name}.csv", "name,x,y,z\n" + "".join(f"T{k},{x},{y},{z}\n" for k, (x, y, z) in enumerate(points) if k < 6 or k % 2 == odd))
+             for name, points, odd in (("a", places, 0), ("b", moved, 1))]
+    assert run("register", *files, "--noise", 0.01, "--mode", mode)["matches"] == 5 and "left out: T2 is 0.3" in run.done.stderr
+    assert "T2,T2,0.3,0" in (run.out / "residuals.csv").read_text()
 
 
 def las(version, origin):
@@ -146,6 +210,16 @@ def test_survey_and_robot_files_keep_their_points(run, name):
     content, origin = FILES[name]
     info = json.loads(call(SDCUT, "info", run.file(name, content), "--json").stdout)
     assert info["points"] == 12 and np.allclose(info["centroid"], POINTS.mean(0) + origin, rtol=0, atol=1e-3)
+
+
+def test_las_comes_back_as_las_and_its_noise_is_no_part_of_the_fit(run):
+    records = np.frombuffer(bytearray(las(4, ORIGIN)[375:]), np.uint8).reshape(12, 30)
+    records[:, 12], records[0, 15], records[1, 16] = np.arange(12), 4, 18
+    survey = run.file("a.las", las(4, ORIGIN)[:375] + records.tobytes())
+    assert run("register", survey, saved(run, "b.xyz", POINTS @ turn(1)))["matches"] == 10
+    assert (np.frombuffer((run.out / "aligned.las").read_bytes()[375:], np.uint8).reshape(12, 30)[:, 12:] == records[:, 12:]).all()
+    info = json.loads(call(SDCUT, "info", run.out / "aligned.las", "--json").stdout)
+    assert info["points"] == 11 and np.allclose(info["centroid"], (POINTS @ turn(1))[1:].mean(0), atol=2e-3)
 
 
 def test_columns_can_be_chosen(run):

@@ -82,3 +82,14 @@ def test_the_restoration_example(tmp_path):
     example = Path(os.environ["SDCUT_SOURCE"], "python/examples/restore.py")
     subprocess.run([sys.executable, example, tmp_path / "noisy.png", tmp_path / "restored.png"], check=True)
     assert np.abs(np.asarray(Image.open(tmp_path / "restored.png")) - clean).mean() < np.abs(noisy - clean).mean() / 3
+
+
+def test_registration_takes_files_and_matches_and_gives_its_evidence():
+    scans = [Path(os.environ["SDCUT_SOURCE"], f"datasets/register/scan-{side}.ply") for side in "ab"]
+    found = sdcut.register(*scans)
+    assert found.aligned and found.evidence.agreement > 0.8 and np.linalg.eigvalsh(found.covariance).min() > 0
+    site = sdcut.register_scans([*scans, RANDOM.random((3000, 3))])
+    assert site.groups == [0, 0, 1] and np.isnan(site.poses[2]).all() and site.reasons[2] and site.links[0].used
+    points = RANDOM.random((9, 3))
+    found = sdcut.register(points, points + 1, matches=[(k, k) for k in range(8)] + [(8, 0)], noise=0.01)
+    assert found.aligned and found.residuals[:, 3].tolist() == [1] * 8 + [0]

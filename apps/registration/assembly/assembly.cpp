@@ -202,7 +202,8 @@ Assembly register_scans(const std::vector<Points>& scans, const RegisterOptions&
 
   Assembly assembly{placements(surfaces, clouds, assembler.layout, freedom, dimension, job.past_deadline()),
                     assembler.layout.members(0).size() == scans.size(), voxel, assembler.finder.searched,
-                    assembler.choice.summary};
+                    sum_of(assembler.layout.joins)};
+  assembly.link_summary = assembler.choice.summary;
   for (const Link& link : assembler.finder.links) {
     assembly.links.push_back({link.from, link.to,
                               user_matrix(link.pose, clouds[link.from], clouds[link.to], dimension),

@@ -77,6 +77,7 @@ class Joiner {
     const std::vector<int> moving = layout.members(moves);
     const Pose move = move_of(links_[join.links[0]]);
     Layout joined = layout;
+    joined.joins.push_back(links_[join.links[0]].summary);
     for (const int scan : moving)
       std::tie(joined.groups[scan], joined.poses[scan]) = std::pair(stays, move * layout.poses[scan]);
     for (const int k : join.links) joined.used[k] = true;

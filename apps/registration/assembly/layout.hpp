@@ -13,6 +13,7 @@ struct Layout {
   std::vector<Pose> poses;        // Into that scan's frame.
   std::vector<bool> used;         // For each link.
   std::vector<Refusal> refusals;  // For each scan, about its group.
+  std::vector<Summary> joins{};   // Of the leading link of each join.
 
   [[nodiscard]] std::vector<int> members(int group) const;
 };

@@ -104,7 +104,7 @@ void LinkFinder::gather(const std::vector<ScanPair>& pairs,
       if (sure || (contact.touching >= kLeastLinkOverlap && contact.agreement >= kLeastLinkAgreement &&
                    contact.free_space <= kMostLinkFreeSpace && own->support >= kLeastLinkSupport &&
                    !contact.is_loose()))
-        found[k].push_back({from, to, own->pose, contact, own->support, sure});
+        found[k].push_back({from, to, own->pose, contact, own->support, sure, own->summary});
     }
   };
   parallel_for(std::ssize(pairs), look_at_pair, Pieces::uneven);

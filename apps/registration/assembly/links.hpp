@@ -12,6 +12,7 @@ struct Link {
   Contact contact{};
   int support = 0;
   bool sure = false;  // Whether the pair alone would be called aligned.
+  Summary summary{};  // Of the program that chose its matches.
 
   /// What it earns if it is chosen. Below 1 it is likelier to be wrong than right.
   [[nodiscard]] double merit() const;

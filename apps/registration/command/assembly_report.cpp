@@ -102,6 +102,7 @@ int register_many(Invocation& run, std::vector<Scan> scans, const RegisterOption
                 {"mode", "scans"},
                 {"voxel", assembly.voxel},
                 {"pairs_searched", assembly.pairs_searched}};
+  run.report["link_program"] = to_json(assembly.link_summary);
   std::vector<std::string> lost;
   for (std::size_t k = 0; k < scans.size(); ++k) {
     const Placement& own = assembly.scans[k];

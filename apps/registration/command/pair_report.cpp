@@ -40,20 +40,16 @@ void write_results(Invocation& run, const Scan& source, const Scan& target, cons
 }
 
 /// Among a few matches, those that the pose leaves out.
-std::string blunders(const Scan& source, const Scan& target, const Registration& found) {
-  if (!found.aligned || found.match_residuals.size() > found.matches.size() + kMostNamedBlunders) return "";
-  std::string text;
+void name_blunders(Invocation& run, const Scan& source, const Scan& target, const Registration& found) {
+  if (!found.aligned || found.match_residuals.size() > found.matches.size() + kMostNamedBlunders) return;
   for (const auto& [i, j, distance, used] : found.match_residuals) {
     const std::string from = point_name(source, i);
     const std::string to = point_name(target, j);
-    if (!used)
-      text += fmt::format("\nleft out: {} is {:.3g} off",
-                          source.names.empty() || from != to
-                              ? fmt::format("the match of source {} with target {}", from, to)
-                              : from,
-                          distance);
+    const std::string match = source.names.empty() || from != to
+                                  ? fmt::format("the match of source {} with target {}", from, to)
+                                  : from;
+    if (!used) run.remark(fmt::format("left out: {} is {:.3g} off", match, distance));
   }
-  return text;
 }
 
 Json evidence_json(const PoseEvidence& evidence) {
@@ -120,6 +116,7 @@ int register_pair(Invocation& run, const std::vector<Scan>& scans, const Registe
                                      : "aligned as scans; every length is a multiple of the voxel,",
                        found.length));
   if (found.viewpoints_inferred) remark_on_inferred_viewpoints(run);
+  name_blunders(run, source, target, found);
   write_results(run, source, target, found, options);
   run.report = {{"aligned", found.aligned},
                 {"mode", !options.matches.empty() ? "matches"
@@ -137,7 +134,7 @@ int register_pair(Invocation& run, const std::vector<Scan>& scans, const Registe
   if (!found.aligned) run.report["doubt"] = found.doubt;
   for (const auto& row : found.covariance.rowwise()) run.report["covariance"].push_back(listed(row));
   if (found.pivot.size() > 0) run.report["pivot"] = listed(found.pivot);
-  return run.finish(found.summary, headline(found) + blunders(source, target, found), found.aligned);
+  return run.finish(found.summary, headline(found), found.aligned);
 }
 
 }  // namespace sdcut::app

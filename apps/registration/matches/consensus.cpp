@@ -15,14 +15,17 @@ namespace sdcut::app {
 namespace {
 
 constexpr std::size_t kMostLeftOutInTurn = 30;
+constexpr int kMany = 30;
 // In multiples of the noise.
 constexpr double kContradicted = 5;
 constexpr double kLeastWidth = 2;        // Of the matched points, across their longest axis.
 constexpr double kLargestBlunder = 100;  // And at most a third of the way to the next point.
 
 /// To be trusted, a set must have this many more members than any that contradicts it: two, or a third of its
-/// own.
-int largest_harmless_rival(int support) { return support - std::max(2, support / 3); }
+/// own. Many do not agree by chance, so among those a tenth will do.
+int largest_harmless_rival(int support) {
+  return support - std::max(2, std::min(support / 3, std::max(kMany / 3, support / 10)));
+}
 
 class Consensus {
  public:
@@ -62,13 +65,17 @@ class Consensus {
   void judge(int most, Registration& found) const {
     const auto support = static_cast<int>(inliers.size());
     found.evidence.support = support;
+    // A rival is only a clique too, so once the pose has many matches it stands by its whole clique.
+    const int standing = support > kMany && 2 * support > std::ssize(clique.members)
+                             ? static_cast<int>(clique.members.size())
+                             : support;
     if (2 * support < std::ssize(clique.members) + 3 && std::ssize(clique.members) > support + 1 &&
         rigid_part(pair_.source * Point(-1, 1, 1).asDiagonal()).size() == clique.members.size() &&
         largest_harmless_rival(static_cast<int>(clique.members.size())) >= rival_size(clique.members, 0)) {
       found.doubt = "the target is a mirror image of the source";
     } else if (support < 3) {
       found.doubt = "no three matches agree within the noise";
-    } else if (const int harmless = support == most ? support - 1 : largest_harmless_rival(support);
+    } else if (const int harmless = support == most ? support - 1 : largest_harmless_rival(standing);
                (found.evidence.rival_bound = rival_size(inliers, harmless)) > harmless) {
       found.evidence.rival_bound = -1;
       found.doubt =

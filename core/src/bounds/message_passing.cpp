@@ -278,10 +278,8 @@ class MessagePassingBounder : public Bounder {
       result.bound = std::max(result.bound, bound);
       Matrix scores = passing.decode();
       const Vector spins = scores.col(1);
-      const bool feasible = std::all_of(
-          task.program.rows.begin(), task.program.rows.end(),
-          [&](const Row& row) { return row.value(spins) >= row.low && row.value(spins) <= row.high; });
-      if (const double value = feasible ? task.program.value(spins) : kInfinity; value <= least) {
+      if (const double value = task.program.is_feasible(spins) ? task.program.value(spins) : kInfinity;
+          value <= least) {
         least = value;
         result.scores = std::move(scores);
       }

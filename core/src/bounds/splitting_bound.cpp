@@ -16,14 +16,19 @@ constexpr int kLeastRounds = 3;
 constexpr int kLeastColdRounds = 12;
 constexpr int kPlainRounds = 4;   // From a cold start, before cuts larger than triangles are sought.
 constexpr int kUsualRounds = 36;  // After so many, a large node gets deep cuts.
-// A node is given up if so many more rounds at its latest pace would not close it. A large one gets more,
-// since fixing one of its variables gains less.
+// A node is given up if so many more rounds at its latest pace would not close it. A large one gets more.
 constexpr double kPatience = 8;
 constexpr double kColdPatience = 40;
 constexpr int kPaceRounds = 2;
 constexpr int kMostRounds = 400;
 constexpr double kSinglePrecision = 3e-5;  // The gap, over the cost's scale, that needs double precision.
+constexpr double kTieShare = 0.1;
 constexpr Index kDraws = 3, kDrawsWhenLarge = 47;
+
+/// Fixing a variable gains little in such a program, where in one with rows it fixes others.
+bool is_large_and_free(const Program& program) {
+  return program.size() > kLargestQuickSdp && program.rows.empty();
+}
 
 struct SplittingWarmStart : NodeWarmStart {
   [[nodiscard]] std::size_t bytes() const override {
@@ -105,12 +110,16 @@ class Tailoff {
       return Verdict::go_on;
     const double missing = cutoff() - value;
     const double pace = std::abs(value - values_[values_.size() - 1 - kPaceRounds]) / kPaceRounds;
-    const double size = std::max(1.0, static_cast<double>(task_.program.size()) / kLargestQuickSdp);
+    const double size =
+        is_large_and_free(task_.program) ? static_cast<double>(task_.program.size()) / kLargestQuickSdp : 1;
     const bool too_slow = missing > pace * size * size * (warm.cold ? kColdPatience : patience_);
     // Near the cutoff it pays to go on, unless that is a tie, which only branching can settle.
     if (too_slow && (missing >= blur_ || task_.strict)) return Verdict::give_up;
-    if (missing < blur_ && missing > -blur_ / 30 && pace < blur_ && !warm.precise)
-      return Verdict::need_precision;
+    const bool blurred = missing < blur_ && missing > -blur_ / 30 && pace < blur_;
+    // Where the values lie far more than the blur apart, that is nearly always a tie with the next better
+    // one.
+    if (blurred && blur_ < kTieShare * task_.program.step) return Verdict::give_up;
+    if (blurred && !warm.precise) return Verdict::need_precision;
     return work > std::max(kTurnWork, kLargeTurn * std::pow(task_.program.size(), 3)) ? Verdict::pause
                                                                                       : Verdict::go_on;
   }
@@ -123,8 +132,8 @@ class Tailoff {
 
 Separation separation_for(const Program& program, const SplittingWarmStart& warm) {
   if (warm.cold && warm.rounds < kPlainRounds) return Separation::triangles;
-  return program.size() > kLargestQuickSdp && (!warm.cold || warm.rounds >= kUsualRounds) ? Separation::deep
-                                                                                          : Separation::usual;
+  return is_large_and_free(program) && (!warm.cold || warm.rounds >= kUsualRounds) ? Separation::deep
+                                                                                   : Separation::usual;
 }
 
 /// A round is a few steps of the splitting, and then new cuts. A bound is certified when it would close the
@@ -134,7 +143,8 @@ NodeBound run_rounds(const NodeTask& task, const Lifting& lifting, SplittingWarm
   using Verdict = Tailoff::Verdict;
   Splitting<T> splitting(lifting, std::move(warm.state));
   // The multipliers of a row's products take longer to settle than those of cuts.
-  const bool multiplied = !lifting.bits && 2 * std::ssize(lifting.rows) > lifting.order();
+  const bool multiplied =
+      !lifting.bits && std::ssize(lifting.rows) > 2 * std::ssize(task.program.rows) + lifting.order() / 2;
   Tailoff tailoff(task, kSinglePrecision * lifting.cost.norm() * std::sqrt(lifting.most_trace),
                   multiplied ? kPatience * kStepsEachRound / kSettlingSteps : kPatience);
   Random random(task.seed, warm.rounds);

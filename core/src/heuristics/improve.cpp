@@ -69,7 +69,8 @@ void take_better_pieces(const Program& program, Vector& own, const Vector& other
 }  // namespace
 
 Vector follow_scores(const Program& program, const Vector& scores) {
-  if (program.rows.empty()) return scores.unaryExpr([](double score) { return score > 0 ? 1.0 : -1.0; });
+  Vector signs = scores.unaryExpr([](double score) { return score > 0 ? 1.0 : -1.0; });
+  if (program.is_feasible(signs)) return signs;
   std::vector<int> order(program.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return scores[a] > scores[b]; });

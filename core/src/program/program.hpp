@@ -43,6 +43,7 @@ struct Program {
   [[nodiscard]] double value(const Vector& spins) const;
   /// The sum of the fields' and the couplings' magnitudes: no value is further from the constant.
   [[nodiscard]] double l1_norm() const;
+  [[nodiscard]] bool is_feasible(const Vector& spins) const;
   /// Whether -s is as good as s.
   [[nodiscard]] bool is_symmetric() const;
 };

@@ -96,6 +96,13 @@ void add_row(Program& program, Row row) {
   program.rows.push_back(std::move(row));
 }
 
+bool Program::is_feasible(const Vector& spins) const {
+  return std::all_of(rows.begin(), rows.end(), [&](const Row& row) {
+    const double sum = row.value(spins);
+    return sum >= row.low && sum <= row.high;
+  });
+}
+
 bool propagate(const Program& program, Vector& partial) {
   bool changed = true;
   for (int pass = 0; pass < kMostPropagationPasses && changed; ++pass) {

@@ -4,6 +4,7 @@
 #include <sdcut/registration.hpp>
 
 #include "geometry/neighbours.hpp"
+#include "registration/matches/clique.hpp"
 #include "registration/sets/matching_program.hpp"
 #include "small_problems.hpp"
 
@@ -125,6 +126,80 @@ TEST(PointSets, FeaturesTellTheCornersOfASquareApart) {
   options.target_features = Eigen::Vector4d(3, 0, 1, 2);
   EXPECT_EQ(register_points(square, square, options).matches,
             (std::vector<std::pair<int, int>>{{0, 1}, {1, 2}, {2, 3}, {3, 0}}));
+}
+
+TEST(Cliques, AgreeWithBruteForce) {
+  constexpr int kSize = 15;
+  const Settings settings;
+  for (int seed = 0; seed < 200; ++seed) {
+    test::Random random(seed);
+    BitGraph graph(kSize);
+    for (int a = 0; a < kSize; ++a) {
+      for (int b = 0; b < a; ++b) {
+        if (random.below(200) < seed) graph.set(a, b);
+      }
+    }
+    graph.mirror();
+    const auto is_clique = [&](unsigned set) {
+      for (int v = 0; v < kSize; ++v) {
+        if ((set >> v & 1) != 0 && (set & ~graph.row(v)[0]) != 1U << v) return false;
+      }
+      return true;
+    };
+    int largest = 0;
+    for (unsigned set = 0; set < 1U << kSize; ++set)
+      largest = std::max(largest, is_clique(set) ? std::popcount(set) : 0);
+    const Clique found = maximum_clique(graph, std::vector<bool>(kSize, true), 0, kSize, Job(settings));
+    unsigned members = 0;
+    for (const int v : found.members) members |= 1U << v;
+    EXPECT_TRUE(is_clique(members) && std::popcount(members) == largest && found.bound == largest) << seed;
+  }
+}
+
+TEST(Cliques, APlantedOneThatGreedMissesIsFound) {
+  const Settings settings;
+  test::Random random(0);
+  BitGraph graph(600);
+  for (int a = 0; a < graph.size; ++a) {
+    for (int b = 0; b < a; ++b) {
+      if ((a % 50 == 7 && b % 50 == 7) || random.below(100) < (a % 50 == 7 || b % 50 == 7 ? 20 : 25))
+        graph.set(a, b);
+    }
+  }
+  graph.mirror();
+  const Clique found =
+      maximum_clique(graph, std::vector<bool>(graph.size, true), 0, graph.size, Job(settings));
+  EXPECT_EQ(std::count_if(found.members.begin(), found.members.end(), [](int v) { return v % 50 == 7; }), 12);
+}
+
+TEST(Matches, TheCovarianceIsThatOfRepeatedSurveys) {
+  test::Random random(0);
+  const Points source = test::random_matrix(12, 3, random) * Eigen::Vector3d(9, 3, 1).asDiagonal();
+  RegisterOptions options;
+  options.noise = 0.1;
+  for (int k = 0; k < source.rows(); ++k) options.matches.emplace_back(k, k);
+  Vector stated = Vector::Zero(6);
+  Vector seen = Vector::Zero(6);
+  for (int survey = 0; survey < 300; ++survey) {
+    const Registration found =
+        register_points(source, source + 0.01 * test::random_matrix(12, 3, random), options);
+    const Matrix& pose = found.target_from_source;
+    stated += found.covariance.diagonal();
+    seen.head(3) += Eigen::Vector3d(pose(2, 1), pose(0, 2), pose(1, 0)).cwiseAbs2();
+    seen.tail(3) += (found.pivot - source.colwise().mean().transpose()).cwiseAbs2();
+  }
+  EXPECT_LT((stated.array() / seen.array()).log().abs().maxCoeff(), 0.3);
+}
+
+TEST(Scans, TheUsersDescriptorsGiveTheCandidates) {
+  const Points source = landscape(0, 1, 1);
+  const Points target = landscape(0.5, 1.5, 2);
+  RegisterOptions options;
+  options.source_features = source;
+  options.target_features = target;
+  const Registration found = register_points(disguised(source), target, options);
+  EXPECT_TRUE(found.aligned) << found.doubt;
+  EXPECT_GT(found.evidence.support, register_points(disguised(source), target).evidence.support);
 }
 
 TEST(Scans, AlignInAnyUnitAndAtAnyOffset) {

@@ -69,12 +69,7 @@ TEST(Probing, FixesWhatPropagationMissesAndLosesNoAnswer) {
     gained += probed.lpNorm<1>() - propagated.lpNorm<1>();
     for (int code = 0; code < 1 << small.n; ++code) {
       const Vector spins = to_spins(small.problem.statement(), small.corner(code));
-      const auto holds = [&](const Row& row) {
-        return row.value(spins) >= row.low && row.value(spins) <= row.high;
-      };
-      EXPECT_TRUE(!std::all_of(program->rows.begin(), program->rows.end(), holds) ||
-                  spins.dot(probed) == probed.lpNorm<1>())
-          << seed;
+      EXPECT_TRUE(!program->is_feasible(spins) || spins.dot(probed) == probed.lpNorm<1>()) << seed;
     }
   }
   EXPECT_GT(gained, 10);

@@ -137,7 +137,8 @@ struct Assembly {
   bool aligned = false;  ///< Whether all are placed.
   double voxel = 0;
   int pairs_searched = 0;
-  Summary summary;  ///< Of the program that chose the links.
+  Summary summary;         ///< The sum of the matching programs that joined the scans.
+  Summary link_summary{};  ///< Of the program that chose the links.
   std::vector<ScanLink> links{};
   bool viewpoints_inferred = false;
 };
