@@ -4,12 +4,12 @@ find_package(pybind11 2.10 REQUIRED CONFIG)
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
 Python_add_library(sdcut_python MODULE WITH_SOABI ${sources})
 sdcut_set_flags(sdcut_python)
-sdcut_show_headers(sdcut_python PRIVATE libs/io libs/networks libs/weights)  # An installation has only their libraries.
+sdcut_show_headers(sdcut_python PRIVATE libs/io libs/photo_io libs/networks libs/weights)  # An installation has only their libraries.
 # The build tree gets a package too, which the tests import.
 set_target_properties(sdcut_python PROPERTIES OUTPUT_NAME _core CXX_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/sdcut)
 set(libraries pybind11::headers sdcut::bisection sdcut::combinatorial sdcut::cosegmentation sdcut::registration
-  sdcut::segmentation sdcut::io)
+  sdcut::segmentation sdcut::photo_io)
 target_link_libraries(sdcut_python PRIVATE ${libraries} sdcut::weights)
 sdcut_link_option(sdcut_python LINKER:--exclude-libs,ALL)
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} sdcut/*.py)

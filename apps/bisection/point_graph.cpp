@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "geometry/neighbours.hpp"
+#include "geometry/neighbour_graph.hpp"
 #include "graphs/matrices.hpp"
 #include "job/job.hpp"
 #include "job/limits.hpp"
@@ -22,20 +22,15 @@ SparseMatrix gaussian_affinity(const Points& points) {
   return weights.sparseView(1, 1e-12);
 }
 
-SparseMatrix neighbour_affinity(const Points& points, int neighbours) {
+SparseMatrix neighbour_affinity(const Points& points, int neighbours, const Job& job) {
   const Index n = points.rows();
   const Index count = std::min<Index>(neighbours + 1, n);  // Each point finds itself.
   require_memory(solver_bytes(static_cast<double>(n), static_cast<double>(n * count)),
                  "the graph of the points");
-  const Neighbours tree(points);
-  std::vector<Neighbours::Found> found(n * count);
+  const std::vector<Neighbours::Found> found =
+      nearest_to_each(points, count, [&] { return job.past_deadline(); });
   Vector scales(n);
-  for_ranges(n, 256, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) {
-      tree.nearest(&points(i, 0), {&found[i * count], static_cast<std::size_t>(count)});
-      scales[i] = std::sqrt(found[i * count + 2 * count / 3].square);
-    }
-  });
+  for (Index i = 0; i < n; ++i) scales[i] = std::sqrt(found[i * count + 2 * count / 3].square);
   scales = scales.cwiseMax(1e-3 * scales.mean() + 1e-150);  // Repeated points have no scale of their own.
   std::vector<Entry> edges;
   for (int k = 0; k < n * count; ++k) {
@@ -53,7 +48,7 @@ Graph point_graph(const Points& points, const BisectOptions& options) {
     throw std::invalid_argument("the points must be finite, and at least one");
   if (options.neighbours < 1) throw std::invalid_argument("a point needs at least one neighbour");
   return {options.model == Model::paper ? gaussian_affinity(points)
-                                        : neighbour_affinity(points, options.neighbours)};
+                                        : neighbour_affinity(points, options.neighbours, Job(options))};
 }
 
 }  // namespace sdcut::app

@@ -45,7 +45,13 @@ void open_browser(std::string url) {
   std::string opener = detail::browser_opener();
   const std::array<char*, 3> words = {opener.data(), url.data(), nullptr};
   pid_t child = 0;
-  if (posix_spawnp(&child, words[0], nullptr, nullptr, words.data(), environ) != 0)
+  // In a process group of its own, it does not hear the terminal's Ctrl-C.
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  const std::unique_ptr<posix_spawnattr_t, int (*)(posix_spawnattr_t*)> closer(&attributes,
+                                                                               posix_spawnattr_destroy);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  if (posix_spawnp(&child, words[0], nullptr, &attributes, words.data(), environ) != 0)
     std::fputs("No browser could be started; open that address in one.\n", stderr);
 }
 
@@ -67,6 +73,7 @@ int draw(Invocation& run, const char* own_name) {
       listing, folder,
       {weights, choice, run.arguments.has("weights"), run.arguments.integer("threads", 0, 4096).value_or(0)});
   if (listing.photos.size() == 1) workspace.open(0);  // A bad photo is reported here, not in the page.
+  std::signal(SIGXFSZ, SIG_IGN);                      // A file size limit then only fails the write.
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { stopping = true; });
   const auto announce = [&](const std::string& url) {
     const bool json = run.arguments.has("json");

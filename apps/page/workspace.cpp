@@ -123,6 +123,8 @@ void Workspace::encode_later(const Segmenter& own) {
 
 void Workspace::finish_writing() {
   if (writing_.valid()) writing_.get();
+  const std::scoped_lock hold(failing_);
+  if (!failures_.empty()) throw WriteError(failures_.begin()->second);
 }
 
 void Workspace::flush() {
@@ -205,6 +207,8 @@ Json Workspace::solve(std::size_t photo, Painting painting, Model model, Saving 
     const Image shown = shrunk(found, kShownMask, cv::INTER_NEAREST);
     result.update({{"mask", in_runs(shown)}, {"command", command}, {"area", cv::mean(view(shown))[0] / 255}});
   }
+  if (const std::scoped_lock hold(failing_); !failures_.empty())
+    result["message"] = "The drawing is saved, but its mask was not: " + failures_.begin()->second;
   if (saving == Saving::always || (saving == Saving::a_result && !found.pixels.empty()))
     write_later(photo, std::move(painting), std::move(found));
   return result;
@@ -212,13 +216,13 @@ Json Workspace::solve(std::size_t photo, Painting painting, Model model, Saving 
 
 // Each writing waits for the one before, and leaves out its own work if the same photo has changed again.
 void Workspace::write_later(std::size_t photo, Painting painting, Image found) {
-  if (writing_.valid() && writing_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
-    finish_writing();
   auto task = [this, photo, change = ++changes_[photo], own = segmenter(photo), before = std::move(writing_),
                painting = std::move(painting), found = std::move(found)]() mutable {
     std::future<void> earlier = std::move(before);
     if (earlier.valid()) earlier.wait();
-    if (change == changes_[photo]) {
+    if (change != changes_[photo]) return;
+    std::string failure;
+    try {
       painting.options.preview = 0;
       painting.options.want_alternatives = false;
       painting.options.solver.threads = 1;
@@ -231,8 +235,11 @@ void Workspace::write_later(std::size_t photo, Painting painting, Image found) {
           {{file_name(photo, "marks.png"), painting.has_strokes() ? encode_png(painting.marks, palette) : ""},
            {file_name(photo, "mask.png"), many ? "" : answer},
            {file_name(photo, "labels.png"), many ? answer : ""}});
+    } catch (const std::exception& error) {
+      failure = error.what();
     }
-    if (earlier.valid()) earlier.get();
+    const std::scoped_lock hold(failing_);
+    failure.empty() ? void(failures_.erase(photo)) : void(failures_[photo] = failure);
   };
   writing_ = std::async(std::launch::async, std::move(task));
 }

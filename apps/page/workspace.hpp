@@ -2,6 +2,7 @@
 #pragma once
 
 #include <future>
+#include <map>
 
 #include "page/drawing.hpp"
 #include "photo_io/folders.hpp"
@@ -68,6 +69,8 @@ class Workspace {
   std::optional<std::pair<std::size_t, Segmenter>> open_;
   std::atomic<int> encodings_ = 0;  // That were asked for. Only the last is worth its time.
   std::atomic<bool> closing_ = false;
+  std::mutex failing_;
+  std::map<std::size_t, std::string> failures_;  // Of each photo's last writing.
   std::future<void> encoding_, writing_;
 };
 

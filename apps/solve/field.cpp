@@ -63,8 +63,8 @@ struct SplitTable {
       rest = (rest.array().abs() <= kNoise * largest).select(0, rest);
   }
 
-  void shift(Vector down,
-             Vector across) {  // NOLINT(performance-unnecessary-value-param): they may be parts of the rest.
+  /// Neither may be a part of the rest.
+  void shift(const Vector& down, const Vector& across) {
     rest = (rest.colwise() - down).rowwise() - across.transpose();
     rows += down;
     columns += across;

@@ -11,7 +11,6 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
 constexpr Index kSampledTriangles = 24;
 constexpr double kLinearGap =
     0.05;  // Of a linear relaxation. Below it, the semidefinite bound is unlikely to do better.

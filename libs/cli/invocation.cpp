@@ -279,7 +279,7 @@ void write_labels(Output& output, const Vector& x, const std::vector<std::string
   std::string table = "name,label\n";
   for (std::size_t i = 0; i < names.size(); ++i)
     table += csv_cell(names[i]) + (x[static_cast<Index>(i)] > 0 ? ",1\n" : ",0\n");
-  if (!names.empty()) output.write("labels.csv", table);
+  names.empty() ? output.remove("labels.csv") : output.write("labels.csv", table);
   std::string lines;
   for (const double value : x) lines += value > 0 ? "1\n" : "0\n";
   output.write("labels.txt", lines);

@@ -21,7 +21,9 @@ Vector read_start(Invocation& run, Index count, const std::vector<std::string>& 
   for (Records row(decode_text(file)); row.next();) {
     if (given == 0 && row.names() == std::vector<std::string>{"name", "label"}) continue;
     row.expect_size(1, names.empty() ? 1 : 2, "a label, after its name if the variables have names");
-    const auto named = places.find(row[0]);
+    auto named = places.find(row.text(0));
+    if (named == places.end() && row[0].starts_with('\''))
+      named = places.find(row.text(0).substr(1));  // As csv_cell guards a formula.
     if (row.size() == 2 && named == places.end())
       row.fail(fmt::format("the problem has no variable {}", excerpt(row[0])));
     if (given == count) row.fail(fmt::format("has more labels than the problem's {} variables", count));

@@ -4,7 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstring>
 
@@ -75,9 +77,20 @@ std::string_view trim(std::string_view text) {
 
 std::string excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 32;
-  std::string shown(text.substr(0, kLongest));
-  for (char& c : shown) c = c < ' ' || c > '~' ? '?' : c;
-  return "'" + shown + (text.size() > kLongest ? "...'" : "'");
+  std::string shown;
+  std::size_t at = 0;
+  for (std::size_t letters = 0; at < text.size() && letters < kLongest; ++letters) {
+    // A whole character of UTF-8 is kept, unless it is a control.
+    const auto lead = static_cast<unsigned char>(text[at]);
+    const std::string_view letter = text.substr(at, std::max(std::countl_one(lead), 1));
+    const bool whole =
+        lead >= 0xC2 && lead <= 0xF4 && std::ssize(letter) == std::countl_one(lead) &&
+        (lead > 0xC2 || (letter[1] & 0xE0) == 0xA0) &&
+        std::all_of(letter.begin() + 1, letter.end(), [](char c) { return (c & 0xC0) == 0x80; });
+    shown += whole || (lead >= ' ' && lead <= '~') ? letter : "?";
+    at += whole ? letter.size() : 1;
+  }
+  return "'" + shown + (at < text.size() ? "...'" : "'");
 }
 
 }  // namespace sdcut::app

@@ -23,6 +23,7 @@ std::vector<Index> read_shape(const File& file, std::string_view text) {
     at = std::from_chars(text.data() + at, text.data() + text.size(), length).ptr - text.data();
     shape.push_back(length);
   }
+  while (shape.size() > 3 && shape[0] == 1) shape.erase(shape.begin());  // A batch of one.
   if (shape.empty() || shape.size() > 3 || std::count(shape.begin(), shape.end(), 0) > 0)
     file.fail("the array must have one to three axes, none of them empty");
   return shape;

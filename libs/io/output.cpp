@@ -7,7 +7,9 @@
 
 #include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstring>
+#include <utility>
 
 namespace sdcut::app {
 namespace {
@@ -23,6 +25,19 @@ Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_p
 Path temporary_name(const Path& folder) {
   static std::atomic<std::size_t> serial = 0;
   return folder / fmt::format(".sdcut-{}-{}.part", getpid(), serial++);
+}
+
+/// Those of processes that are gone.
+void remove_temporary_files(const Path& folder) {
+  std::error_code error;
+  for (fs::directory_iterator at(folder, error); !error && at != fs::directory_iterator();
+       at.increment(error)) {
+    const std::string name = at->path().filename().string();
+    if (!name.starts_with(".sdcut-") || !name.ends_with(".part")) continue;
+    const long process = std::strtol(name.c_str() + name.find('-') + 1, nullptr, 10);
+    if (process > 0 && kill(static_cast<pid_t>(process), 0) != 0 && errno == ESRCH)
+      unlink(at->path().c_str());
+  }
 }
 
 /// Returns 0, or why it failed.
@@ -64,6 +79,7 @@ void Output::check(const Path& name) {
   }
   if (!probed_.insert(folder_of(path)).second) return;
   Path folder = folder_of(path);
+  remove_temporary_files(folder);
   while (stat(folder.c_str(), &status) != 0 && folder != folder_of(folder)) folder = folder_of(folder);
   // Permissions alone do not tell: the file system may be read-only or full.
   const Path probe = temporary_name(folder);
@@ -80,7 +96,7 @@ void Output::make_folder(const Path& folder) {
   if (error) cannot_write(folder, error.value());
 }
 
-void Output::write(const Path& name, std::string_view bytes) {
+Path Output::stage(const Path& name, std::string_view bytes) {
   const Path path = folder_ / name;
   Path temporary;
   {
@@ -90,12 +106,23 @@ void Output::write(const Path& name, std::string_view bytes) {
     pending_.emplace_back(temporary, path);
   }
   if (const int error = write_new_file(temporary, bytes)) cannot_write(path, error);
+  return temporary;
+}
+
+void Output::remove(const Path& name) {
+  const std::scoped_lock hold(lock_);
+  stale_.insert(folder_ / name);
 }
 
 void Output::commit() {
-  for (const Path& path : stale_) std::filesystem::remove(path);
   for (const auto& [temporary, name] : pending_) {
     if (rename(temporary.c_str(), name.c_str()) != 0) cannot_write(name, errno);
+  }
+  for (const auto& [temporary, name] : pending_) stale_.erase(name);
+  for (const Path& path : std::exchange(stale_, {})) {
+    if (struct stat status{}; stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
+                              !inputs_.contains({status.st_dev, status.st_ino}))
+      fs::remove(path);
   }
   pending_.clear();
   made_.clear();

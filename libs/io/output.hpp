@@ -32,9 +32,12 @@ class Output {
   void check(const Path& name);
 
   /// Any thread may write.
-  void write(const Path& name, std::string_view bytes);
-  /// An earlier run's file of this name goes at the commit, so that it is not taken for this one's.
-  void remove(const Path& name) { stale_.push_back(folder_ / name); }
+  void write(const Path& name, std::string_view bytes) { stage(name, bytes); }
+  /// The same, and returns where the bytes are until the commit.
+  Path stage(const Path& name, std::string_view bytes);
+  /// An earlier run's file of this name goes at the commit, so that it is not taken for this one's. An input
+  /// stays, and so does what this run writes.
+  void remove(const Path& name);
   void commit();
 
  private:
@@ -45,7 +48,8 @@ class Output {
   std::set<Path> probed_;
   std::mutex lock_;
   std::vector<std::pair<Path, Path>> pending_;  // Temporary and final names.
-  std::vector<Path> made_, stale_;
+  std::vector<Path> made_;
+  std::set<Path> stale_;
 };
 
 }  // namespace sdcut::app

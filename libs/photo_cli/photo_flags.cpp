@@ -11,12 +11,30 @@
 #include "vision/masks/matte.hpp"
 
 namespace sdcut::app {
+namespace {
+
+/// What an earlier run wrote for this photo, and this one does not.
+void remove_earlier_files(Invocation& run, const std::string& name) {
+  for (const std::string& file : mask_file_names({name})) run.output.remove(file);
+}
+
+/// What was transparent in the photo stays so.
+Image within_alpha(Image cutout, const Image& alpha) {
+  for (std::size_t i = 0; i < alpha.pixels.size() && !cutout.pixels.empty(); ++i)
+    cutout.pixels[4 * i + 3] = (cutout.pixels[4 * i + 3] * alpha.pixels[i] + 127) / 255;
+  return cutout;
+}
+
+}  // namespace
 
 std::vector<Flag> with_photo_flags(std::vector<Flag> own) {
   own.insert(own.end(),
              {{"foreground", "COLOR", "the foreground strokes' colour: a name, #RRGGBB or R,G,B"},
               {"background", "COLOR", "the background strokes' colour"},
               {"units", "NAME", "of clicks: pixels, fractions or percent of the photo's size"},
+              {"prior-class", "N",
+               "the object's class, instance or channel in a prior, or all; may be repeated", true},
+              {"prior-fit", "NAME", "stretch or pad: how the photo was brought to the shape of its prior"},
               {"cutout", "", "also write NAME.cutout.png, with a transparent background"},
               {"matte", "", "also write NAME.alpha.png, with soft edges; the cutout then has them too"},
               {"scores", "", "also write NAME.scores.png, the evidence for the object"},
@@ -36,17 +54,35 @@ Pens read_pens(const Arguments& arguments) {
   return pens;
 }
 
+PriorChoices read_prior_choices(const Arguments& arguments) {
+  PriorChoices choices{.fit =
+                           static_cast<PriorFit>(arguments.choice("prior-fit", {"auto", "stretch", "pad"}))};
+  for (const std::string& value : arguments.all("prior-class"))
+    value == "all" ? void(choices.all_classes = true)
+                   : choices.classes.push_back(split_numbers("prior-class", value, 1, "a number, or all")[0]);
+  return choices;
+}
+
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names) {
-  std::vector<std::string> files = {"scores.csv", "label_scores.csv"};
+  std::vector<std::string> files = {"scores.csv", "label_scores.csv", "label_table.csv"};
   for (const std::string& name : names) {
-    for (const char* kind : {"mask", "overlay", "scores", "cutout", "superpixels", "alpha", "labels"})
+    for (const char* kind : {"mask", "overlay", "scores", "cutout", "superpixels", "alpha", "labels", "whole",
+                             "part", "subpart", "group"})
       files.push_back(fmt::format("{}.{}.png", name, kind));
   }
   return files;
 }
 
 Box parse_box(const std::string& value) {
-  const std::vector<double> numbers = split_numbers("box", value, 4, "LEFT,TOP,RIGHT,BOTTOM");
+  std::string inside = value;
+  for (std::size_t at = 0, side = 0; side < 2 && at < inside.size();
+       at = std::min(inside.find(',', at), inside.size()) + 1, ++side) {
+    if (const std::size_t length = inside.find(',', at) - at;
+        parse_number(trim(std::string_view(inside).substr(at, length))).value_or(0) < 0)
+      inside.replace(at, length, "0");
+  }
+  const std::vector<double> numbers =
+      split_numbers("box", inside, 4, "LEFT,TOP,RIGHT,BOTTOM, of which the last two are not negative");
   const auto whole = [&](std::size_t k) { return static_cast<int>(std::min(numbers[k], 1e9)); };
   if (numbers[0] > numbers[2] || numbers[1] > numbers[3])
     throw UserError("--box needs LEFT,TOP,RIGHT,BOTTOM in pixels, not a width and a height: " + value);
@@ -73,6 +109,7 @@ NamedClick parse_click(const std::string& value) {
 LabelFiles write_label_image(Invocation& run, const std::string& name, const Image& photo, const Image& found,
                              const Image& marks, const std::vector<Label>& labels,
                              const std::vector<double>& ious) {
+  remove_earlier_files(run, name);
   LabelFiles written;
   std::vector<Color> palette;
   std::vector<LegendRow> legend;
@@ -103,10 +140,12 @@ Image write_mask_files(Invocation& run, const std::string& name, const MaskPictu
       run.arguments.has("matte") || !run.picture.empty() ? matte_of(pictures.photo, pictures.mask) : Image();
   if (pictures.hair && !soft.pixels.empty())
     soft = add_strands(pictures.photo, pictures.mask, std::move(soft));
+  soft = within_alpha(std::move(soft), pictures.alpha);
   if (!run.picture.empty()) {
     run.output.write(run.picture, encode_png(soft));
     return overlay;
   }
+  remove_earlier_files(run, name);
   parallel_for(2, [&](Index half) {
     if (half == 0) {
       overlay = draw_overlay(pictures.photo, pictures.mask, pictures.marks);
@@ -122,9 +161,10 @@ Image write_mask_files(Invocation& run, const std::string& name, const MaskPictu
       run.output.write(name + ".alpha.png", encode_png(alpha));
     }
     if (run.arguments.has("cutout"))
-      run.output.write(name + ".cutout.png", soft.pixels.empty()
-                                                 ? encode_png(draw_cutout(pictures.photo, pictures.mask))
-                                                 : encode_png(soft));
+      run.output.write(name + ".cutout.png",
+                       soft.pixels.empty() ? encode_png(within_alpha(
+                                                 draw_cutout(pictures.photo, pictures.mask), pictures.alpha))
+                                           : encode_png(soft));
   });
   return overlay;
 }

@@ -13,7 +13,8 @@ namespace sdcut::app {
 std::vector<Flag> with_photo_flags(std::vector<Flag> own);
 
 Pens read_pens(const Arguments& arguments);
-/// From "LEFT,TOP,RIGHT,BOTTOM".
+PriorChoices read_prior_choices(const Arguments& arguments);
+/// From "LEFT,TOP,RIGHT,BOTTOM". A box may start outside the photo.
 Box parse_box(const std::string& value);
 
 struct NamedClick {
@@ -41,6 +42,7 @@ struct MaskPictures {
   std::vector<LinkLine> links{};
   std::vector<std::pair<cv::Point, bool>> clicks{};  // With whether each is on the object.
   bool hair = false;                                 // Whether a matte looks for strands beyond the mask.
+  Image alpha{};                                     // The photo's own.
 };
 
 /// Writes NAME.mask.png and NAME.overlay.png, and the scores, the alpha and the cutout if they were asked

@@ -77,9 +77,9 @@ Scribbles read_clicks(const File& file, int width, int height, const Pens& pens)
   while (table.next()) {
     Records& row = table.row();
     places.emplace_back(row.finite(columns.x), row.finite(columns.y));
-    names.emplace_back(row.is_number(columns.label) ? fmt::format("{}", row.number(columns.label))
-                                                    : std::string(row[columns.label]),
-                       row.lines().line_number());
+    names.emplace_back(
+        row.is_number(columns.label) ? fmt::format("{}", row.number(columns.label)) : row.text(columns.label),
+        row.lines().line_number());
   }
   ClickUnits units = pens.units != ClickUnits::guess ? pens.units : columns.units;
   if (units == ClickUnits::guess) units = guess_units(file, places, width, height);

@@ -24,6 +24,7 @@ struct Values {
         if (image.pixels[next] == value) continue;
         ++borders[value];
         ++borders[image.pixels[next]];
+        if (value == 1 || image.pixels[next] == 1) ++beside_one[value == 1 ? image.pixels[next] : value];
       }
     }
     for (int value = 0; value < 256; ++value) {
@@ -48,6 +49,7 @@ struct Values {
 
   std::size_t total;
   std::array<std::size_t, 256> counts{};
+  std::array<std::size_t, 256> beside_one{};  // How much of the border of the value 1 each value has.
   std::vector<int> present;
   int ground = 0;
 };
@@ -104,6 +106,9 @@ Scribbles read_label_image(const File& file, const Image& values, const std::vec
     file.fail(cause +
               ", which is ambiguous; name the values with --foreground and --background, or give --labels");
   };
+  // Marks on the object lie within what is unmarked, however much is marked as background.
+  if (highest == 2 && survey.beside_one[0] > survey.beside_one[2])
+    return as_sides(values, 1, 2, "a label image");
   // With both sides marked on a ground of 2 or 3, it is GrabCut's mask, whose 2 and 3 are only guesses.
   if (highest <= 3 && ground >= 2 && survey.has(0) && survey.has(1) &&
       (highest == 3 || 2 * survey.counts[2] > survey.total))

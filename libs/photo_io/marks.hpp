@@ -41,8 +41,20 @@ struct Scribbles {
 /// read as such even without `pens.labels`.
 Scribbles read_scribbles(const File& file, const Photo& photo, const Pens& pens);
 
-/// Another tool's mask, probability map or cutout, as a belief from 0 to 255 at the photo's size.
-Image read_prior(const File& file, int width, int height);
+enum class PriorFit { guess, stretch, pad };
+
+/// What the user has said about a prior.
+struct PriorChoices {
+  std::vector<double> classes{};  // The object's classes, instances or channels.
+  bool all_classes = false;
+  PriorFit fit = PriorFit::guess;
+
+  [[nodiscard]] bool given() const { return all_classes || !classes.empty(); }
+};
+
+/// Another tool's mask, classes, probabilities, logits or cutout, as a belief from 0 to 255 at the photo's
+/// size.
+Image read_prior(const File& file, int width, int height, const PriorChoices& choices = {});
 
 /// A name such as "red", "#ff0000", "255,0,0", or one number for a grey.
 Color parse_color(const std::string& text);

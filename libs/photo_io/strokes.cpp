@@ -222,6 +222,18 @@ std::optional<Scribbles> read_named_values(const Image& values, const Pens& name
   return scribbles;
 }
 
+/// Deep samples are scaled as a photo's are, which suits a trimap and would change labels.
+void refuse_wide_labels(const File& file, const Image& samples, const Pens& pens) {
+  if (samples.pixels.empty()) return;
+  double lowest = 0;
+  double highest = 0;
+  cv::minMaxLoc(cv::Mat1f(samples.height, samples.width, reinterpret_cast<float*>(view(samples).data)),
+                &lowest, &highest);
+  if ((highest > UINT8_MAX && (pens.labels || highest != UINT16_MAX)) || (lowest < 0 && pens.labels))
+    file.fail(fmt::format("has values from {} to {}, and labels run from 0 to 255; number them anew", lowest,
+                          highest));
+}
+
 }  // namespace
 
 Scribbles read_strokes(const File& file, const Photo& photo, const Pens& pens) {
@@ -232,6 +244,7 @@ Scribbles read_strokes(const File& file, const Photo& photo, const Pens& pens) {
                           decoded.image.height, photo.width, photo.height,
                           turned ? " when upright; draw on it as a viewer shows it" : ""));
   }
+  refuse_wide_labels(file, decoded.samples, pens);
   const Image indices = std::move(decoded.indices);
   const std::vector<Color> palette = decoded.palette;
   const Sheet sheet(file, std::move(decoded), photo);

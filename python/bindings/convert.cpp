@@ -1,11 +1,25 @@
 #include "convert.hpp"
 
 #include <future>
+#include <thread>
 
 namespace sdcut::python {
 namespace {
 
 thread_local double last_run_seconds = 0;
+
+/// Once Python is exiting, it ends a daemon thread that asks for the GIL by unwinding its stack, which our
+/// frames cannot survive. Such a thread waits for the process to end instead, as it does by itself from
+/// Python 3.14 on.
+void unless_exiting(const std::function<void()>& call) {
+  try {
+    call();
+  } catch (const std::exception&) {
+    throw;
+  } catch (...) {
+    while (true) std::this_thread::sleep_for(std::chrono::hours(1));
+  }
+}
 
 template <class T>
 py::buffer_info contents(py::handle array) {
@@ -126,16 +140,20 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
   const py::object listener = keywords.attr("get")("progress");
   if (!listener.is_none()) {
     solver.progress = [&](const Progress& progress) {
-      const py::gil_scoped_acquire gil;
-      try {
-        if (!interrupt && !listener(to_string(progress.stage), progress.seconds, progress.objective,
-                                    progress.bound, progress.nodes)
-                               .cast<bool>())
+      PyGILState_STATE gil{};
+      unless_exiting([&] {
+        gil = PyGILState_Ensure();
+        try {
+          if (!interrupt && !listener(to_string(progress.stage), progress.seconds, progress.objective,
+                                      progress.bound, progress.nodes)
+                                 .cast<bool>())
+            interrupt = true;
+        } catch (const py::error_already_set&) {
+          failure = std::current_exception();
           interrupt = true;
-      } catch (const py::error_already_set&) {
-        failure = std::current_exception();
-        interrupt = true;
-      }
+        }
+      });
+      PyGILState_Release(gil);
       return !interrupt;
     };
   }
@@ -143,8 +161,10 @@ void run(Settings& settings, const py::dict& keywords, const std::function<void(
   const auto start = std::chrono::steady_clock::now();
   std::future<void> done = std::async(std::launch::async, work);
   const auto finishes = [&] {
-    const py::gil_scoped_release released;
-    return done.wait_for(std::chrono::milliseconds(40)) == std::future_status::ready;
+    PyThreadState* state = PyEval_SaveThread();
+    const bool ready = done.wait_for(std::chrono::milliseconds(40)) == std::future_status::ready;
+    unless_exiting([&] { PyEval_RestoreThread(state); });
+    return ready;
   };
   while (!finishes()) {
     if (PyErr_CheckSignals() == 0) continue;

@@ -2,6 +2,7 @@
 #include <sdcut/bisection.hpp>
 
 #include "clouds.hpp"
+#include "photo_io/codecs/codecs.hpp"
 #include "photos.hpp"
 #include "programs.hpp"
 
@@ -24,6 +25,12 @@ py::tuple bisect_data(const py::object& data, const py::object& vertex_weights, 
 }
 
 void define(py::module_& module) {
+  module.def("read_photo", [](const std::string& path) {
+    Image photo;
+    const py::list notes =
+        read_file(path, [&](const app::File& file) { photo = static_cast<Image>(app::read_photo(file)); });
+    return py::make_tuple(from_image(photo), notes);
+  });
   define_photos(module);
   define_clouds(module);
   module.def("bisect", bisect_data);

@@ -15,7 +15,8 @@ from ._clouds import Assembly, Evidence, Link, Registration, register, register_
 from ._core import WeightsError
 from ._fields import FieldLabelling, GraphMatching, match_graphs, solve_field
 from ._groups import GroupLabelling, cosegment, cosegment_labels, encode_photo
-from ._photos import Alternative, Cosegmentation, Labelling, Objects, Segmentation, Segmenter, matte, segment, segment_labels, segment_objects
+from ._photos import (Alternative, Cosegmentation, Labelling, Objects, Segmentation, Segmenter, matte, segment, segment_labels,
+                      segment_objects)
 from ._programs import Bisection, Problem, Solution, bisect, max_cut, solve_ising, solve_qubo
 from ._results import Progress, Result
 

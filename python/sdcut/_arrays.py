@@ -1,14 +1,18 @@
 """Between the arrays that people have and the few kinds that the library takes."""
 import os
+import warnings
 from typing import Any, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
+
 Bytes = NDArray[np.uint8]
 Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
 FilePath = Union[str, "os.PathLike[str]"]
+PhotoLike = Union[ArrayLike, FilePath]
 PackedMatrix = Union[tuple[Reals], tuple[int, NDArray[np.intc], NDArray[np.intc], Reals]]
 
 
@@ -41,7 +45,9 @@ def as_written(values: Any) -> Any:
         exact.data = as_written(values.tocoo().data)
         return exact
     array = np.asanyarray(values)
-    return np.where(array == np.round(array), array, array.astype(str).astype(np.float64)) if not np.ma.is_masked(array) else array
+    if np.any(getattr(array, "mask", 0)):
+        return array
+    return np.where(array == np.round(array), array, array.astype(str).astype(np.float64))
 
 
 def optional_reals(values: Optional[ArrayLike], name: str, *dimensions: int) -> Optional[Reals]:
@@ -62,9 +68,17 @@ def in_bytes(array: NDArray[Any], name: str) -> Bytes:
     return np.ascontiguousarray(np.clip(array * np.float32(255 / white) + np.float32(0.5), 0, 255), np.uint8)
 
 
-def photo_bytes(photo: ArrayLike, name: str = "the photo") -> Bytes:
+def photo_bytes(photo: PhotoLike, name: str = "the photo") -> Bytes:
     """RGB. What is transparent becomes white."""
-    array = np.atleast_3d(in_bytes(numbers(photo, name, 2, 3), name))
+    if isinstance(photo, (str, os.PathLike)):
+        packed, notes = _core.read_photo(os.fsencode(photo))
+        for note in notes:
+            warnings.warn(note, stacklevel=4)
+        return unpacked(packed, np.uint8)
+    pixels: Any = photo
+    if getattr(photo, "mode", None) in ("P", "PA", "LA", "CMYK", "YCbCr", "HSV", "RGBX", "RGBa"):  # PIL's, whose arrays are not RGB.
+        pixels = pixels.convert("RGBA" if pixels.mode in ("P", "PA", "LA", "RGBa") else "RGB")
+    array = np.atleast_3d(in_bytes(numbers(pixels, name, 2, 3), name))
     if array.shape[2] not in (1, 3, 4):
         raise ValueError(f"{name} must have 1, 3 or 4 channels, on its last axis; its shape is {array.shape}")
     if array.shape[2] == 4:
@@ -82,11 +96,19 @@ def mark_bytes(marks: Optional[ArrayLike]) -> Optional[Bytes]:
 
 
 def belief_bytes(belief: Optional[ArrayLike], name: str) -> Optional[Bytes]:
-    """Whole numbers that are all 0 or 1 are a mask."""
+    """One class beside 0 is a mask, in which 255 is then void. Negative numbers are logits."""
     if belief is None:
         return None
-    array = numbers(belief, name, 2)
-    return in_bytes(array > 0 if array.dtype.kind in "iu" and array.min() >= 0 and array.max() <= 1 else array, name)
+    array = numbers(np.squeeze(belief) if np.ndim(belief) > 2 else belief, name, 2)
+    if array.dtype.kind == "f" and array.min() < -0.1:
+        return in_bytes(1 / (1 + np.exp(-np.clip(array, -50, 50))), name)
+    if array.dtype.kind in "iu" and array.min() >= 0 and not ((array >= 100) & (array != 255)).any():
+        classes = np.unique(array[(array > 0) & (array < 255)])
+        if 1 < len(classes) <= 64:
+            raise ValueError(f"{name} holds the classes {classes.tolist()}; give one of them, as in `classes == {classes[0]}`")
+        if len(classes) == 1:
+            return np.where(array == 255, 128, 255 * (array > 0)).astype(np.uint8)
+    return in_bytes(array, name)
 
 
 def is_sparse(matrix: object) -> bool:

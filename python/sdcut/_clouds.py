@@ -1,4 +1,6 @@
 """Registration."""
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Sequence
@@ -149,7 +151,8 @@ def register(source: CloudLike, target: CloudLike, *, mode: str = "auto", scale:
     summary, transform, found, evidence, covariance, pivot, packed, inferred, *rest = _core.register(first.points, second.points, keywords(
         options, mode=mode, scale=scale, init=optional_reals(init, "init", 2), up=up, voxel=voxel, noise=noise,
         matches=None if pairs is None else np.c_[first.own(pairs[:, 0]), second.own(pairs[:, 1])].tolist(),
-        source_faces=first.faces if source_faces is None else source_faces, target_faces=second.faces if target_faces is None else target_faces,
+        source_faces=first.faces if source_faces is None else source_faces,
+        target_faces=second.faces if target_faces is None else target_faces,
         source_features=optional_reals(source_features, "the source's features", 1, 2),
         target_features=optional_reals(target_features, "the target's features", 1, 2), **_viewpoints(viewpoint, (first, second))))
 

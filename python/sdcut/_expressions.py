@@ -107,7 +107,9 @@ class Product(Comparable):
         if left.shape[-1] != (self.size if self.matrix is None else self.matrix.shape[0]):
             raise ValueError(f"a factor of the shape {left.shape} does not fit {self.size} variables")
         whole = (left if is_sparse(left) else reals(left, "the factor of x", 1, 2)) if self.matrix is None else left @ self.matrix
-        return Product(self.size, whole) if len(whole.shape) == 2 else Sum(np.array(whole.toarray() if is_sparse(whole) else whole, np.float64))
+        if len(whole.shape) == 2:
+            return Product(self.size, whole)
+        return Sum(np.array(whole.toarray() if is_sparse(whole) else whole, np.float64))
 
     def __matmul__(self, right: Any) -> Union["Product", Sum]:
         if not isinstance(right, Product):

@@ -1,4 +1,6 @@
 """Markov fields and graph matching."""
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isqrt
@@ -30,12 +32,13 @@ class GraphMatching(Result):
 def _costs(values: Any, name: str, dimensions: int) -> Reals:
     array = np.ascontiguousarray(values, np.float64)
     if array.ndim != dimensions or array.size == 0:
-        raise ValueError(f"{name} must have {dimensions} dimension{'s' * (dimensions > 1)} and not be empty; its shape is {array.shape}")
+        raise ValueError(f"{name} must be {'a list' if dimensions == 1 else 'a table'} that is not empty; its shape is {array.shape}")
     return array
 
 
 def solve_field(unary: Union[ArrayLike, Sequence[ArrayLike]], edges: ArrayLike, pairwise: Union[ArrayLike, Sequence[ArrayLike]], *,
-                weights: Optional[ArrayLike] = None, effort: float = 1, start: Optional[ArrayLike] = None, **options: Any) -> FieldLabelling:
+                weights: Optional[ArrayLike] = None, effort: float = 1, start: Optional[ArrayLike] = None,
+                **options: Any) -> FieldLabelling:
     """Finds the labelling of least cost. An infinite cost forbids a label, or a pair of labels.
 
     `unary` has a row for each node, with the cost of each of its labels; the rows may differ in length. `edges` has two nodes in
@@ -53,7 +56,7 @@ def solve_field(unary: Union[ArrayLike, Sequence[ArrayLike]], edges: ArrayLike, 
     if (not shared and len(tables) != len(ends)) or (factors is not None and len(factors) != len(ends)):
         raise ValueError(f"there must be one table or {len(ends)}, and no weights or {len(ends)}, since there are so many edges")
     listed = np.column_stack([ends, np.arange(len(ends)) * (not shared), np.ones(len(ends)) if factors is None else factors])
-    summary, labels = _core.solve_field([_costs(row, "a node's costs", 1) for row in nodes], np.ascontiguousarray(listed, np.float64), tables,
+    summary, labels = _core.solve_field([_costs(row, "a node's costs", 1) for row in nodes], listed.astype(np.float64, "C"), tables,
                                         keywords(options, annealing=effort, start=optional_reals(start, "the start", 1)))
     return FieldLabelling(np.array(labels, np.int64) if labels else None, **summary)
 

@@ -1,4 +1,6 @@
 """Co-segmentation."""
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Bytes, belief_bytes, mark_bytes, photo_bytes, unpacked
+from ._arrays import Bytes, PhotoLike, belief_bytes, mark_bytes, photo_bytes, unpacked
 from ._photos import _MODELS, Box, Cosegmentation, _clicks, _mask
 from ._results import Result, keywords
 from ._weights import Folder, choose_model
@@ -24,7 +26,7 @@ class GroupLabelling(Result):
     notes: tuple[str, ...] = ()
 
 
-def _listed(photos: Sequence[ArrayLike]) -> list[Bytes]:
+def _listed(photos: Sequence[PhotoLike]) -> list[Bytes]:
     if isinstance(photos, np.ndarray) and photos.ndim == 3 and photos.shape[2] in (1, 3, 4):
         raise ValueError(f"the photos must be a list; an array of the shape {photos.shape} is one photo")
     return [photo_bytes(photo, f"photo {k}") for k, photo in enumerate(photos)]
@@ -37,14 +39,14 @@ def _storage(features: Sequence[Optional[bytes]], cache: Cache, cache_size: floa
     return dict(features=[own or b"" for own in features], cache=folder if cache_size > 0 else b"", cache_bytes=1e9 * cache_size)
 
 
-def encode_photo(photo: ArrayLike, *, weights: Folder = None, threads: Optional[int] = None) -> bytes:
+def encode_photo(photo: PhotoLike, *, weights: Folder = None, threads: Optional[int] = None) -> bytes:
     """The networks' features of a photo, 4.6 MB, for cosegment's `features`. Any machine may compute them."""
     given = photo_bytes(photo)
     folder = choose_model({"model": "pretrained"}, weights, dino=True)
     return _core.encode_photo(given, keywords({"threads": threads}, weights=folder))
 
 
-def cosegment(photos: Sequence[ArrayLike], *, marks: Sequence[Optional[ArrayLike]] = (), boxes: Sequence[Optional[Box]] = (),
+def cosegment(photos: Sequence[PhotoLike], *, marks: Sequence[Optional[ArrayLike]] = (), boxes: Sequence[Optional[Box]] = (),
               priors: Sequence[Optional[ArrayLike]] = (), clicks: Sequence[Optional[Mapping[str, ArrayLike]]] = (),
               features: Sequence[Optional[bytes]] = (), weights: Folder = None, cache: Cache = True, cache_size: float = 6,
               **options: Any) -> Cosegmentation:
@@ -66,7 +68,7 @@ def cosegment(photos: Sequence[ArrayLike], *, marks: Sequence[Optional[ArrayLike
     return Cosegmentation([_mask(mask) for mask in masks], confidences, absent, _MODELS[model], tuple(notes), **summary)
 
 
-def cosegment_labels(photos: Sequence[ArrayLike], marks: Sequence[Optional[ArrayLike]], *, features: Sequence[Optional[bytes]] = (),
+def cosegment_labels(photos: Sequence[PhotoLike], marks: Sequence[Optional[ArrayLike]], *, features: Sequence[Optional[bytes]] = (),
                      weights: Folder = None, cache: Cache = True, cache_size: float = 6, **options: Any) -> GroupLabelling:
     """Labels every photo from the marks on a few, whose values mean the same in each. It needs the pretrained model."""
     given, marked = _listed(photos), [mark_bytes(own) for own in marks]

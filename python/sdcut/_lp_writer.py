@@ -3,6 +3,7 @@ import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,8 @@ def _sum(terms: Reals, names: Sequence[str], objective: bool) -> tuple[str, floa
     """The text of the terms that have variables, and the constant. An objective names every variable, to fix their order."""
     first, second = np.maximum(terms[:, 0], terms[:, 1]), np.minimum(terms[:, 0], terms[:, 1])
     places, owner = np.unique(np.column_stack([first, np.where(first == second, -1, second)]).astype(int), axis=0, return_inverse=True)
-    merged = dict(zip(map(tuple, places.tolist()), np.bincount(owner.ravel(), terms[:, 2], len(places)).tolist()))
+    sums = np.bincount(owner.ravel(), terms[:, 2], len(places)).tolist()
+    merged: dict[Any, float] = {(i, j): value for (i, j), value in zip(places.tolist(), sums)}
     own = range(len(names)) if objective else [i for i, j in merged if j < 0 <= i] or [0]
     words = [f"{merged.get((i, -1), 0):+} {names[i]}" for i in own]
     products = [f"{value * (1 + objective):+} {names[j]} * {names[i]}" for (i, j), value in merged.items() if j >= 0 and value]

@@ -1,4 +1,6 @@
 """Segmentation."""
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Optional
@@ -7,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Bytes, belief_bytes, mark_bytes, numbers, photo_bytes, unpacked
+from ._arrays import Bytes, PhotoLike, belief_bytes, mark_bytes, numbers, photo_bytes, unpacked
 from ._results import Result, keywords
 from ._weights import Folder, choose_model
 
@@ -73,7 +75,7 @@ class Cosegmentation(Result):  # Released pickles look for it in this module.
 class Segmenter:
     """Keeps a photo's features, so that solving again is quick. Points that extend the last list cost only the new ones."""
 
-    def __init__(self, photo: ArrayLike) -> None:
+    def __init__(self, photo: PhotoLike) -> None:
         self._photo = photo_bytes(photo).copy()
         self._prepared = _core.Segmenter(self._photo)
 
@@ -93,7 +95,7 @@ class Segmenter:
         return segment_objects(self, objects, **options)
 
 
-def _subject(photo: ArrayLike | Segmenter) -> object:
+def _subject(photo: PhotoLike | Segmenter) -> object:
     return photo._prepared if isinstance(photo, Segmenter) else photo_bytes(photo)
 
 
@@ -113,7 +115,7 @@ def _clicks(points: Optional[ArrayLike], point_labels: Optional[ArrayLike]) -> l
     return [(int(np.floor(x)), int(np.floor(y)), bool(side)) for (x, y), side in zip(places, sides)]
 
 
-def segment(photo: ArrayLike | Segmenter, marks: Optional[ArrayLike] = None, *, box: Optional[Box] = None,
+def segment(photo: PhotoLike | Segmenter, marks: Optional[ArrayLike] = None, *, box: Optional[Box] = None,
             prior: Optional[ArrayLike] = None, area: Optional[tuple[float, float]] = None, must_link: Sequence[Link] = (),
             cannot_link: Sequence[Link] = (), border_background: bool = False, points: Optional[ArrayLike] = None,
             point_labels: Optional[ArrayLike] = None, extent: str = "whole", weights: Folder = None, **options: Any) -> Segmentation:
@@ -138,7 +140,7 @@ def segment(photo: ArrayLike | Segmenter, marks: Optional[ArrayLike] = None, *, 
     return Segmentation(None if mask is None else _mask(mask), _MODELS[model], confidence, alternatives, **summary)
 
 
-def segment_labels(photo: ArrayLike | Segmenter, marks: ArrayLike, *, weights: Folder = None, **options: Any) -> Labelling:
+def segment_labels(photo: PhotoLike | Segmenter, marks: ArrayLike, *, weights: Folder = None, **options: Any) -> Labelling:
     """Labels a whole photo. `marks` has 0 for an unmarked pixel, and from 2 to 64 other values up to 255."""
     given = _subject(photo), mark_bytes(marks)
     folder = choose_model(options, weights, sam=False, dino=True)
@@ -146,7 +148,7 @@ def segment_labels(photo: ArrayLike | Segmenter, marks: ArrayLike, *, weights: F
     return Labelling(unpacked(labels, np.uint8)[..., 0], _MODELS[model], **summary)
 
 
-def segment_objects(photo: ArrayLike | Segmenter, objects: Sequence[Mapping[str, Any]], *, marks: Optional[ArrayLike] = None,
+def segment_objects(photo: PhotoLike | Segmenter, objects: Sequence[Mapping[str, Any]], *, marks: Optional[ArrayLike] = None,
                     weights: Folder = None, **options: Any) -> Objects:
     """Cuts out up to 64 objects, which do not overlap. Each is a dict with any of `box`, `points` and `point_labels`.
 
@@ -161,7 +163,7 @@ def segment_objects(photo: ArrayLike | Segmenter, objects: Sequence[Mapping[str,
     return Objects(unpacked(labels, np.uint8)[..., 0], _MODELS[model], confidences, **summary)
 
 
-def matte(photo: ArrayLike, mask: ArrayLike, *, hair: bool = False) -> Bytes:
+def matte(photo: PhotoLike, mask: ArrayLike, *, hair: bool = False) -> Bytes:
     """The masked object in RGBA, with soft alpha along its outline and no fringe of the background's colour.
 
     With `hair`, it also takes in the strands that reach out of the mask over a plain or blurred background.

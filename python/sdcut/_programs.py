@@ -1,8 +1,10 @@
 """Graphs, and programs in binary variables."""
+from __future__ import annotations
+
 import os
 import re
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -71,6 +73,16 @@ def _start(start: Optional[ArrayLike], spins: bool) -> Optional[Reals]:
     return np.where(x > 0, 1.0, -1.0 if spins else 0.0)
 
 
+def _lists_neighbours(data: Any) -> bool:
+    """Whether each row names other rows, once each, that name it too."""
+    if isinstance(data, Mapping):
+        return not is_sparse(data)
+    if not isinstance(data, (list, tuple)) or not all(isinstance(row, (list, tuple, set)) for row in data):
+        return False
+    edges = [(i, j) for i, row in enumerate(data) for j in row if isinstance(j, (int, np.integer)) and i != j]
+    return 0 < sum(map(len, data)) == len(set(edges)) and set(edges) == {(j, i) for i, j in edges}
+
+
 def bisect(data: MatrixLike, *, graph: Optional[bool] = None, vertex_weights: Optional[ArrayLike] = None,
            sizes: tuple[float, float] = (1, 1), imbalance: float = 0, effort: float = 1, neighbours: int = 10,
            start: Optional[ArrayLike] = None, **options: Any) -> Bisection:
@@ -78,6 +90,8 @@ def bisect(data: MatrixLike, *, graph: Optional[bool] = None, vertex_weights: Op
 
     A sparse matrix or a symmetric array is a graph. For any other square array, `graph` must say what it is.
     """
+    if graph is not False and _lists_neighbours(data):
+        raise ValueError("these look like adjacency lists; give the graph as a sparse matrix, or graph=False if they are points")
     if not is_sparse(data):
         data = reals(data, "the data", 2)
     if graph is None:
@@ -179,11 +193,12 @@ class Problem:
             raise ValueError(f"{os.fspath(path)}: models are written in LP form, so the name must end in .lp")
         named = len(self._variables) == self.size and all(re.fullmatch(r"[A-Za-z_][\w.]*([(\[][\w,]*[)\]])?", str(name))
                                                           and value[value[:, 2] != 0, 2].tolist() == [1] for name, value in self._variables)
-        rows = [(_entries(terms), -np.inf if kind == 0 else limit, np.inf if kind == 2 else limit) for terms, kind, limit in self._constraints]
+        rows = [(_entries(terms), -np.inf if kind == 0 else limit, np.inf if kind == 2 else limit)
+                for terms, kind, limit in self._constraints]
         for block in self._rows:
             listed = block.terms[np.argsort(block.terms[:, 0], kind="stable")]
             rows += zip(np.split(listed[:, 1:], np.searchsorted(listed[:, 0], np.arange(1, len(block.low)))), block.low, block.high)
-        convert = in_bits if self.spins else np.asarray
+        convert: Callable[[Reals], Reals] = in_bits if self.spins else lambda terms: terms
         write_lp(Path(path), [str(name) for name, _ in self._variables] if named else [f"x{k}" for k in range(self.size)], self._maximize,
                  convert(_entries(self._objective)), [(convert(terms), low, high) for terms, low, high in rows])
 
@@ -217,12 +232,13 @@ class Problem:
                 if low is not None and high is not None:
                     self.require(linear_rows(linear if is_sparse(linear) else np.asarray(linear), low, high))
             return self
-        terms = self._terms(*map(as_written, (quadratic, linear, square)), 0)
+        terms = self._terms(as_written(quadratic), as_written(linear), as_written(square), 0)
         self._constraints += [(terms, k, float(as_written(limit))) for k, limit in enumerate((at_most, equal, at_least))
                               if limit is not None]
         return self
 
-    def solve(self, *, effort: float = 1, start: Optional[ArrayLike] = None, feasibility_tolerance: float = 1e-6, **options: Any) -> Solution:
+    def solve(self, *, effort: float = 1, start: Optional[ArrayLike] = None, feasibility_tolerance: float = 1e-6,
+              **options: Any) -> Solution:
         """Finds an answer and a bound; with `exact=True`, the proved optimum. `start` is an earlier answer.
 
         An answer may break a constraint by `feasibility_tolerance`, unless that is of whole numbers.

@@ -53,7 +53,8 @@ QCMATRIX q
     b a 0.5
 ENDATA
 """
-QPLIB = "\n".join("example|QIQ|maximize|3 # variables|2|2|2 1 8|3 3 -1|3|2|2 -1|3 2|7|1|2 2 1 2|4|1 1 1|1 2 1|1 3 1|2 3 1|1.79769313486232E+308|"
+QPLIB = "\n".join("example|QIQ|maximize|3 # variables|2|2|2 1 8|3 3 -1|3|2|2 -1|3 2|7|1|2 2 1 2|4|1 1 1|1 2 1|1 3 1|2 3 1|"
+                  "1.79769313486232E+308|"
                   "1|1|2 -1.79769313486232E+308|4|1|2 3|0|1|3 -2|1|1|3 5|0|0|0|0|0|0|3|1 a|2 b|3 n|0|".split("|"))
 MODELS = {"m.lp": LP, "m.mps": MPS, "m.txt": MPS.replace("QUADOBJ\n", "QMATRIX\n    b a 4\n"), "m.qplib": QPLIB,
           "m.mps.xz": lzma.compress(MPS.encode())}

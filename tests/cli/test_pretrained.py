@@ -30,7 +30,8 @@ def test_one_click_is_enough(run, photo):  # noqa: F811
 def test_each_kind_of_evidence_works_alone_and_together(run, photo):  # noqa: F811
     stroke, prior = save(run, "stroke.png", strokes(1, 0)), save(run, "prior.png", 255 * np.roll(DISC, 7, 1))
     box = "--box=25,35,115,125"
-    for words in ([stroke, "--model=pretrained"], [box], ["--prior", prior], [stroke, box, "--prior", prior, "--click=70,100", "--click=28,38,background"]):
+    for words in ([stroke, "--model=pretrained"], [box], ["--prior", prior],
+                  [stroke, box, "--prior", prior, "--click=70,100", "--click=28,38,background"]):
         assert run("segment", photo, *words)["status"] == "optimal" and overlap(result(run, "mask"), DISC) > 0.96
 
 

@@ -93,7 +93,8 @@ def test_the_cache_is_used_and_bounded_and_changes_no_result(run):
 
 
 def test_names_on_two_photos_label_the_folder(run):
-    run.file("marks/cup-1.csv", "x,y,label\n" + "".join(f"{x},20,ground\n" for x in range(20, 320, 40)) + "100,160,saucer\n190,165,saucer\n")
+    run.file("marks/cup-1.csv", "x,y,label\n" + "".join(f"{x},20,ground\n" for x in range(20, 320, 40))
+             + "100,160,saucer\n190,165,saucer\n")
     run.file("marks/cup-2.csv", "x,y,label\n30,200,Ground\n60,60,Ground\n198,112,coffee\n")
     report = run("cosegment", *CUPS[:5], "--scribbles", run.folder / "marks", "--labels")
     values = {label["name"].lower(): label["value"] for label in report["images"][4]["labels"]}

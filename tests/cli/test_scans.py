@@ -146,7 +146,8 @@ def test_surfaces_are_not_glued_back_to_back(run):
 
 def test_what_stands_in_space_that_was_seen_empty_counts_against_a_pose(run):
     ghost = np.vstack([relief(0), relief(2) * 0.75, relief(3) * 0.6, relief(4) * 0.45])
-    assert "empty space" in register(run, ghost, relief(1), "--viewpoint=0,0,0", "--init", saved(run, "same.txt", np.eye(4)), status=3)["doubt"]
+    report = register(run, ghost, relief(1), "--viewpoint=0,0,0", "--init", saved(run, "same.txt", np.eye(4)), status=3)
+    assert "empty space" in report["doubt"]
 
 
 def test_likely_causes_are_named(run):
@@ -168,18 +169,19 @@ def test_the_users_own_matches(run):
     target[-20:] = (source[:20] @ turn(1, 2) + RANDOM.uniform(-0.004, 0.004, (20, 3)))[::-1]
     report = register(run, source, target, "--matches", matches, "--noise", 0.01)
     assert (report["status"], report["matches"]) == ("optimal", 20) and error(run, source, source @ turn(1, 2)) < 0.01
-    run.refuses("m.csv:2:", "register", run.folder / "a.xyz", run.folder / "b.xyz", "--matches", run.file("m.csv", "source,target\n0,600\n"),
-                "--noise", 0.01)
+    run.refuses("m.csv:2:", "register", run.folder / "a.xyz", run.folder / "b.xyz", "--noise", 0.01,
+                "--matches", run.file("m.csv", "source,target\n0,600\n"))
 
 
 @pytest.mark.parametrize("mode", ["auto", "sets"])
 def test_a_surveyors_blunder_is_named(run, mode):
     places = np.random.default_rng(1).random((20, 3)) * (60, 60, 0.5)
     moved = (places + 0.3 * np.outer(np.arange(20) == 2, (0, 0, 1))) @ turn(1) + 500
-    files = [run.file(f"{name}.csv", "name,x,y,z\n" + "".join(f"T{k},{x},{y},{z}\n" for k, (x, y, z) in enumerate(points) if k < 6 or k % 2 == odd))
+    files = [run.file(f"{name}.csv", "name,x,y,z\n"
+                      + "".join(f"T{k},{x},{y},{z}\n" for k, (x, y, z) in enumerate(points) if k < 6 or k % 2 == odd))
              for name, points, odd in (("a", places, 0), ("b", moved, 1))]
     assert run("register", *files, "--noise", 0.01, "--mode", mode)["matches"] == 5 and "left out: T2 is 0.3" in run.done.stderr
-    assert "T2,T2,0.3,0" in (run.out / "residuals.csv").read_text()
+    assert '"T2","T2",0.3,0' in (run.out / "residuals.csv").read_text()
 
 
 def las(version, origin):

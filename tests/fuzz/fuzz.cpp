@@ -41,6 +41,8 @@ void parse(const std::string& parser, const std::string& bytes) {
     const BinaryModel model = read_model(file, choose_format(file, parser));
     static_cast<void>(file.blame(
         [&] { return model.problem().evaluate(model.bits(model.values(Vector::Ones(model.size)))); }));
+  } else if (parser == "prior") {
+    read_prior(file, 6, 4, {.classes = std::vector<double>(bytes.size() % 2, 1)});
   } else if (parser == "uai") {
     read_uai(file);
   } else if (parser == "qubo") {

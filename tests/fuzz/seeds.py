@@ -18,12 +18,15 @@ GRAPHS = {"metis": [b"3 2 11\n1 2 4\n2 1 4 3 5\n1 2 5\n", b"% c\n3 1\n2\n1\n\n"]
           "qubo": [b"c offset 3\np qubo 0 2 1 1\n0 0 1\n0 1 -2\n", b"# vartype=SPIN\n0 1 1.5\n", b"1\n2 2\n1 1 3\n1 2 4\n", ROWS],
           "lp": [b"\\ c\nMax\n o: 2 x + [ 4 x * y - y ^ 2 ] / 2 + 1\nst\n c: x + y <= 1\n [ x * y ] = 0\n"
                  b"Bounds\n 0 <= y <= 1\n z = 2\nBin\n x\nGen\n y\nEnd\n",
-                 b"Min\n o: n + t\nst\n n + x - s = 1\n t - x >= 0\n x = 1 -> n <= 3\nBounds\n -2 <= n <= 9\n s <= 4\nBin\n x y\nGen\n n\n"
+                 b"Min\n o: n + t\nst\n n + x - s = 1\n t - x >= 0\n x = 1 -> n <= 3\nBounds\n -2 <= n <= 9\n s <= 4\n"
+                 b"Bin\n x y\nGen\n n\n"
                  b"SOS\n s: S2:: x:1 y:2\nEnd\n"],
-          "mps": [b"NAME m\nOBJSENSE\n MAX\nROWS\n N o\n L c\n E e\nCOLUMNS\n M 'MARKER' 'INTORG'\n x o 1 c 2\n y c 1 e 1\n M 'MARKER' 'INTEND'\n"
+          "mps": [b"NAME m\nOBJSENSE\n MAX\nROWS\n N o\n L c\n E e\nCOLUMNS\n M 'MARKER' 'INTORG'\n x o 1 c 2\n y c 1 e 1\n"
+                  b" M 'MARKER' 'INTEND'\n"
                   b" s e 1\nRHS\n r c 2 o 3\nRANGES\n g c 1\nBOUNDS\n UP b y 5\n FR b s\nQUADOBJ\n x y 2\nQCMATRIX c\n x x 1\n"
                   b"SOS\n S1 s\n x 1\nINDICATORS\n IF e x 1\nENDATA\n"],
-          "qplib": [b"n\nQGQ\nminimize\n2\n1\n1\n2 1 4\n0\n1\n1 -1\n3\n1\n1 1 1 2\n1\n1 2 1\n1e30\n0\n0\n5\n0\n0\n0\n3\n0\n1\n0\n" + b"0\n" * 6 + b"1\n1 a\n0\n"],
+          "qplib": [b"n\nQGQ\nminimize\n2\n1\n1\n2 1 4\n0\n1\n1 -1\n3\n1\n1 1 1 2\n1\n1 2 1\n1e30\n0\n0\n5\n0\n0\n0\n3\n0\n1\n0\n"
+                    + b"0\n" * 6 + b"1\n1 a\n0\n"],
           "uai": [b"MARKOV\n2\n2 3\n2\n1 0\n2 0 1\n\n2\n0.5 1\n6\n1 0 2 3 4e-3 1\n"],
           "mtx": [b"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n3 2 2\n"],
           "sdpa": [b"3\n2\n2 -1\n{1,1,0}\n0 1 1 2 1\n1 1 1 1 1\n2 1 2 2 1\n3 1 1 1 1\n3 1 1 2 1\n3 1 2 2 1\n3 2 1 1 1\n"]}
@@ -44,6 +47,8 @@ SEEDS = {
     "gz": [gzip.compress(ROWS), gzip.compress(b"3 1\n") + gzip.compress(b"1 2 1\n")],
     "xz": [lzma.compress(ROWS)],
     "npy": [b"\x93NUMPY\1\0\x3b\0{'descr': '<f4', 'fortran_order': False, 'shape': (3, 3), }" + FLOATS],
+    "prior": [b"\x93NUMPY\1\0\x3b\0{'descr': '<f4', 'fortran_order': False, 'shape': (%s)}" % shape + FLOATS
+              for shape in (b"3, 3,   ", b"2, 2, 2,")],
     "json": [b'{"shapes": [{"label": "fg", "shape_type": "%s", "points": [[1, 2], [9, 8]%s]}]}' % pair
              for pair in ((b"line", b""), (b"rectangle", b""), (b"circle", b""), (b"polygon", b", [3, 30]"))],
     "las": [struct.pack("<4s20xBB68xHIIBHI20x6d48x", b"LASF", 1, 2, 227, 227, 0, 2, 26, 2, 1, 1, 1, 0, 0, 0) + bytes(range(52))],

@@ -1,4 +1,5 @@
 """Programs as people type them, model files, fields and matchings."""
+import inspect
 import itertools
 import os
 import pickle
@@ -93,3 +94,25 @@ def test_registration_takes_files_and_matches_and_gives_its_evidence():
     points = RANDOM.random((9, 3))
     found = sdcut.register(points, points + 1, matches=[(k, k) for k in range(8)] + [(8, 0)], noise=0.01)
     assert found.aligned and found.residuals[:, 3].tolist() == [1] * 8 + [0]
+
+
+def test_what_would_be_misread_is_converted_or_refused():
+    path = Path(os.environ["SDCUT_SOURCE"], "datasets/segment/coffee.jpg")
+    picture = Image.open(path)
+    mask = np.pad(np.ones((200, 200), int), ((100, 100), (200, 200)))
+    for photo in (path, picture.quantize(), picture.convert("CMYK")):
+        assert np.abs(sdcut.matte(photo, mask)[200, 300, :3] - np.asarray(picture)[200, 300].astype(int)).max() < 25
+    for prior in (15 * mask, 12.0 * mask[None] - 6):
+        assert (sdcut.matte(picture, prior)[..., 3] > 127).mean() == pytest.approx(mask.mean(), rel=0.1)
+    with pytest.raises(ValueError, match="classes"):
+        sdcut.segment(picture, prior=mask + 1, model="fast")
+    with pytest.raises(ValueError, match="adjacency"):
+        sdcut.bisect([[(k - 1) % 8, (k + 1) % 8] for k in range(8)])
+    assert "_SupportsArray" not in str(inspect.signature(sdcut.segment))
+
+
+@pytest.mark.parametrize("options", ["", ", progress=id"])
+def test_python_exits_while_a_daemon_thread_solves(options):
+    script = (f"import threading, time, numpy, sdcut\ndef loop():\n    while True: sdcut.max_cut(numpy.ones((12, 12)){options})\n"
+              "threading.Thread(target=loop, daemon=True).start(); time.sleep(0.1)")
+    assert [subprocess.run([sys.executable, "-c", script]).returncode for _ in range(3)] == [0, 0, 0]

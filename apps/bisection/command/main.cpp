@@ -8,13 +8,18 @@
 #include "cli/start.hpp"
 #include "draw/plot.hpp"
 #include "geometry/axes.hpp"
+#include "geometry/neighbour_graph.hpp"
 #include "io/points/point_table.hpp"
 #include "io/problems/format.hpp"
 #include "io/problems/graphs.hpp"
+#include "job/limits.hpp"
 #include "photo_io/codecs/codecs.hpp"
 
 namespace sdcut::app {
 namespace {
+
+constexpr Index kMostExportedVertices =
+    12'000;  // The balance is a dense row, and standard_form writes no larger one.
 
 Command bisect_command() {
   return {
@@ -122,9 +127,12 @@ int bisect_file(Invocation& run) {
   if (format != Format::points && (compare || run.arguments.has("columns")))
     file.fail("is a graph, but --compare and --columns need points");
   run.plan({"labels.txt", "labels.csv", "overlay.png", "compare.png"});
+  for (const char* picture : {"overlay.png", "compare.png"}) run.output.remove(picture);
 
   const Points points = format == Format::points ? read_points(run, file) : Points();
   run.configure(options);
+  if (options.model != Model::paper && needs_approximate_neighbours(points))
+    run.remark("the points are many and have many coordinates, so their nearest neighbours are approximate");
   NamedGraph graph = format == Format::points
                          ? NamedGraph{file.blame([&] { return point_graph(points, options); })}
                          : read_graph(file, format);
@@ -133,6 +141,9 @@ int bisect_file(Invocation& run) {
   if (format == Format::edges) note_isolated(run, file, graph.weights);
   if (graph.weights.rows() < 2) file.fail("has one point or vertex, and a bisection needs two");
   run.configure(options);
+  if (run.arguments.has("export-sdpa") && graph.weights.rows() > kMostExportedVertices)
+    file.fail(fmt::format("has {} vertices, and --export-sdpa writes a bisection of {} at most",
+                          graph.weights.rows(), kMostExportedVertices));
   if (const Vector start = read_start(run, graph.weights.rows(), graph.names); start.size() > 0)
     options.solver.start.x = 2 * start.array() - 1;
   const Bisection result = file.blame([&] { return bisect(graph, options); });

@@ -11,11 +11,6 @@ namespace {
 
 constexpr std::size_t kMostHeldBytes = 128 << 20;
 
-std::vector<Label>::const_iterator find_label(const std::vector<Label>& labels, const std::string& name) {
-  return std::find_if(labels.begin(), labels.end(),
-                      [&](const Label& own) { return lower_case(own.name) == lower_case(name); });
-}
-
 }  // namespace
 
 GroupFiles::GroupFiles(Invocation& run)
@@ -87,7 +82,8 @@ void GroupFiles::check_hint_files() {
     Hints& hints = hints_[k];
     if (hints.marks.empty() && hints.prior.empty()) continue;
     const Photo photo = held_[k].pixels.empty() ? read_photo(File(listing.photos[k])) : held_[k];
-    if (!hints.prior.empty()) read_prior(run_.open(hints.prior), photo.width, photo.height);
+    if (!hints.prior.empty())
+      read_prior(run_.open(hints.prior), photo.width, photo.height, read_prior_choices(run_.arguments));
     if (hints.marks.empty()) continue;
     const File file = run_.open(hints.marks);
     const Scribbles scribbles = read_scribbles(file, photo, pens_);
@@ -98,24 +94,14 @@ void GroupFiles::check_hint_files() {
       file.fail("has no marks");
     run_.note(fmt::format("{}: {}", file.name(), scribbles.describe()));
     hints.box = scribbles.box;
-    add_labels(file, scribbles);
+    table.add(file, scribbles.labels);
+    if (table.labels.size() > kMostLabels)
+      file.fail(fmt::format("brings the labels to more than {}, which is the limit", kMostLabels));
   }
-  std::sort(labels.begin(), labels.end(), [](const Label& a, const Label& b) { return a.value < b.value; });
 }
 
-// A name means the same in every file. A label keeps its first file's value, unless another has that.
-void GroupFiles::add_labels(const File& file, const Scribbles& scribbles) {
-  for (Label label : scribbles.labels) {
-    if (find_label(labels, label.name) != labels.end()) continue;
-    if (labels.size() == kMostLabels)
-      file.fail(fmt::format("brings the labels to more than {}, which is the limit", kMostLabels));
-    const bool usual_color = label.color == label_color(label.value);
-    while (
-        std::any_of(labels.begin(), labels.end(), [&](const Label& own) { return own.value == label.value; }))
-      label.value = label.value % UINT8_MAX + 1;
-    if (usual_color) label.color = label_color(label.value);
-    labels.push_back(label);
-  }
+Image GroupFiles::alpha_of(Index photo) const {
+  return held_[photo].pixels.empty() ? read_photo(File(listing.photos[photo])).alpha : held_[photo].alpha;
 }
 
 std::pair<GroupFiles::Hints&, std::string> GroupFiles::named(const std::string& flag,
@@ -133,13 +119,15 @@ AlbumPhoto GroupFiles::read(Index photo) const {
   const Hints& hints = hints_[photo];
   Photo pixels = held_[photo].pixels.empty() ? read_photo(File(listing.photos[photo])) : held_[photo];
   AlbumPhoto own{.photo = {}, .box = hints.box, .clicks = hints.clicks};
-  if (!hints.prior.empty()) own.prior = read_prior(File(hints.prior), pixels.width, pixels.height);
+  if (!hints.prior.empty())
+    own.prior =
+        read_prior(File(hints.prior), pixels.width, pixels.height, read_prior_choices(run_.arguments));
   if (!hints.marks.empty()) {
     Scribbles scribbles = read_scribbles(File(hints.marks), pixels, pens_);
     own.marks = std::move(scribbles.marks);
     cv::Mat1b places(1, 256, std::uint8_t{0});
     for (int k = 0; k < std::ssize(scribbles.labels); ++k)
-      places(k + 1) = find_label(labels, scribbles.labels[k].name) - labels.begin() + 1;
+      places(k + 1) = table.place_of(scribbles.labels[k].name) + 1;
     if (pens_.labels) cv::LUT(view(own.marks), places, view(own.marks));
   }
   own.photo = std::move(static_cast<Image&>(pixels));

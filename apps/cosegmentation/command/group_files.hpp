@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cosegmentation/album.hpp"
+#include "photo_cli/label_table.hpp"
 #include "photo_cli/photo_flags.hpp"
 
 namespace sdcut::app {
@@ -11,11 +12,14 @@ class GroupFiles {
   /// Reads every file once, so that a bad one is refused before any work, or with --skip-bad left out.
   explicit GroupFiles(Invocation& run);
 
-  /// Any thread may call it. With many labels, the marks are places in `labels`, from 1.
+  /// Any thread may call it. With many labels, the marks are places in the table, from 1.
   [[nodiscard]] AlbumPhoto read(Index photo) const;
 
+  /// Empty if the photo is opaque.
+  [[nodiscard]] Image alpha_of(Index photo) const;
+
   Listing listing;
-  std::vector<Label> labels;  // Of all the photos, with --labels.
+  LabelTable table;  // Of all the photos, with --labels.
 
  private:
   struct Hints {
@@ -27,7 +31,6 @@ class GroupFiles {
   void check_photos();
   void find_companions(const std::string& flag, Companions::Kind kind, Path Hints::*file);
   void check_hint_files();
-  void add_labels(const File& file, const Scribbles& scribbles);
   /// The hints of the photo that a flag's value names before its "=", and what follows that.
   std::pair<Hints&, std::string> named(const std::string& flag, const std::string& value, const char* form);
 

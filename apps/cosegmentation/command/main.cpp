@@ -55,15 +55,16 @@ class CosegmentRun {
     std::vector<std::string> outputs = mask_file_names(files_.listing.names);
     outputs.emplace_back("sheet.png");
     run_.plan(outputs);
-    if (run_.arguments.has("truth") && files_.labels.empty())
+    if (run_.arguments.has("truth") && files_.table.labels.empty())
       parallel_for(count(), [&](Index k) { static_cast<void>(truth_for(k, files_.read(k))); });
     const CosegmentOptions options = read_options();
     const Album album{
         count(), [&](Index k) { return files_.read(k); },
         [&](Index k, const AlbumPhoto& photo, const PhotoResult& result) { write(k, photo, result); }};
     try {
-      if (!files_.labels.empty()) {
+      if (!files_.table.labels.empty()) {
         const GroupLabelling found = label_album(album, options);
+        files_.table.write(run_.output);
         return report(found.summary, Model::pretrained, found.notes, "labelled");
       }
       const Cosegmentation found = cosegment_album(album, options);
@@ -86,7 +87,7 @@ class CosegmentRun {
   CosegmentOptions read_options() {
     const Arguments& arguments = run_.arguments;
     for (const char* flag : {"cutout", "matte", "scores", "truth-color", "click", "box", "prior"}) {
-      if (!files_.labels.empty() && arguments.has(flag))
+      if (!files_.table.labels.empty() && arguments.has(flag))
         throw UserError(fmt::format("--{} is for one object and its background, not for --labels", flag));
     }
     CosegmentOptions options;
@@ -96,13 +97,13 @@ class CosegmentRun {
       options.cache = arguments.has("cache") ? Path(arguments.text("cache")) : usual_feature_cache();
     run_.configure(options);
     ModelChoice choice = read_model_choice(arguments);
-    if (choice == ModelChoice::automatic && !files_.labels.empty()) choice = ModelChoice::pretrained;
+    if (choice == ModelChoice::automatic && !files_.table.labels.empty()) choice = ModelChoice::pretrained;
     if (choice == ModelChoice::automatic &&
         (options.solver.method != Method::automatic || options.solver.sigma))
       choice = ModelChoice::fast;
-    options.weights = find_weights(
-        run_, choice,
-        files_.labels.empty() ? std::vector{networks::kDino, networks::kSam} : std::vector{networks::kDino});
+    options.weights = find_weights(run_, choice,
+                                   files_.table.labels.empty() ? std::vector{networks::kDino, networks::kSam}
+                                                               : std::vector{networks::kDino});
     if (!options.weights.empty()) options.model = Model::pretrained;
     options.solver.time_limit = run_.time_left();
     options.on_stage = [this](std::string_view stage) {
@@ -117,16 +118,17 @@ class CosegmentRun {
   void write(Index k, const AlbumPhoto& own, const PhotoResult& result) {
     const std::string& name = files_.listing.names[k];
     Json& entry = entries_[k] = {{"image", name_of(k)}};
-    if (!files_.labels.empty()) {
+    if (!files_.table.labels.empty()) {
       const LabelFiles written =
-          write_label_image(run_, name, own.photo, result.mask, own.marks, files_.labels,
-                            scoring_.score(k, result.mask, files_.labels));
+          write_label_image(run_, name, own.photo, result.mask, own.marks, files_.table.labels,
+                            scoring_.score(k, result.mask, files_.table.labels));
       run_.output.write(name + ".overlay.png", encode_png(written.overlay));
       entry["labels"] = written.report;
       return sheet_.place(static_cast<int>(k), written.overlay, name);
     }
     MaskPictures pictures{own.photo, own.marks, result.mask, result.scores, own.box};
     for (const auto& [x, y, object] : own.clicks) pictures.clicks.emplace_back(cv::Point(x, y), object);
+    if (run_.arguments.has("cutout") || run_.arguments.has("matte")) pictures.alpha = files_.alpha_of(k);
     pictures.hair = result.model == Model::pretrained;
     const std::string verdict = result.absent       ? "not found: "
                                 : result.confidence ? fmt::format("{:.0f}% sure: ", 100 * *result.confidence)
@@ -142,8 +144,8 @@ class CosegmentRun {
     run_.report["model"] = model_name(model);
     if (entries_[0].is_null())
       return run_.finish(summary,
-                         files_.labels.empty() ? "no labelling meets the constraints"
-                                               : "stopped before the network had seen every photo",
+                         files_.table.labels.empty() ? "no labelling meets the constraints"
+                                                     : "stopped before the network had seen every photo",
                          false);
     run_.output.write("sheet.png", encode_png(sheet_.image()));
     run_.report["images"] = entries_;

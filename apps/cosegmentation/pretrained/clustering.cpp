@@ -4,7 +4,7 @@ namespace sdcut::app {
 namespace {
 
 // Each photo is compared with so many others, which keeps the time linear.
-constexpr Index kPartners = 6, kWitnesses = 100;
+constexpr Index kPartnerPhotos = 6, kWitnesses = 100;
 
 constexpr float kEvenOdds =
     4.4F;  // Of a patch that is its photo's best in every way, and has usual values of these:
@@ -24,7 +24,8 @@ constexpr Index kFewestToJudge = 4;
 /// The likeness to the nearest patch in another photo, over the half of the photos where that is least. So
 /// what only a few of them share does not count.
 PatchValues recurrence_of(const PhotoPatches& photos, Index own, const Floats& tokens, const Job& job) {
-  const std::vector<Index> partners = spread_over(std::ssize(photos), kPartners + 1, own);  // From itself on.
+  const std::vector<Index> partners =
+      spread_over(std::ssize(photos), kPartnerPhotos + 1, own);  // From itself on.
   Floats nearest =
       Floats::Constant(tokens.rows(), std::max<Index>(std::ssize(partners) - 1, 1), kUsualRecurrence);
   for (Index k = 1; k < std::ssize(partners) && !job.past_deadline(); ++k)

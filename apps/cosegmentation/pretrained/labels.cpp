@@ -9,7 +9,8 @@
 namespace sdcut::app {
 namespace {
 
-constexpr Index kMostExamples = 400;  // Marked patches of each label, which every patch is compared with.
+constexpr Index kMostMarkedPatches =
+    400;  // Marked patches of each label, which every patch is compared with.
 constexpr double kEncodingShare = 0.7;
 
 /// For each patch, the value that most of its marks have, or 0.
@@ -37,12 +38,12 @@ struct MarkedPatches {
     if (by_value.size() < 2 || by_value.size() > kLabelLimit)
       throw std::invalid_argument(
           fmt::format("the marks have {} labels; there must be from 2 to {}", by_value.size(), kLabelLimit));
-    tokens.resize(kMostExamples * std::ssize(by_value), photos[0].class_token.size());
+    tokens.resize(kMostMarkedPatches * std::ssize(by_value), photos[0].class_token.size());
     int used = 0;
     for (const auto& [value, own] : by_value) {
       values.push_back(value);
       rows.emplace_back();
-      for (const Index k : spread_over(std::ssize(own), kMostExamples))
+      for (const Index k : spread_over(std::ssize(own), kMostMarkedPatches))
         tokens.row(rows.back().emplace_back(used++)) = own[k];
     }
     tokens.conservativeResize(used, Eigen::NoChange);

@@ -10,7 +10,8 @@ constexpr int kSamCells = networks::SamMasks::kSide;
 constexpr float kSurestOdds = 8, kLevelsInAUnit = 15;
 
 // Of the scores.
-constexpr float kLeastPeak = 0.5F;  // A photo's scores are raised to this, since it has the object somewhere.
+constexpr float kLeastTopScore =
+    0.5F;  // A photo's scores are raised to this, since it has the object somewhere.
 constexpr float kPatchBonus = 0.1F;  // The classifier is shy of the smaller side.
 constexpr float kSurestScore = 0.7F;
 constexpr double kLeastSeed = 0.08;  // A score times its neighbourhood's, below which no point is tried.
@@ -166,7 +167,7 @@ double overlap_cost(const GroupTerms& terms) { return kSurestScore + 2 * terms.c
 
 PhotoRegions propose_regions(const SamView* view, const Patches& patches, const PatchValues& scores,
                              const GroupTerms& terms, const Job& job) {
-  const PatchValues raised = scores + std::max(0.0F, kLeastPeak - scores.maxCoeff());
+  const PatchValues raised = scores + std::max(0.0F, kLeastTopScore - scores.maxCoeff());
   const cv::Mat1f image = patches.as_image(raised);
   std::vector<Proposal> masks;
   if (view != nullptr) {

@@ -2,6 +2,8 @@
 // refined together. Every round of further links is chosen from afresh, so no join is final.
 #include <fmt/format.h>
 
+#include <set>
+
 #include "registration/assembly/layout.hpp"
 #include "registration/assembly/selection.hpp"
 #include "registration/scans/sensors.hpp"

@@ -1,5 +1,7 @@
 #include "registration/assembly/joint.hpp"
 
+#include <map>
+
 #include "job/job.hpp"
 
 namespace sdcut::app {

@@ -1,5 +1,6 @@
 #include "registration/assembly/layout.hpp"
 
+#include <map>
 #include <numeric>
 
 namespace sdcut::app {

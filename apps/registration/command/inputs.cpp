@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <map>
+#include <set>
+
 #include "io/npy.hpp"
 #include "io/text/table.hpp"
 #include "job/job.hpp"

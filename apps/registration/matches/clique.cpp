@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <numeric>
+#include <span>
 
 namespace sdcut::app {
 namespace {
@@ -27,10 +28,9 @@ struct Peeling {
     for (int k = 0, degree = 0; degree <= graph.size; starts[degree++] = k) {
       while (k < std::ssize(order) && cores[order[k]] < degree) ++k;
     }
-    for (std::size_t k = 0; k < order.size();
-         ++k) {  // NOLINT(modernize-loop-convert): the order changes ahead of k.
-      for (const int other : graph.neighbours(order[k])) {
-        if (!open[other] || cores[other] <= cores[order[k]]) continue;
+    for (const int& vertex : order) {  // The order changes only ahead of it.
+      for (const int other : graph.neighbours(vertex)) {
+        if (!open[other] || cores[other] <= cores[vertex]) continue;
         const int front = order[starts[cores[other]--]++];
         std::swap(order[places[other]], order[places[front]]);
         std::swap(places[other], places[front]);
@@ -162,7 +162,7 @@ Clique maximum_clique(const BitGraph& graph, const std::vector<bool>& open, int 
                       const Job& job) {
   const Peeling peeling(graph, open);
   Clique best{{}, known};
-  const auto offer = [&](std::vector<int> members) {
+  const auto offer = [&](const std::vector<int>& members) {
     if (std::ssize(members) > best.bound)
       std::tie(best.bound, best.members) = std::pair(static_cast<int>(members.size()), members);
   };
@@ -190,7 +190,7 @@ Clique maximum_clique(const BitGraph& graph, const std::vector<bool>& open, int 
     for (int k = 0; k < std::ssize(searches); ++k) {
       if (std::optional<RootSearch>& own = searches[k]) {
         own->best.push_back(peeling.order[left - 1 - k]);
-        offer(std::move(own->best));
+        offer(own->best);
         best.nodes += own->nodes;
         stopped = stopped || own->stopped;
       }

@@ -18,7 +18,7 @@ constexpr std::size_t kMostLeftOutInTurn = 30;
 constexpr int kMany = 30;
 // In multiples of the noise.
 constexpr double kContradicted = 5;
-constexpr double kLeastWidth = 2;        // Of the matched points, across their longest axis.
+constexpr double kLeastBreadth = 2;      // Of the matched points, across their longest axis.
 constexpr double kLargestBlunder = 100;  // And at most a third of the way to the next point.
 
 /// To be trusted, a set must have this many more members than any that contradicts it: two, or a third of its
@@ -66,10 +66,10 @@ class Consensus {
     const auto support = static_cast<int>(inliers.size());
     found.evidence.support = support;
     // A rival is only a clique too, so once the pose has many matches it stands by its whole clique.
-    const int standing = support > kMany && 2 * support > std::ssize(clique.members)
+    const int standing = support > kMany && Index{2} * support > std::ssize(clique.members)
                              ? static_cast<int>(clique.members.size())
                              : support;
-    if (2 * support < std::ssize(clique.members) + 3 && std::ssize(clique.members) > support + 1 &&
+    if (Index{2} * support < std::ssize(clique.members) + 3 && std::ssize(clique.members) > support + 1 &&
         rigid_part(pair_.source * Point(-1, 1, 1).asDiagonal()).size() == clique.members.size() &&
         largest_harmless_rival(static_cast<int>(clique.members.size())) >= rival_size(clique.members, 0)) {
       found.doubt = "the target is a mirror image of the source";
@@ -81,7 +81,7 @@ class Consensus {
       found.doubt =
           fmt::format("only {} matches agree, and {} that contradict them {} too, so it may be chance",
                       support, harmless + 1, job_.past_deadline() ? "may agree" : "agree");
-    } else if (!pair_.planar && !level_ && width() < kLeastWidth * noise_) {
+    } else if (!pair_.planar && !level_ && width() < kLeastBreadth * noise_) {
       found.doubt = "the matches that agree lie along a line, about which the source could turn";
     }
   }

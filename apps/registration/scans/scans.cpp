@@ -254,8 +254,9 @@ Alignment align_scans(const CloudPair& pair, const std::optional<Pose>& start, b
   }
   if (!result.doubt.cause.empty() && inferred && !start && !job.past_deadline()) {
     scaled.sensors = {};
-    if (ScanAligner blind(scaled, result.found.length, freedom, options, job); blind.is_overwhelming())
-      result = blind.result();
+    if (ScanAligner blind(scaled, kOtherVoxel * result.found.length, freedom, options, job);
+        blind.usable() && blind.is_overwhelming())
+      result = align_at_scale(scaled, rigid, freedom, options, job);
   }
   if (!result.doubt.cause.empty() && !options.estimate_scale && !start) {
     if (std::string units = find_other_units(pair, options.solver, job); !units.empty())

@@ -23,6 +23,9 @@ constexpr std::array<Standard, 3> kStandards = {{{6, kLeastOverlap, 0.9, 0.75, 0
 // then bear it out than any other.
 constexpr Standard kDominant = {60, 0.25, 0.5, 0, 0.2, 10};
 constexpr int kDominance = 4;
+// Where both sensors saw next to nothing against a pose, facing surfaces that do not touch are mostly hidden
+// from one of them.
+constexpr Standard kUnopposed = {90, 0.2, 0.6, 0.3, 0.012, 1.6};
 // In voxels: any two smooth patches that are smaller can fit.
 constexpr double kLeastArea = 80, kLeastLength = 15;
 
@@ -42,6 +45,7 @@ Doubt PoseSearch::doubt() const {
   const Hypothesis* other = rival();
   std::vector<Standard> met(kStandards.begin(), kStandards.end());
   if (other == nullptr || best().support >= kDominance * other->support) met.push_back(kDominant);
+  if (contact.sided && contact.free_space <= kUnopposed.free_space) met.insert(met.begin(), kUnopposed);
   std::erase_if(met, [&](const Standard& standard) { return !touches_enough(best(), standard); });
   if (contact.is_loose() && (!met.empty() || contact.agreement >= kStandards[1].agreement))
     return {"the shared surface is too plain to fix the pose", "it", contact.loosest};

@@ -34,10 +34,10 @@ class BaseSearch {
     return best;
   }
 
-  void try_base(const std::array<int, 3>& base) {
+  void try_base(const std::array<int, 3>& base, const Job& job) {
     const auto [a, b, c] = base;
     const auto targets = static_cast<int>(to_.rows());
-    for (int p = 0; p < targets; ++p) {
+    for (int p = 0; p < targets && (best_score == 0 || !job.past_deadline()); ++p) {
       for (int q = 0; q < targets; ++q) {
         const double scale = fit_ == Fit::scaled ? to_(p, q) / from_(a, b) : 1;
         const auto fits = [&](int i, int k, int j, int l) {
@@ -88,7 +88,7 @@ PoseGuess search_pose(const CloudPair& pair, double tolerance, Fit fit, const Jo
   detail::Random random(0);
   const auto nearly_all = 0.8 * static_cast<double>(pair.source.rows());
   for (int base = 0; base < kBases && search.best_score < nearly_all && !job.past_deadline(); ++base)
-    search.try_base(search.choose_base(random));
+    search.try_base(search.choose_base(random), job);
   return {fit_pose(pair.source, pair.target, search.best.matches, pair.planar, fit), search.best.matches};
 }
 

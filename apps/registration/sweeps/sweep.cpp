@@ -38,7 +38,9 @@ std::pair<double, Eigen::ArrayXd> unevenness(const std::vector<double>& bearings
 /// The place from which consecutive points are most evenly spread: from a grid, by a pattern search.
 Point find_sensor(const Points& all) {
   const Points points = all(Eigen::seq(0, all.rows() - 1, all.rows() / 200 + 1), Eigen::indexing::all);
-  const auto cost = [&](const Point& sensor) { return unevenness(bearings_from(points, sensor)).second.sum(); };
+  const auto cost = [&](const Point& sensor) {
+    return unevenness(bearings_from(points, sensor)).second.sum();
+  };
   const Vector distances = points.rowwise().norm();
   const double cell = 4 * median({distances.begin(), distances.end()}) / kSensorGrid;
   std::vector<std::pair<double, Point>> starts;
@@ -129,7 +131,8 @@ std::pair<Sweep::Sight, double> Sweep::look_at(const Point& point, const Point& 
     const int j = (before + k + n) % n;
     const Point offset = point - Point(samples.points.row(j));
     const Point normal = samples.normals.row(j);
-    if (normal.dot(other_sensor - point) < -tolerance) continue;  // The other laser saw the back of this wall.
+    if (normal.dot(other_sensor - point) < -tolerance)
+      continue;  // The other laser saw the back of this wall.
     const bool spans =
         (k == 0 || k == 1) && !normal.isZero(0) &&
         offset.norm() < std::min((samples.points.row(j) - samples.points.row((j + 1) % n)).norm(),

@@ -77,13 +77,20 @@ class SegmentRun {
     if (outcome.report.is_null())
       return run_.finish(outcome.summary, "no mask meets the marks and the constraints", false);
     run_.report = outcome.report;
-    return run_.finish(outcome.summary, outcome.headline + worker_.scoring.finish());
+    return run_.finish(outcome.summary, outcome.headline + worker_.finish());
   }
 
   int segment_all(const Path& scribbles_folder, const Path& priors_folder) {
     const auto scribbles = companions_in(run_, scribbles_folder, Companions::Kind::scribbles);
     const auto priors = companions_in(run_, priors_folder, Companions::Kind::prior);
     worker_.fetch_weights();
+    for (const Path& photo : listing_.photos) {
+      try {
+        if (const std::optional<Path> marks = scribbles ? scribbles->find(photo) : std::nullopt)
+          worker_.all_marks.emplace_back(photo, *marks);
+      } catch (const UserError&) {  // NOLINT(bugprone-empty-catch): that photo's own turn reports it.
+      }
+    }
     const std::size_t count = listing_.photos.size();
     std::vector<Outcome> outcomes(count);
     std::vector<std::string> failures(count);
@@ -135,7 +142,7 @@ class SegmentRun {
     if (!photos.empty()) run_.report["model"] = photos[0]["model"];
     if (unreached > 0) run_.note(fmt::format("stopped with {} photos not yet begun", unreached));
     const int status =
-        run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), worker_.scoring.finish()));
+        run_.finish(total, fmt::format("{} photos segmented{}", photos.size(), worker_.finish()));
     if (!failures.empty()) std::fputs(("sdcut segment: " + listed + "\n").c_str(), stderr);
     return failures.empty() || status != kAnswered ? status : kBadInput;
   }

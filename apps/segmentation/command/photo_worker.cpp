@@ -52,7 +52,7 @@ SegmentOptions read_options(const Arguments& arguments) {
 }  // namespace
 
 PhotoWorker::PhotoWorker(Invocation& run, const Listing& listing)
-    : scoring(run, listing),
+    : scoring_(run, listing),
       run_(run),
       listing_(listing),
       options_(read_options(run.arguments)),
@@ -70,9 +70,7 @@ PhotoWorker::PhotoWorker(Invocation& run, const Listing& listing)
     options_.clicks = pointing_.objects[0].clicks;
   }
   for (const Path& photo : listing_.photos) run.output.protect(photo);
-  std::vector<std::string> files = mask_file_names(listing_.names);
-  for (const std::string& name : listing_.names)
-    for (const std::string& extent : kExtentNames) files.push_back(fmt::format("{}.{}.png", name, extent));
+  const std::vector<std::string> files = mask_file_names(listing_.names);
   if (const std::string flag = first_given(arguments, {"scores", "superpixels", "truth"});
       !run.picture.empty() && !flag.empty())
     throw UserError(flag + " writes a further file, so -o must name a folder");
@@ -113,13 +111,36 @@ void PhotoWorker::require_both_sides(const File& file, const Scribbles& scribble
       "give --model pretrained, which needs none");
 }
 
+// The first photo with labels has all the marks read, in order, so that the values do not depend on the
+// threads.
+void PhotoWorker::take_values_from_table(const File& file, std::vector<Label>& labels) {
+  const std::scoped_lock hold(choosing_);
+  for (const auto& [photo, marks] : std::exchange(all_marks, {})) {
+    try {
+      table_.add(File(marks), read_scribbles(File(marks), read_photo(File(photo)), pens_).labels);
+    } catch (const UserError&) {  // NOLINT(bugprone-empty-catch): that photo's own turn reports it.
+    }
+  }
+  table_.add(file, labels);
+  for (Label& label : labels) label = table_.labels[table_.place_of(label.name)];
+}
+
+std::string PhotoWorker::finish() {
+  LabelTable& table = run_.arguments.has("objects") || pointing_.objects.size() > 1 ? objects_ : table_;
+  table.write(run_.output);
+  return scoring_.finish();
+}
+
 Outcome PhotoWorker::process(std::size_t index, const Path& scribbles_path, const Path& prior_path) {
   const File photo_file(listing_.photos[index]);
   const Photo photo = read_photo(photo_file);
   SegmentOptions options = options_;
-  if (!prior_path.empty()) options.prior = read_prior(File(prior_path), photo.width, photo.height);
-  const Scribbles scribbles =
+  if (!prior_path.empty())
+    options.prior =
+        read_prior(File(prior_path), photo.width, photo.height, read_prior_choices(run_.arguments));
+  Scribbles scribbles =
       scribbles_path.empty() ? Scribbles() : read_scribbles(File(scribbles_path), photo, pens_);
+  if (!scribbles.labels.empty()) take_values_from_table(File(scribbles_path), scribbles.labels);
   if (!options.box) options.box = scribbles.box;
   const bool several = pointing_.objects.size() > 1 || run_.arguments.has("objects");
   if (!several && !scribbles.labels.empty())
@@ -140,7 +161,7 @@ Outcome PhotoWorker::process(std::size_t index, const Path& scribbles_path, cons
 
 Outcome PhotoWorker::cut_out(std::size_t index, const Photo& photo, const Scribbles& scribbles,
                              const SegmentOptions& options) {
-  const Image truth = scoring.truth_for(index, {photo.width, photo.height});
+  const Image truth = scoring_.truth_for(index, {photo.width, photo.height});
   const Segmentation found = segment(photo, scribbles.marks, options);
   Outcome outcome{found.summary};
   if (found.mask.pixels.empty()) return outcome;
@@ -150,11 +171,12 @@ Outcome PhotoWorker::cut_out(std::size_t index, const Photo& photo, const Scribb
       pictures.links.push_back({{from.x, from.y}, {to.x, to.y}, links == &options.must_link});
   }
   for (const auto& [x, y, object] : options.clicks) pictures.clicks.emplace_back(cv::Point(x, y), object);
+  pictures.alpha = photo.alpha;
   pictures.hair = found.model == Model::pretrained;
   const std::string& name = listing_.names[index];
   write_mask_files(run_, name, pictures);
   if (options.want_superpixels) run_.output.write(name + ".superpixels.png", encode_png(found.superpixels));
-  scoring.score(index, found.mask, truth);
+  scoring_.score(index, found.mask, truth);
   const auto area_of = [](const Image& mask) {
     return cv::countNonZero(view(mask)) / static_cast<double>(mask.pixels.size());
   };
@@ -185,7 +207,7 @@ Outcome PhotoWorker::label(std::size_t index, const File& file, const Image& pho
                   {{"scribbles", scribbles.describe()}, {"model", model_name(found.model)}},
                   "labelled:"};
   const Image overlay = write_labels(index, photo, found.labels, scribbles,
-                                     scoring.score(index, found.labels, scribbles.labels), outcome);
+                                     scoring_.score(index, found.labels, scribbles.labels), outcome);
   run_.output.write(listing_.names[index] + ".overlay.png", encode_png(overlay));
   return outcome;
 }
@@ -221,6 +243,11 @@ Outcome PhotoWorker::find_objects(std::size_t index, const Image& photo, const S
   }
   if (!scribbles.labels.empty()) cv::LUT(view(scribbles.marks), places, view(drawn.marks));
   options.box = std::nullopt;
+  {
+    const std::scoped_lock hold(choosing_);
+    objects_.add(File("the objects", ""), drawn.labels);
+    for (Label& label : drawn.labels) label = objects_.labels[objects_.place_of(label.name)];
+  }
   const Objects found = segment_objects(photo, drawn.marks, objects, options);
   Outcome outcome{found.summary, "", {{"model", model_name(found.model)}}, "objects:"};
   Image overlay = write_labels(index, photo, found.labels, drawn, {}, outcome);

@@ -3,6 +3,7 @@
 
 #include <sdcut/segmentation.hpp>
 
+#include "photo_cli/label_table.hpp"
 #include "photo_cli/model_flags.hpp"
 #include "photo_cli/photo_flags.hpp"
 #include "segmentation/command/pointing.hpp"
@@ -26,9 +27,14 @@ class PhotoWorker {
   /// Either path may be empty. Any thread may process its own photo.
   Outcome process(std::size_t index, const Path& scribbles_path, const Path& prior_path);
 
-  Scoring scoring;
+  /// Writes the tables of the whole run, and returns the scores as words to append to a headline.
+  std::string finish();
+
+  /// Of a folder: each photo with its file of marks.
+  std::vector<std::pair<Path, Path>> all_marks;
 
  private:
+  void take_values_from_table(const File& file, std::vector<Label>& labels);
   void choose_model(const networks::Published& network, SegmentOptions& options);
   void require_both_sides(const File& file, const Scribbles& scribbles, const SegmentOptions& options) const;
   Outcome cut_out(std::size_t index, const Photo& photo, const Scribbles& scribbles,
@@ -41,13 +47,15 @@ class PhotoWorker {
   Image write_labels(std::size_t index, const Image& photo, const Image& found, const Scribbles& scribbles,
                      const std::vector<double>& ious, Outcome& outcome);
 
+  Scoring scoring_;
   Invocation& run_;
   const Listing& listing_;
   SegmentOptions options_;
   Pens pens_;
   Pointing pointing_;
   ModelChoice choice_;
-  std::mutex choosing_;
+  LabelTable table_, objects_;
+  std::mutex choosing_;  // Guards those too.
 };
 
 }  // namespace sdcut::app

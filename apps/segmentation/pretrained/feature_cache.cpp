@@ -36,17 +36,16 @@ void pack_tensor(const networks::View& tensor, char* out) {
   const Eigen::Map<const Eigen::ArrayXXf> values(tensor.data, tensor.columns, tensor.rows);
   Eigen::ArrayXXf scale(tensor.columns, 2);
   scale << values.col(0), values.col(0);
-  for (const auto token : values.colwise()) {
+  for (const auto& token : values.colwise()) {
     scale.col(0) = scale.col(0).min(token);
     scale.col(1) = scale.col(1).max(token);
   }
   scale.col(1) = ((scale.col(1) - scale.col(0)) / kTopLevel).max(std::numeric_limits<float>::min());
   std::memcpy(out, scale.data(), sizeof(float) * scale.size());
   out += sizeof(float) * scale.size();
-  for (const auto token : values.colwise()) {
+  for (const auto& token : values.colwise()) {
     for (Size k = 0; k < tensor.columns; ++k)
-      *out++ = static_cast<char>(static_cast<int>((token[k] - scale(k, 0)) / scale(k, 1) +
-                                                  0.5F));  // NOLINT(bugprone-incorrect-roundings)
+      *out++ = static_cast<char>(std::lrint((token[k] - scale(k, 0)) / scale(k, 1)));
   }
 }
 

@@ -18,32 +18,36 @@ namespace sdcut::app {
 namespace {
 
 Command solve_command() {
-  return {.name = "solve",
-          .operands = "FILE",
-          .description =
-              "Solves a max-cut or QUBO problem or a pairwise Markov field (UAI) with a bound, and writes "
-              "labels.txt;\n"
-              "or an LP, MPS or QPLIB model in binary and integer variables, and writes solution.sol; or an "
-              "SDPA\n"
-              "file of one block and a fixed trace, and writes factor.txt, the V of Y = VV'. Exit status 3 "
-              "means\n"
-              "that there is no answer.\n",
-          .examples =
-              "  sdcut solve G22.txt --format maxcut -o out\n"
-              "  sdcut solve bqp250-1.sparse --format qubo --exact -o out --json\n"
-              "  sdcut solve model.lp --exact --time-limit 60 -o out\n"
-              "  sdcut solve stereo.uai --exact -o out\n"
-              "  sdcut solve gpp500-2.dat-s --tolerance 1e-4 -o out\n",
-          .flags = {{"format", "NAME",
-                     "maxcut, qubo, lp, mps, qplib, uai or sdpa; or edges, metis, dimacs, mtx or matrix for "
-                     "a max-cut of that graph"},
-                    {"pairs", "NAME",
-                     "whether an entry off the diagonal, in a QUBO or a QPLIB file, counts once or twice"},
-                    {"instance", "K", "the problem to take from an OR-Library file of several"},
-                    {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"},
-                    {"feasibility-tolerance", "T",
-                     "how far an answer may break a constraint that is not of whole numbers (default 1e-6)"},
-                    start_flag()}};
+  return {
+      .name = "solve",
+      .operands = "FILE",
+      .description =
+          "Solves a max-cut or QUBO problem or a pairwise Markov field (UAI) with a bound, and writes "
+          "labels.txt;\n"
+          "or an LP, MPS or QPLIB model in binary and integer variables, and writes solution.sol; or an "
+          "SDPA\n"
+          "file of one block and a fixed trace, and writes factor.txt, the V of Y = VV'. Exit status 3 "
+          "means\n"
+          "that there is no answer.\n",
+      .examples =
+          "  sdcut solve G22.txt --format maxcut -o out\n"
+          "  sdcut solve bqp250-1.sparse --format qubo --exact -o out --json\n"
+          "  sdcut solve model.lp --exact --time-limit 60 -o out\n"
+          "  sdcut solve stereo.uai --exact -o out\n"
+          "  sdcut solve gpp500-2.dat-s --tolerance 1e-4 -o out\n",
+      .flags = {
+          {"format", "NAME",
+           "maxcut, qubo, lp, mps, qplib, uai or sdpa; or edges, metis, dimacs, mtx or matrix for "
+           "a max-cut of that graph"},
+          {"pairs", "NAME",
+           "whether an entry off the diagonal, in a QUBO or a QPLIB file, counts once or twice"},
+          {"spins", "",
+           "a QUBO file is an Ising model: its variables are -1 or +1, and its diagonal holds the fields"},
+          {"instance", "K", "the problem to take from an OR-Library file of several"},
+          {"effort", "E", "anneal E times as long as usual (default 1; 0 for local search alone)"},
+          {"feasibility-tolerance", "T",
+           "how far an answer may break a constraint that is not of whole numbers (default 1e-6)"},
+          start_flag()}};
 }
 
 Vector as_values(const Vector& labels, bool spins) { return spins ? Vector(2 * labels.array() - 1) : labels; }
@@ -166,7 +170,8 @@ Problem qubo_problem(const Qubo& qubo) {
 
 int solve_qubo_file(Invocation& run, const File& file) {
   const Qubo qubo =
-      read_qubo(file, {read_pairs(run), run.arguments.integer("instance", 1, 100'000).value_or(0)});
+      read_qubo(file, {read_pairs(run), run.arguments.integer("instance", 1, 100'000).value_or(0),
+                       run.arguments.has("spins")});
   if (!run.arguments.has("format"))
     run.note(fmt::format("{}: read as {}", file.name(),
                          qubo.spins ? "an Ising model, whose label 0 is spin -1" : "a QUBO"));
@@ -182,9 +187,9 @@ int solve_file(Invocation& run) {
   const File file = run.open(run.arguments.operands()[0]);
   const Format format = choose_format(file, run.arguments.text("format"), Use::solving);
   run.report["format"] = to_string(format == Format::edges ? Format::maxcut : format);
-  if (format != Format::qubo &&
-      ((run.arguments.has("pairs") && format != Format::qplib) || run.arguments.has("instance")))
-    file.fail("is not read as a QUBO, so --pairs and --instance do not apply; give --format qubo");
+  if (format != Format::qubo && ((run.arguments.has("pairs") && format != Format::qplib) ||
+                                 run.arguments.has("instance") || run.arguments.has("spins")))
+    file.fail("is not read as a QUBO, so --pairs, --instance and --spins do not apply; give --format qubo");
   if (format == Format::sdpa) return solve_sdpa(run, file);
   if (is_model(format)) return solve_model(run, file, format);
   if (format == Format::uai) return solve_uai(run, file);

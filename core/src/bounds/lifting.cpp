@@ -147,13 +147,13 @@ Lifting::Lifting(const Program& program, bool in_bits, const std::vector<int>& v
       add_null_vector(lift_row(row, bits, 0), basis, order());
       // The null vector implies these two, but only through Y_00 = 1, which the other entries far outweigh.
       if (!exclusive && row.low != -row.high) {
-        rows.push_back(lift_row(row, bits, 2 * row.id));
-        rows.push_back(lift_row(equality_squared(row), bits, 2 * row.id + 1));
+        rows.push_back(lift_row(row, bits, 2 * std::int64_t{row.id}));
+        rows.push_back(lift_row(equality_squared(row), bits, 2 * std::int64_t{row.id} + 1));
       }
     } else if (!exclusive) {
-      rows.push_back(lift_row(row, bits, 2 * row.id));
+      rows.push_back(lift_row(row, bits, 2 * std::int64_t{row.id}));
       if (linear && std::max(-row.low, row.high) < row.l1_norm())
-        rows.push_back(lift_row(range_product(row), bits, 2 * row.id + 1));
+        rows.push_back(lift_row(range_product(row), bits, 2 * std::int64_t{row.id} + 1));
     }
   }
   for (MatrixRow& row : lift_implied_rows(program, bits, variables)) rows.push_back(std::move(row));
@@ -165,7 +165,7 @@ Lifting::Lifting(const Program& program, bool in_bits, const std::vector<int>& v
   most_trace += covers - covered;
 }
 
-double Lifting::certify(DualPoint dual) const {
+double Lifting::certify(DualSlack dual) const {
   Block& slack = dual.slack;
   double rounding = kSumRounding * (dual.magnitude + slack.lpNorm<1>());
   if (null_basis.cols() > 0) {
@@ -192,7 +192,7 @@ double Lifting::certify(DualPoint dual) const {
 // With v = e_0 - s e_i, v'y is 2 or -2 wherever spin i is not s. So t vv' may move from G to the constant, as
 // 4t. G keeps its lowest eigenvalue for t up to 1 / v'Hv, where H is the inverse of the shifted G. That only
 // chooses what to certify.
-Vector Lifting::implied_spins(const DualPoint& dual, double cutoff) const {
+Vector Lifting::implied_spins(const DualSlack& dual, double cutoff) const {
   Vector spins = Vector::Zero(order() - 1);
   const double gap = cutoff - dual.offset - most_trace * dual.lowest;
   if (bits || null_basis.cols() > 0 || !(gap > 0 && gap < kInfinity)) return spins;
@@ -203,7 +203,7 @@ Vector Lifting::implied_spins(const DualPoint& dual, double cutoff) const {
   for (Index i = 1; i < order(); ++i) {
     const double sign = inverse(0, i) > 0 ? 1 : -1;
     if (needed * (inverse(0, 0) + inverse(i, i) - 2 * sign * inverse(0, i)) > 0.99) continue;
-    DualPoint other{dual.slack, dual.offset + 4 * needed, dual.magnitude + 8 * needed, shift,
+    DualSlack other{dual.slack, dual.offset + 4 * needed, dual.magnitude + 8 * needed, shift,
                     1e-3 * gap / most_trace};
     other.slack(0, 0) -= needed;
     other.slack(i, i) -= needed;

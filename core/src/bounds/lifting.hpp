@@ -18,7 +18,7 @@ struct MatrixRow {
 
 /// Multipliers, as the matrix G and the constant that they leave: no Y costs less than that constant and <G,
 /// Y>.
-struct DualPoint {
+struct DualSlack {
   Block slack;
   double offset;
   double magnitude;       // Of the terms that made the two.
@@ -32,11 +32,11 @@ struct Lifting {
   [[nodiscard]] Index order() const { return cost.rows(); }
 
   /// Proves a bound from the lowest eigenvalue of G, or gives minus infinity.
-  [[nodiscard]] double certify(DualPoint dual) const;
+  [[nodiscard]] double certify(DualSlack dual) const;
 
   /// Reduced-cost fixing (Helmberg, 2000). For each variable, the spin that it is proved to have in every
   /// answer below the cutoff, or 0. It finds none for bits, or with equalities.
-  [[nodiscard]] Vector implied_spins(const DualPoint& dual, double cutoff) const;
+  [[nodiscard]] Vector implied_spins(const DualSlack& dual, double cutoff) const;
 
   bool bits;
   Block cost;  // With an empty diagonal.

@@ -240,7 +240,7 @@ double Splitting<T>::estimate() {
 // diagonal is 1. For bits it may have any multiple of Y_ii - Y_0i, which is 0; any entry where Y is 0; and
 // elsewhere no negative entry, since Y has none.
 template <class T>
-DualPoint Splitting<T>::dual_point() const {
+DualSlack Splitting<T>::dual_slack() const {
   Block slack = lifting_.cost;
   double offset = lifting_.constant - 2 * penalty_ * add_multipliers(slack, penalty_);
   double magnitude = std::abs(lifting_.constant) + 4 * lifting_.cost.lpNorm<1>();
@@ -268,13 +268,13 @@ DualPoint Splitting<T>::dual_point() const {
 
 template <class T>
 double Splitting<T>::certify() const {
-  return lifting_.certify(dual_point());
+  return lifting_.certify(dual_slack());
 }
 
 template <class T>
 Vector Splitting<T>::implied_spins(double cutoff) {
   const auto n = static_cast<double>(n_);
-  Vector spins = lifting_.implied_spins(dual_point(), cutoff);
+  Vector spins = lifting_.implied_spins(dual_slack(), cutoff);
   work_ += n * n * (4 + n / 40) * (4 + spins.lpNorm<1>());
   return spins;
 }

@@ -55,7 +55,7 @@ class Splitting {
   template <class Target>
   double add_multipliers(Target& matrix, double scale) const;
   void rebuild_pull();
-  [[nodiscard]] DualPoint dual_point() const;
+  [[nodiscard]] DualSlack dual_slack() const;
 
   const Lifting& lifting_;
   Index n_;

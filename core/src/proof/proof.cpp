@@ -9,8 +9,6 @@
 namespace sdcut::detail {
 namespace {
 
-constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
-
 /// The error of going between a value and an objective: the offset's own sum, and one addition each way.
 double conversion_error(double value, const OptimalityRule& rule) {
   return std::isinf(value) ? 0 : 4 * kEpsilon * (std::abs(value) + std::abs(rule.offset));

@@ -16,6 +16,8 @@
 
 namespace sdcut::detail {
 
+inline constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
+
 enum class Sense { minimize = 1, maximize = -1 };
 
 /// How near a bound must come to an answer.

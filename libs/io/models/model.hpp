@@ -1,8 +1,8 @@
 // What the file of a mathematical program says, before any judgement of its variables.
 #pragma once
 
+#include <optional>
 #include <sdcut/terms.hpp>
-#include <span>
 
 #include "io/file.hpp"
 

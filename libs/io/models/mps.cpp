@@ -1,6 +1,8 @@
 // MPS files, with the sections that CPLEX and Gurobi add.
 #include <fmt/format.h>
 
+#include <map>
+#include <set>
 #include <unordered_map>
 
 #include "io/models/model.hpp"

@@ -3,6 +3,7 @@
 #ifdef SDCUT_LASZIP
 #include <laszip/laszip_api.h>
 
+#include "io/output.hpp"
 #include "system/shared_library.hpp"
 #endif
 
@@ -43,9 +44,16 @@ void read_laz_points(const File& file, std::uint64_t count, const std::function<
     SDCUT_FIND(laszip, laszip_get_error)(reader, &message);
     file.fail(std::string("the LAZ file is cut off or damaged: ") + (message != nullptr ? message : ""));
   };
+  // LASzip opens a file by its name, so one that was unpacked, or came through a pipe, goes to a temporary
+  // one.
+  std::error_code error;
+  Output scratch(std::filesystem::temp_directory_path());
+  const Path path = std::filesystem::file_size(file.name(), error) == file.bytes().size()
+                        ? Path(file.name())
+                        : scratch.stage("points.laz", file.bytes());
   laszip_BOOL compressed = 0;
   laszip_point* point = nullptr;
-  check(SDCUT_FIND(laszip, laszip_open_reader)(reader, file.name().c_str(), &compressed));
+  check(SDCUT_FIND(laszip, laszip_open_reader)(reader, path.c_str(), &compressed));
   check(SDCUT_FIND(laszip, laszip_get_point_pointer)(reader, &point));
   auto* const read_point = SDCUT_FIND(laszip, laszip_read_point);
   for (std::uint64_t i = 0; i < count; ++i) {

@@ -15,6 +15,7 @@ struct PlyProperty {
   Scalar type;
   std::optional<Scalar> length_type;  // Of a list.
   std::size_t slot = kUnused;
+  bool corners = false;  // Whether it is the list of a face's vertices.
 };
 
 struct PlyElement {
@@ -46,7 +47,9 @@ PlyProperty ply_property(const Records& row, const std::vector<std::string>& wor
   const bool list = words.size() > 1 && words[1] == "list";
   row.expect_size(list ? 5 : 3, list ? 5 : 3,
                   list ? "'property list COUNT TYPE NAME'" : "'property TYPE NAME'");
-  if (list) return {ply_type(row, words[3]), ply_type(row, words[2])};
+  if (list)
+    return {ply_type(row, words[3]), ply_type(row, words[2]), kUnused,
+            !words[4].starts_with("tex") && !words[4].starts_with("uv")};
   static const std::map<std::string, std::size_t> slots = {
       {"x", 0},           {"y", 1},    {"z", 2},           {"red", 3},
       {"green", 4},       {"blue", 5}, {"diffuse_red", 3}, {"diffuse_green", 4},
@@ -117,8 +120,12 @@ class PlyReader {
     if (!row_.next())
       row_.fail(fmt::format("the file is cut off: it has fewer than the {} {} rows that its header claims",
                             element.count, excerpt(element.name)));
-    if (element.name == "face")
-      list_ = element.properties[0].length_type ? list_at(row_, 0) : std::vector<double>();
+    list_.clear();
+    for (std::size_t k = 0, cell = 0;
+         element.name == "face" && k < element.properties.size() && list_.empty(); ++k, ++cell) {
+      if (element.properties[k].corners) list_ = list_at(row_, cell);
+      if (element.properties[k].length_type) cell += list_at(row_, cell).size();
+    }
     if (!wanted) return;
     std::size_t cell = 0;
     for (const PlyProperty& property : element.properties) {
@@ -137,7 +144,7 @@ class PlyReader {
       if (!property.length_type) continue;
       if (!(value >= 0 && value < 1e12)) file_.fail("a list has an impossible length");
       const char* items = bytes.take(static_cast<std::uint64_t>(value) * property.type.size);
-      if (element.name != "face" || std::exchange(listed, true)) continue;
+      if (element.name != "face" || !property.corners || std::exchange(listed, true)) continue;
       list_.resize(static_cast<std::size_t>(value));
       for (std::size_t k = 0; k < list_.size(); ++k)
         list_[k] = property.type.load(items + k * property.type.size, big_endian_);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <numeric>
+#include <set>
 
 #include "io/npy.hpp"
 #include "io/text/table.hpp"
@@ -164,7 +165,7 @@ std::vector<std::string> read_names(Table table) {
   for (std::size_t k = 0; k < table.width() && !column; ++k) column = table.row_has_number(k) ? column : k;
   std::vector<std::string> names;
   while (column && std::ssize(names) <= kMostSetPoints && table.next())
-    names.emplace_back(table.row()[*column]);
+    names.push_back(table.row().text(*column));
   const std::set<std::string> distinct(names.begin(), names.end());
   return distinct.size() == names.size() && std::ssize(names) <= kMostSetPoints && !distinct.contains("")
              ? names

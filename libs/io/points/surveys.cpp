@@ -61,6 +61,34 @@ struct LasHeader {
   std::array<double, 3> scales{}, offsets{};
 };
 
+/// The floats in a record of a file without a header, from 3 to 8; 0 if nothing shows it. Cut at that length
+/// or a multiple, the columns differ most in their values and sizes.
+std::size_t record_length(std::string_view bytes) {
+  constexpr std::size_t kLongest = 8, kSurveyed = 100'800, kLeastSurveyed = 400;
+  const std::size_t count = std::min(bytes.size() / 4, kSurveyed);
+  if (count < kLeastSurveyed) return 0;
+  Eigen::ArrayXXd features(count, 2);
+  for (Index k = 0; k < features.rows(); ++k) {
+    const auto value = load<float>(&bytes[4 * k]);
+    features(k, 0) = std::isfinite(value) ? std::asinh(value) : 0;
+    features(k, 1) = std::abs(features(k, 0));
+  }
+  features.rowwise() -= features.colwise().mean();
+  features.rowwise() /= features.square().colwise().sum().sqrt() + 1e-300;
+  std::array<double, kLongest + 1> explained{};
+  for (std::size_t width = 3; width <= kLongest; ++width) {
+    for (std::size_t column = 0; column < width; ++column) {
+      const Eigen::ArrayXXd own = features(Eigen::seq(column, count - 1, width), Eigen::indexing::all);
+      explained.at(width) += own.colwise().sum().square().sum() / static_cast<double>(own.rows());
+    }
+  }
+  const double most = *std::max_element(explained.begin(), explained.end());
+  const double chance = 60 / static_cast<double>(count);
+  return most < 2 * chance ? 0 : std::find_if(explained.begin(), explained.end(), [&](double own) {
+                                   return own >= 0.98 * most - chance / 2;
+                                 }) - explained.begin();
+}
+
 }  // namespace
 
 Cloud read_las(const File& file) {
@@ -136,24 +164,26 @@ std::string moved_las(const File& file, const Matrix& transform) {
   return bytes;
 }
 
-// The file has no header, so the fourth value has to show that the records are four floats long: a
+// The file has no header. If the columns do not show how long a record is, the fourth value has to: a
 // reflectance is never negative, and the coordinates that it would otherwise mix with often are.
 Cloud read_kitti(const File& file) {
   const auto fits = [&](std::size_t width) {
-    if (file.bytes().size() % (4 * width) != 0) return false;
-    for (std::size_t at = 0; at < file.bytes().size(); at += 4 * width) {
+    for (std::size_t at = 0; at + 16 <= file.bytes().size(); at += 4 * width) {
       if (const auto reflectance = load<float>(&file.bytes()[at + 12]);
           reflectance < 0 || reflectance > 65535)
         return false;
     }
-    return true;
+    return file.bytes().size() % (4 * width) == 0;
   };
-  const std::size_t width = fits(4) ? 4 : 5;
-  if (width == 5 && !fits(5))
+  const std::size_t period = record_length(file.bytes());
+  const std::size_t width = period > 0 ? period : fits(4) ? 4 : 5;
+  if (period > 0 ? file.bytes().size() % (4 * width) != 0 : !fits(width))
     file.fail(
         "is not a KITTI sweep, which has four floats for each point: x, y, z and reflectance; it may be cut "
         "off");
-  if (width == 5) file.note("read with five floats for each point, as nuScenes has");
+  if (width != 4)
+    file.note(
+        fmt::format("read with {} floats for each point, of which the first three are x, y and z", width));
   CloudBuilder cloud(file);
   for (const char* at = file.bytes().begin(); at != file.bytes().end(); at += 4 * width)
     cloud.add(load<float>(at), load<float>(at + 4), load<float>(at + 8));

@@ -32,9 +32,26 @@ File without_attributes(const File& text) {
       lines.fail("the attributes have no closing brace; the file may be cut off");
     const std::size_t key = line.find(kKey, brace);
     const std::string_view value = key == std::string_view::npos ? "1" : line.substr(key + kKey.size());
-    plain += trim(value.substr(0, value.find_first_of(",}")));
+    const std::string_view number =
+        value.substr(0, value.find_first_of(",})"));  // NumPy 2 writes np.float64(2.5).
+    plain += trim(number.substr(number.find('(') + 1));
   }
   return {text.name(), std::move(plain)};
+}
+
+/// NetworkX names the vertices of a grid by tuples, such as (0, 1), which have blanks in them.
+File with_quoted_tuples(const File& text) {
+  if (!text.bytes().starts_with('(')) return text;
+  std::string quoted;
+  int depth = 0;
+  bool attributes = false;
+  for (const char c : text.bytes()) {
+    attributes = c == '{' || (attributes && c != '\n');
+    if (!attributes && c == '(' && depth++ == 0) quoted += '"';
+    quoted += c;
+    if (!attributes && c == ')' && --depth == 0) quoted += '"';
+  }
+  return {text.name(), std::move(quoted)};
 }
 
 /// The number of vertices that a SNAP file's comments state; 0 if they only name its columns.
@@ -85,7 +102,7 @@ NamedGraph read_edge_rows(Records& row, const EdgeColumns& columns, std::size_t 
     if (row[cell].empty() || std::ssize(numbers) == kMostVertices)
       row.fail(row[cell].empty() ? "a vertex has no name" : "more vertices than the limit");
     const auto [place, fresh] = numbers.try_emplace(row[cell], static_cast<int>(numbers.size()));
-    if (fresh) graph.names.emplace_back(row[cell]);
+    if (fresh) graph.names.push_back(row.text(cell));
     return place->second;
   };
   std::vector<Entry> edges;
@@ -190,13 +207,14 @@ std::optional<EdgeColumns> find_edge_columns(const std::vector<std::string>& hea
   return std::nullopt;
 }
 
-bool is_marked_edge_list(const File& text) {
+bool is_marked_edge_list(const File& decoded) {
+  const File text = with_quoted_tuples(decoded);
   Records row(text);
   return has_edge_attributes(text) || snap_vertices(text) || find_named_rows(row);
 }
 
 NamedGraph read_edge_list(const File& file) {
-  const File text = decode_text(file);
+  const File text = with_quoted_tuples(decode_text(file));
   if (const std::optional<double> stated = snap_vertices(text)) return read_snap(text, *stated);
   Records row(has_edge_attributes(text) ? without_attributes(text) : text);
   constexpr int kMostHeadings = 20;

@@ -91,22 +91,27 @@ Format guess_matrix_market(const File& file, Use use) {
 Format guess_from_rows(const File& file, Use use) {
   Records row(decode_text(file));
   std::vector<std::string> header;
-  while (row.next() && !row.is_number(0) &&
-         !(row.size() > 2 && row.is_number(row.size() - 1) && row.is_number(row.size() - 2))) {
+  const auto is_data = [&] {
+    for (std::size_t k = 2; k < row.size(); ++k) {
+      if (row.is_number(k - 1) && row.is_number(k)) return true;
+    }
+    return row.is_number(0);
+  };
+  while (row.next() && !is_data()) {
     header = row.names();
     if (find_edge_columns(header)) return Format::edges;
   }
   if (row.size() == 0) file.fail("has no rows of numbers");
   const Survey rest(row);
-  const std::string pair = header.size() == 2 || header.size() == 3 ? header[0] + header[1] : "";
+  const std::string pair = header.size() >= 2 ? header[0] + header[1] : "";
   if ((pair == "uv" || pair == "ij" || pair == "rowcol") && rest.indices) {
     const std::set<std::string> coefficients = {"q", "qij", "q_ij", "bias", "coefficient", "coeff"};
-    if (header.size() == 3 && coefficients.contains(header[2])) return Format::qubo;
+    if (header.size() >= 3 && coefficients.contains(header[2])) return Format::qubo;
     if (header.size() == 3 && use == Use::solving && (rest.loops || rest.first[0] == rest.first[1]))
       file.fail(
           "has rows with i = j, so it could be a QUBO or a graph; say which with --format qubo or --format "
           "edges");
-    if (pair != "rowcol") return Format::edges;
+    if (pair != "rowcol" && header.size() <= 3) return Format::edges;
   }
   const std::vector<double>& first = rest.first;
   const bool whole =

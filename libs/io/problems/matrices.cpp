@@ -157,11 +157,11 @@ std::optional<ListedMatrix> read_square_table(const File& file, int least_size) 
     }
     // Numbers under an empty corner are names only if the columns have the same; else a value is missing.
     if (cornered && own.is_number(0) && own[0] != rows[rows.size() - width][1 + i]) return std::nullopt;
-    if (first == 1) matrix.names.emplace_back(own[0]);
+    if (first == 1) matrix.names.push_back(own.text(0));
   }
   if (first == 0 && rows.size() > size && rows[rows.size() - size - 1].size() == size &&
       !rows[rows.size() - size - 1].is_number(0)) {
-    for (std::size_t j = 0; j < size; ++j) matrix.names.emplace_back(rows[rows.size() - size - 1][j]);
+    for (std::size_t j = 0; j < size; ++j) matrix.names.push_back(rows[rows.size() - size - 1].text(j));
   }
   return matrix;
 }

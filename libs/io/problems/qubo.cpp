@@ -24,19 +24,28 @@ struct Remarks {
       }
       for (const std::string_view key : {"offset", "constant"}) {
         if (const std::size_t at = lower.find(key); at != std::string::npos)
-          read_offset(lines, lower.substr(at + key.size()));
+          read_offset(lines, lower.substr(0, at), lower.substr(at + key.size()));
       }
     }
   }
 
-  void read_offset(const Lines& lines, const std::string& rest) {
+  /// "offset 3" and "the objective's constant is 3" count, and "penalty constant = 10" does not.
+  void read_offset(const Lines& lines, std::string before, const std::string& rest) {
     const std::size_t start = rest.find_first_of("+-.0123456789");
     if (start == std::string::npos) return;
     std::string between = rest.substr(0, start);
     std::erase_if(between, [](char c) { return c < 'a' || c > 'z'; });
     const auto value =
         parse_number(std::string_view(rest).substr(start, rest.find_first_of(" \t,;)", start) - start));
-    if (!std::set<std::string>{"", "is", "of", "term", "offset", "value"}.contains(between) || !value ||
+    before.erase(0, before.find_last_of(",;") + 1);
+    std::replace_if(
+        before.begin(), before.end(), [](char c) { return c < 'a' || c > 'z'; }, ' ');
+    const std::string last_word(trim(before).substr(trim(before).rfind(' ') + 1));
+    const std::set<std::string> harmless = {"",      "c",        "s",        "the",       "a",      "an",
+                                            "with",  "plus",     "add",      "objective", "energy", "qubo",
+                                            "ising", "constant", "additive", "binary",    "spin"};
+    if (!harmless.contains(last_word) ||
+        !std::set<std::string>{"", "is", "of", "term", "offset", "value"}.contains(between) || !value ||
         !(std::abs(*value) <= 1e100))
       return lines.file().note(
           fmt::format("line {} speaks of a constant, but none was taken from it", lines.line_number()));
@@ -68,10 +77,10 @@ bool starts_library(Records row) {
 }
 
 /// Triples from the current row on, with indices from 0.
-ListedMatrix read_bare_triples(Records& row, int limit) {
+ListedMatrix read_bare_triples(Records& row, int limit, std::size_t width = 3) {
   ListedMatrix matrix;
   do {
-    row.expect_size(3, 3, "'i j value'");
+    row.expect_size(3, width, "'i j value'");
     matrix.entries.push_back({static_cast<int>(row.integer(0, 0, limit - 1, "variable")),
                               static_cast<int>(row.integer(1, 0, limit - 1, "variable")), row.finite(2)});
     matrix.size = std::max({matrix.size, matrix.entries.back().row + 1, matrix.entries.back().column + 1});
@@ -128,6 +137,17 @@ bool lists_one_triangle(const File& file, const ListedMatrix& matrix) {
   return false;
 }
 
+/// Two plain indices, and then a number with a point.
+bool could_be_triples(Records row) {
+  const auto is_index = [](std::string_view cell) {
+    return cell.find_first_not_of("0123456789") == std::string_view::npos;
+  };
+  do {
+    if (!is_index(row[0]) || !is_index(row[1]) || row[2].find('.') == std::string_view::npos) return false;
+  } while (row.next());
+  return true;
+}
+
 ListedMatrix read_listed(const File& text, const Remarks& remarks, const QuboChoices& choices,
                          bool& maximize) {
   if (is_matrix_market(text)) return read_matrix_market(text);
@@ -143,10 +163,16 @@ ListedMatrix read_listed(const File& text, const Remarks& remarks, const QuboCho
   if (Records first{Lines(text)}; next_past_remarks(first) && starts_qbsolv(first)) return read_qbsolv(first);
   Records triples = row;
   const std::vector<std::string> header = triples.skip_heading();
-  const bool indexed =
-      remarks.dimod || (header.size() == 3 && (header[0] == "i" || header[0] == "row" || header[0] == "u"));
+  const bool headed = header.size() >= 3 && (header[0] == "i" || header[0] == "row" || header[0] == "u") &&
+                      (header.size() == 3 || header[1] != "v" || header[2] != "w") &&
+                      (header.size() == 3 || header[2] != "k");
+  const bool indexed = remarks.dimod || headed || text.extension() == ".coo";
   if (std::optional<ListedMatrix> square = indexed ? std::nullopt : read_square_table(text, 1);
       square && !(square->size == 2 && starts_with_counts(triples))) {
+    if (square->size == 3 && could_be_triples(triples))
+      text.fail(
+          "could be a 3 x 3 matrix or three triples; put the header i,j,Q above triples, or write all of a "
+          "matrix's numbers in one way");
     if (square->size == 3)
       text.note("read as a full 3 x 3 matrix; to mean three triples, put the header i,j,Q above them");
     return *square;
@@ -156,7 +182,7 @@ ListedMatrix read_listed(const File& text, const Remarks& remarks, const QuboCho
     matrix.mirrored = choices.pairs != Pairs::guess || lists_one_triangle(text, matrix);
     return matrix;
   }
-  ListedMatrix matrix = read_bare_triples(triples, kMostVertices);
+  ListedMatrix matrix = read_bare_triples(triples, kMostVertices, headed ? header.size() : 3);
   if (remarks.dimod) return matrix;
   const bool from_zero = std::any_of(matrix.entries.begin(), matrix.entries.end(),
                                      [](const Entry& entry) { return entry.row == 0 || entry.column == 0; });
@@ -194,6 +220,7 @@ Qubo read_qubo(const File& file, const QuboChoices& choices) {
     if (qubo.offset != 0)
       file.note(fmt::format("the objective includes its constant offset, {}", qubo.offset));
   }
+  qubo.spins = qubo.spins || choices.spins;
   const bool twice = choices.pairs == Pairs::guess ? listed.mirrored : choices.pairs == Pairs::twice;
   for (Entry& entry : listed.entries) entry.value /= twice && entry.row != entry.column ? 1 : 2;
   const SparseMatrix half = to_sparse(listed);

@@ -12,7 +12,8 @@ enum class Pairs { guess, once, twice };
 
 struct QuboChoices {
   Pairs pairs = Pairs::guess;
-  int instance = 0;  // From 1, in a file of several; 0 if none was chosen.
+  int instance = 0;    // From 1, in a file of several; 0 if none was chosen.
+  bool spins = false;  // Whether it is an Ising model, even if the file does not say so.
 };
 
 struct Qubo {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "io/text/words.hpp"
 #include "job/limits.hpp"
 

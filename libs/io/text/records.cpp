@@ -62,15 +62,21 @@ char separator_of(std::string_view line) {
 char choose_separator(const File& text) {
   constexpr int kSampleLines = 200;
   std::map<char, int> votes;
+  std::map<char, int> wordy_votes;  // They count if no line has a digit.
   Lines lines(text);
   for (int seen = 0; seen < kSampleLines && lines.next();) {
     const std::string_view line = trim(lines.line());
     if (line.size() == 5 && lower_case(line).starts_with("sep=")) return line[4];
-    if (is_comment(line) || std::none_of(line.begin(), line.end(), is_digit)) continue;
+    if (is_comment(line)) continue;
+    if (std::none_of(line.begin(), line.end(), is_digit)) {
+      if (const char separator = separator_of(line)) ++wordy_votes[separator];
+      continue;
+    }
     ++seen;
     // A title may hold anything, so rows that start like a number count for more.
     if (const char separator = separator_of(line)) votes[separator] += is_word(line) ? 1 : 4;
   }
+  if (votes.empty()) votes = wordy_votes;
   // White space also covers tabs, so a file that mixes them is read by it.
   if (votes[' '] >= 4) votes[' '] += std::exchange(votes['\t'], 0);
   const auto best =
@@ -83,6 +89,23 @@ std::optional<double> parse_with_comma(std::string_view cell) {
   std::string copy(cell);
   copy[cell.find(',')] = '.';
   return parse_number(copy);
+}
+
+/// As in "1,234.5", "1.234,5", "1,234,567", "1'234" or "1 234,5", none of which can be read in another way.
+std::optional<double> parse_grouped(std::string_view cell) {
+  const std::size_t first = cell.find_first_of(",.' ");
+  const std::size_t start = cell.find_first_not_of("+-");
+  if (first == kNowhere || first <= start || first > start + 3 || cell[start] == '0') return std::nullopt;
+  std::string plain(cell.substr(0, first));
+  std::size_t at = first;
+  for (; at + 3 < cell.size() && cell[at] == cell[first] &&
+         std::all_of(&cell[at + 1], &cell[at + 3] + 1, is_digit);
+       at += 4)
+    plain += cell.substr(at + 1, 3);
+  const bool fraction = at < cell.size() && cell[at] != cell[first] && (cell[at] == '.' || cell[at] == ',');
+  const bool sure = fraction || at > first + 4 || cell[first] == '\'' || cell[first] == ' ';
+  if (at == first || !sure || (at < cell.size() && !fraction)) return std::nullopt;
+  return parse_number(fraction ? plain + "." + std::string(cell.substr(at + 1)) : plain);
 }
 
 /// As in "1,234".
@@ -185,6 +208,12 @@ std::vector<std::string> Records::skip_heading() {
   lines_.file().fail("has no rows of numbers");
 }
 
+std::string Records::text(std::size_t i) const {
+  std::string name((*this)[i]);
+  for (std::size_t at = 0; (at = name.find("\"\"", at)) != kNowhere;) name.erase(++at, 1);
+  return name;
+}
+
 std::vector<std::string> Records::names() const {
   std::vector<std::string> lower;
   lower.reserve(cells_.size());
@@ -193,7 +222,7 @@ std::vector<std::string> Records::names() const {
 }
 
 bool Records::is_number(std::size_t i) const {
-  return parse_number((*this)[i]) || parse_with_comma((*this)[i]);
+  return parse_number((*this)[i]) || parse_with_comma((*this)[i]) || parse_grouped((*this)[i]);
 }
 
 double Records::number(std::size_t i) {
@@ -205,6 +234,14 @@ double Records::number(std::size_t i) {
   if (const auto value = parse_with_comma(cell)) {
     if (comma_line_ == 0) comma_line_ = lines_.line_number();
     comma_is_decimal_ = comma_is_decimal_ || !could_group_thousands(cell);
+    return *value;
+  }
+  if (const auto value = parse_grouped(cell)) {
+    // Where points group thousands, a plain 1.234 in the same file is in doubt too.
+    const char groups = cell[cell.find_first_of(",.' ")];
+    long& line = groups == '.' || (groups != ',' && cell.find(',') != kNowhere) ? comma_line_ : point_line_;
+    if (line == 0 && cell.find_first_of(",.") != kNowhere) line = lines_.line_number();
+    comma_is_decimal_ = comma_is_decimal_ || &line == &comma_line_;
     return *value;
   }
   fail(cell.empty() ? fmt::format("column {} has no value", i + 1) : excerpt(cell) + " is not a number");

@@ -29,6 +29,8 @@ class Records {
   [[nodiscard]] std::string_view operator[](std::size_t i) const {
     return i < size() ? cells_[i] : std::string_view();
   }
+  /// A cell as a name, in which a doubled quote stands for one.
+  [[nodiscard]] std::string text(std::size_t i) const;
   /// The row's cells in lower case.
   [[nodiscard]] std::vector<std::string> names() const;
 

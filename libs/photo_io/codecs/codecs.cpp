@@ -18,7 +18,9 @@ using namespace std::string_view_literals;
 using Decoder = Decoded (*)(const File&);
 
 Decoded decode_array(const File& file) {
-  const NumpyArray array = read_npy(file);
+  NumpyArray array = read_npy(file);
+  if (array.shape.size() == 3 && array.shape[0] == 1 && array.shape[2] > 4)
+    array.shape.erase(array.shape.begin());
   const Index channels = array.shape.size() == 3 ? array.shape[2] : 1;
   if (array.shape.size() < 2 || channels > 4)
     file.fail("an image's array must be rows x columns, with at most four channels");
@@ -26,7 +28,7 @@ Decoded decode_array(const File& file) {
   std::vector<float> samples(array.values.size());
   std::transform(array.values.begin(), array.values.end(), samples.begin(),
                  [](double value) { return static_cast<float>(std::clamp(value, -1e38, 1e38)); });
-  narrow_samples(file, samples, 1, decoded.image);
+  narrow_samples(file, samples, 1, decoded);
   return decoded;
 }
 
@@ -70,6 +72,8 @@ Decoded read_image(const File& file) {
   decoded.image = turn_upright(std::move(decoded.image), decoded.orientation);
   if (!decoded.indices.pixels.empty())
     decoded.indices = turn_upright(std::move(decoded.indices), decoded.orientation);
+  if (!decoded.samples.pixels.empty())
+    decoded.samples = turn_upright(std::move(decoded.samples), decoded.orientation);
   return decoded;
 }
 
@@ -79,10 +83,14 @@ Photo read_photo(const File& file) {
   std::size_t clear = 0;
   for (std::size_t i = 3; image.channels == 4 && i < image.pixels.size(); i += 4)
     clear += static_cast<std::size_t>(image.pixels[i] < 255);
-  if (clear > 0)
-    file.note(fmt::format("its transparency, on {} pixels, is left out: they are shown on white", clear));
+  Image alpha = clear > 0 ? blank_image(image.width, image.height, 1) : Image();
+  if (clear > 0) {
+    file.note(
+        fmt::format("its {} transparent pixels are shown on white, and stay transparent in a cutout", clear));
+    cv::extractChannel(view(image), view(alpha), 3);
+  }
   const bool applied = apply_profile(file, decoded.profile, image);
-  return {to_photo(std::move(image)), applied ? std::move(decoded.profile) : ""};
+  return {to_photo(std::move(image)), applied ? std::move(decoded.profile) : "", std::move(alpha)};
 }
 
 Image to_photo(Image image) {

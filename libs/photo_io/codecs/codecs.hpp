@@ -18,11 +18,14 @@ struct Decoded {
   std::string profile{};  // ICC; empty if there is none.
   Image indices{};        // Into the palette, if it has one.
   std::vector<Color> palette{};
+  /// Of one channel of deep samples that are negative, or few and whole: the four bytes of each as a float.
+  Image samples{};
 };
 
 /// Upright sRGB.
 struct Photo : Image {
   std::string profile{};  // The one that was applied, if any.
+  Image alpha{};          // Empty if all is opaque.
 };
 
 /// Whether the content starts like an image.
@@ -51,12 +54,14 @@ std::string encode_png(const Image& image, const std::vector<Color>& palette = {
 /// Checks the claimed size against the limit and against what the file can hold, then allocates.
 Image allocate_image(const File& file, std::int64_t width, std::int64_t height, int channels,
                      double least_bytes_a_pixel);
+/// An ICC profile with sRGB's curve or none, from x and y of red, green, blue and white.
+std::string profile_of_primaries(const std::array<double, 8>& chromaticities, bool linear);
 int exif_orientation(std::string_view tiff_block);
 
 /// Fills an image of 1 to 4 channels from samples of more than 8 bits, which may use any part of their range.
 /// `full` is the type's white: 65535, or 1 for reals. Grey with alpha becomes RGBA.
 template <class Sample>
-void narrow_samples(const File& file, const std::vector<Sample>& samples, double full, Image& image);
+void narrow_samples(const File& file, const std::vector<Sample>& samples, double full, Decoded& decoded);
 /// Turns two channels into four.
 void spread_grey(Image& image);
 /// Looks the indices up. `alphas` may be shorter than the palette.

@@ -53,6 +53,25 @@ Decoded decode_heif(const File& file) {
   decoded.profile.resize(SDCUT_FIND(heif, heif_image_handle_get_raw_color_profile_size)(primary));
   if (!decoded.profile.empty())
     check(SDCUT_FIND(heif, heif_image_handle_get_raw_color_profile)(primary, decoded.profile.data()));
+  // Without a profile, the colours may be given as code points: in the container, or else in the video
+  // stream.
+  heif_color_profile_nclx* codes = nullptr;
+  if (!decoded.profile.empty() ||
+      (SDCUT_FIND(heif, heif_image_handle_get_nclx_color_profile)(primary, &codes).code != heif_error_Ok &&
+       SDCUT_FIND(heif, heif_image_get_nclx_color_profile)(pixels, &codes).code != heif_error_Ok) ||
+      codes == nullptr)
+    return decoded;
+  const std::shared_ptr<heif_color_profile_nclx> nclx(codes, SDCUT_FIND(heif, heif_nclx_color_profile_free));
+  const heif_transfer_characteristics curve = codes->transfer_characteristics;
+  if (curve == heif_transfer_characteristic_ITU_R_BT_2100_0_PQ ||
+      curve == heif_transfer_characteristic_ITU_R_BT_2100_0_HLG)
+    file.note("is a high dynamic range image, which is not tone-mapped, so it will look flat");
+  if (codes->color_primaries != heif_color_primaries_unspecified)
+    decoded.profile = profile_of_primaries(
+        {codes->color_primary_red_x, codes->color_primary_red_y, codes->color_primary_green_x,
+         codes->color_primary_green_y, codes->color_primary_blue_x, codes->color_primary_blue_y,
+         codes->color_primary_white_x, codes->color_primary_white_y},
+        curve == heif_transfer_characteristic_linear);
   return decoded;
 }
 

@@ -69,7 +69,7 @@ struct PngReader {
       std::vector<std::uint16_t> samples(decoded.image.pixels.size() / 2);
       for (std::size_t i = 0; i < samples.size(); ++i)
         samples[i] = decoded.image.pixels[2 * i] << 8 | decoded.image.pixels[2 * i + 1];
-      narrow_samples(file, samples, 65535, decoded.image);
+      narrow_samples(file, samples, 65535, decoded);
     }
     spread_grey(decoded.image);
     if (!indexed) return;

@@ -54,8 +54,9 @@ Decoded decode_pnm(const File& file) {
                                                      : (std::min(value, white) * 255 + white / 2) / white;
     }
   }
-  if (!wide.empty()) narrow_samples(file, wide, white, image);
-  return {std::move(image)};
+  Decoded decoded{std::move(image)};
+  if (!wide.empty()) narrow_samples(file, wide, white, decoded);
+  return decoded;
 }
 
 }  // namespace sdcut::app

@@ -5,19 +5,56 @@
 #include "photo_io/codecs/codecs.hpp"
 
 namespace sdcut::app {
+namespace {
+
+using Handle = std::unique_ptr<void, cmsBool (*)(void*)>;
+
+/// By its primaries and its curves, since names mislead: Android calls its Display P3 "sRGB EOTF with DCI-P3
+/// Color Gamut".
+bool is_srgb(void* profile) {
+  const std::array<std::pair<cmsTagSignature, cmsCIEXYZ>, 3> primaries = {
+      {{cmsSigRedColorantTag, {0.436, 0.222, 0.014}},
+       {cmsSigGreenColorantTag, {0.385, 0.717, 0.097}},
+       {cmsSigBlueColorantTag, {0.143, 0.061, 0.714}}}};
+  const std::array curves = {cmsSigRedTRCTag, cmsSigGreenTRCTag, cmsSigBlueTRCTag};
+  return std::all_of(primaries.begin(), primaries.end(),
+                     [&](const auto& usual) {
+                       const auto* own = static_cast<const cmsCIEXYZ*>(cmsReadTag(profile, usual.first));
+                       return own != nullptr && std::hypot(own->X - usual.second.X, own->Y - usual.second.Y,
+                                                           own->Z - usual.second.Z) < 0.005;
+                     }) &&
+         std::all_of(curves.begin(), curves.end(), [&](cmsTagSignature tag) {
+           const auto* curve = static_cast<const cmsToneCurve*>(cmsReadTag(profile, tag));
+           return curve != nullptr && std::abs(cmsEvalToneCurveFloat(curve, 0.5) - 0.214) < 0.005;
+         });
+}
+
+}  // namespace
+
+std::string profile_of_primaries(const std::array<double, 8>& chromaticities, bool linear) {
+  const auto point = [&](std::size_t k) {
+    return cmsCIExyY{chromaticities.at(2 * k), chromaticities.at(2 * k + 1), 1};
+  };
+  const cmsCIExyYTRIPLE primaries{point(0), point(1), point(2)};
+  const cmsCIExyY white = point(3);
+  const std::array srgb = {2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045};
+  const std::unique_ptr<cmsToneCurve, void (*)(cmsToneCurve*)> curve(
+      linear ? cmsBuildGamma(nullptr, 1) : cmsBuildParametricToneCurve(nullptr, 4, srgb.data()),
+      cmsFreeToneCurve);
+  const std::array curves = {curve.get(), curve.get(), curve.get()};
+  const Handle profile(cmsCreateRGBProfile(&white, &primaries, curves.data()), cmsCloseProfile);
+  cmsUInt32Number size = 0;
+  if (!profile || cmsSaveProfileToMem(profile.get(), nullptr, &size) == 0) return "";
+  std::string bytes(size, '\0');
+  cmsSaveProfileToMem(profile.get(), bytes.data(), &size);
+  return bytes;
+}
 
 bool apply_profile(const File& file, const std::string& profile, Image& image) {
   if (profile.empty()) return false;
-  using Handle = std::unique_ptr<void, cmsBool (*)(void*)>;
   const Handle source(cmsOpenProfileFromMem(profile.data(), profile.size()), cmsCloseProfile);
-  std::string name(128, '\0');
-  if (source)
-    cmsGetProfileInfoASCII(source.get(), cmsInfoDescription, "en", "US", name.data(), name.size() - 1);
-  name = lower_case(name.substr(0, name.find('\0')));
   // Most photos carry some maker's copy of sRGB, and a transform takes milliseconds to build.
-  const bool standard = name.starts_with("srgb") && name.find("linear") == std::string::npos &&
-                        name.find("g10") == std::string::npos;
-  if (standard || name == "c2" || name == "gimp built-in srgb") return false;
+  if (source && is_srgb(source.get())) return false;
 
   const cmsColorSpaceSignature space = source ? cmsGetColorSpace(source.get()) : cmsSigLabData;
   const cmsUInt32Number layout = image.channels == 1       ? TYPE_GRAY_8

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
+#include <set>
 
 #include "photo_io/codecs/codecs.hpp"
 #include "pixels/view.hpp"
@@ -43,10 +45,21 @@ struct SampleRange {
   }
 };
 
+template <class Sample>
+bool are_few(const std::vector<Sample>& samples) {
+  constexpr std::size_t kFew = 65;
+  std::set<Sample> values;
+  for (std::size_t i = 0; i < samples.size() && values.size() <= kFew; ++i) {
+    if ((i == 0 || samples[i] != samples[i - 1]) && std::isfinite(samples[i])) values.insert(samples[i]);
+  }
+  return values.size() <= kFew;
+}
+
 }  // namespace
 
 template <class Sample>
-void narrow_samples(const File& file, const std::vector<Sample>& samples, double full, Image& image) {
+void narrow_samples(const File& file, const std::vector<Sample>& samples, double full, Decoded& decoded) {
+  Image& image = decoded.image;
   const auto channels = static_cast<std::size_t>(image.channels);
   const auto is_alpha = [&](std::size_t channel) { return channels % 2 == 0 && channel + 1 == channels; };
   std::array<SampleRange, 2> ranges;
@@ -54,6 +67,11 @@ void narrow_samples(const File& file, const std::vector<Sample>& samples, double
     for (std::size_t c = 0; c < channels; ++c) ranges[is_alpha(c) ? 1 : 0].add(samples[i + c]);
   }
   if (ranges[0].holes) file.note("has samples that are not finite, which are taken as black");
+  if (channels == 1 && (ranges[0].low < 0 || (ranges[0].whole && are_few(samples)))) {
+    decoded.samples = blank_image(image.width, image.height, sizeof(float));
+    const std::vector<float> values(samples.begin(), samples.end());
+    std::memcpy(decoded.samples.pixels.data(), values.data(), decoded.samples.pixels.size());
+  }
   const auto [black, white] = ranges[0].levels(file, full);
   const double opaque = ranges[1].high > full ? ranges[1].high : ranges[1].high == white ? white : full;
   for (std::size_t i = 0; i < samples.size(); i += channels) {
@@ -73,8 +91,8 @@ void narrow_samples(const File& file, const std::vector<Sample>& samples, double
   spread_grey(image);
 }
 
-template void narrow_samples(const File&, const std::vector<std::uint16_t>&, double, Image&);
-template void narrow_samples(const File&, const std::vector<float>&, double, Image&);
+template void narrow_samples(const File&, const std::vector<std::uint16_t>&, double, Decoded&);
+template void narrow_samples(const File&, const std::vector<float>&, double, Decoded&);
 
 void spread_grey(Image& image) {
   if (image.channels != 2) return;

@@ -161,7 +161,7 @@ class TiffReader {
         wide[place] = static_cast<float>(
             std::clamp(scalar.load(bytes, std::endian::native == std::endian::big), -1e38, 1e38));
       });
-      narrow_samples(file_, wide, scalar.kind == Scalar::kReal ? 1 : 65535, image);
+      narrow_samples(file_, wide, scalar.kind == Scalar::kReal ? 1 : 65535, decoded);
     }
     for (std::size_t i = 0; i < image.pixels.size() && photometric == PHOTOMETRIC_MINISWHITE; ++i) {
       if (image.channels != 4 || i % 4 != 3) image.pixels[i] = 255 - image.pixels[i];

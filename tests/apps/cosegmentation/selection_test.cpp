@@ -34,7 +34,8 @@ TEST(RidgeClassifier, ItsFitGivesTheRegressionOfTheDenseFormula) {
 }
 
 TEST(RegionSelection, IsTheBestChoiceByBruteForce) {
-  constexpr int kPhotos = 3, kEach = 3;
+  constexpr int kPhotos = 3;
+  constexpr int kEach = 3;
   for (int seed = 0; seed < 10; ++seed) {
     detail::Random random(seed);
     std::vector<Patches> photos;

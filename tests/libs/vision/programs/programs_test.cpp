@@ -45,7 +45,8 @@ TEST(Narrowing, FixesOnlyWhatTheBestLabellingHas) {
 }
 
 TEST(Potts, RulesOutNoLabelOfTheBestLabelling) {
-  constexpr int kRegions = 7, kLabels = 4;
+  constexpr int kRegions = 7;
+  constexpr int kLabels = 4;
   Index variables = 0;
   const Settings settings{.observe = [&](const Problem& problem) { variables += problem.size(); }};
   for (int seed = 0; seed < 40; ++seed) {
