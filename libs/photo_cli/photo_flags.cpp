@@ -59,7 +59,7 @@ PriorChoices read_prior_choices(const Arguments& arguments) {
                            static_cast<PriorFit>(arguments.choice("prior-fit", {"auto", "stretch", "pad"}))};
   for (const std::string& value : arguments.all("prior-class"))
     value == "all" ? void(choices.all_classes = true)
-                   : choices.classes.push_back(split_numbers("prior-class", value, 1, "a number, or all")[0]);
+                   : choices.classes.push_back(split_numbers("prior-class", value, 1, "N")[0]);
   return choices;
 }
 
@@ -81,8 +81,7 @@ Box parse_box(const std::string& value) {
         parse_number(trim(std::string_view(inside).substr(at, length))).value_or(0) < 0)
       inside.replace(at, length, "0");
   }
-  const std::vector<double> numbers =
-      split_numbers("box", inside, 4, "LEFT,TOP,RIGHT,BOTTOM, of which the last two are not negative");
+  const std::vector<double> numbers = split_numbers("box", inside, 4, "LEFT,TOP,RIGHT,BOTTOM");
   const auto whole = [&](std::size_t k) { return static_cast<int>(std::min(numbers[k], 1e9)); };
   if (numbers[0] > numbers[2] || numbers[1] > numbers[3])
     throw UserError("--box needs LEFT,TOP,RIGHT,BOTTOM in pixels, not a width and a height: " + value);

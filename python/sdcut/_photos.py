@@ -168,4 +168,6 @@ def matte(photo: PhotoLike, mask: ArrayLike, *, hair: bool = False) -> Bytes:
 
     With `hair`, it also takes in the strands that reach out of the mask over a plain or blurred background.
     """
-    return unpacked(_core.matte(photo_bytes(photo), belief_bytes(mask, "the mask"), hair), np.uint8)
+    belief = belief_bytes(mask, "the mask")
+    inside = None if belief is None else np.where(belief > belief.max() // 2, np.uint8(255), np.uint8(0))
+    return unpacked(_core.matte(photo_bytes(photo), inside, hair), np.uint8)
