@@ -196,6 +196,7 @@ Assembly register_scans(const std::vector<Points>& scans, const RegisterOptions&
 
   Assembler assembler(surfaces, freedom, options, job);
   std::vector<Pose> starts;
+  starts.reserve(options.initial_poses.size());
   for (const Matrix& start : options.initial_poses)
     starts.push_back(centred_pose(start, clouds[starts.size()], clouds[0], dimension));
   starts.empty() ? assembler.search() : assembler.start_from(starts);

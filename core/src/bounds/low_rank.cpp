@@ -55,11 +55,10 @@ class LowRankBounder : public Bounder {
         static_cast<double>(sense_of(statement_)) * kFixingWeight * ObjectiveScale(statement_).magnitude /
         static_cast<double>(statement_.size * std::max<Index>(1, statement_.matching.targets));
     const bool spins = statement_.domain == Domain::spins;
-    Expression objective = *statement_.objective + Linear{-weight * (spins ? 1 : 2) * fixed} +
-                           Constant{weight * (fixed.lpNorm<1>() + (spins ? 0 : fixed.sum()))};
+    const Expression objective = *statement_.objective + Linear{-weight * (spins ? 1 : 2) * fixed} +
+                                 Constant{weight * (fixed.lpNorm<1>() + (spins ? 0 : fixed.sum()))};
     Problem problem = problem_;
-    return statement_.maximize ? problem.maximize(std::move(objective))
-                               : problem.minimize(std::move(objective));
+    return statement_.maximize ? problem.maximize(objective) : problem.minimize(objective);
   }
 
   const Problem& problem_;

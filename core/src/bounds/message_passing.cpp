@@ -166,6 +166,7 @@ class MessagePassing {
   /// Its pairs are forbidden in the edges that there are. Within two nodes, that says it all.
   void add_exclusion(const Row& row) {
     std::vector<int> members;
+    members.reserve(row.terms.size());
     for (const Entry& term : row.terms) members.push_back(view_.node_of[term.row]);
     const auto [low, high] = std::minmax_element(members.begin(), members.end());
     const bool pair =

@@ -64,7 +64,9 @@ struct LasHeader {
 /// The floats in a record of a file without a header, from 3 to 8; 0 if nothing shows it. Cut at that length
 /// or a multiple, the columns differ most in their values and sizes.
 std::size_t record_length(std::string_view bytes) {
-  constexpr std::size_t kLongest = 8, kSurveyed = 100'800, kLeastSurveyed = 400;
+  constexpr std::size_t kLongest = 8;
+  constexpr std::size_t kSurveyed = 100'800;
+  constexpr std::size_t kLeastSurveyed = 400;
   const std::size_t count = std::min(bytes.size() / 4, kSurveyed);
   if (count < kLeastSurveyed) return 0;
   Eigen::ArrayXXd features(count, 2);
