@@ -31,7 +31,7 @@ endfunction()
 
 set(parts solve bisection registration segmentation cosegmentation)
 if(SDCUT_COMMANDS)
-  set(parts front ${parts} info page)
+  set(parts front ${parts} info export page)
 endif()
 foreach(part ${parts})
   add_subdirectory(${part})

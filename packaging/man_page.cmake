@@ -2,7 +2,7 @@
 # It takes SDCUT, the program; VERSION; and OUTPUT, the file.
 set(page ".TH SDCUT 1 \"\" \"sdcut ${VERSION}\" \"User Commands\"\n.SH NAME\n")
 string(APPEND page "sdcut \\- solve the binary quadratic programs of computer vision, with a bound\n")
-foreach(command "" segment draw cosegment register bisect solve info demo)
+foreach(command "" segment draw cosegment export register bisect solve info demo)
   execute_process(COMMAND ${SDCUT} ${command} --help OUTPUT_VARIABLE help COMMAND_ERROR_IS_FATAL ANY)
   string(REPLACE "-" "\\-" help "${help}")
   string(REPLACE "\n" "\n\\&" help "${help}")

@@ -26,8 +26,9 @@ Solves the binary quadratic programs of computer vision, each with a bound on th
 
 Commands:
   segment IMAGE [MARKS] -o DIR     cut an object out of a photo, from a click, strokes or a box
-  draw [PHOTO|FOLDER]              do that in the browser, where the mask follows each stroke
+  draw [PHOTO|FOLDER]              label photos in the browser, where the mask follows each click
   cosegment FOLDER -o DIR          find the object that a group of photos has in common
+  export FOLDER -o DIR             write masks as COCO, YOLO or VOC, or as cut-outs
   register SOURCE TARGET -o DIR    match two point sets, or align two scans or more
   bisect POINTS|GRAPH -o DIR       split points or a graph into two sides of given sizes
   solve FILE -o DIR                solve a max-cut, QUBO, LP or SDPA file
@@ -134,7 +135,8 @@ int main(int count, char** arguments) {
          "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=134217728",
          0);
 
-  const Words commands = {"segment", "draw", "cosegment", "register", "bisect", "solve", "info", "demo"};
+  const Words commands = {"segment", "draw",  "cosegment", "export", "register",
+                          "bisect",  "solve", "info",      "demo"};
   if (words[0] == "demo") return demo(words);
   if (std::find(commands.begin(), commands.end(), words[0]) != commands.end()) return start(words, true);
   const std::string hint =

@@ -7,7 +7,9 @@ if(NOT httplib_FOUND)
   target_link_libraries(PkgConfig::SDCUT_HTTPLIB INTERFACE PkgConfig::SDCUT_HTTPLIB_CRYPTO)
   add_library(httplib::httplib ALIAS PkgConfig::SDCUT_HTTPLIB)
 endif()
-sdcut_command(draw *.cpp sdcut::segmentation sdcut::cosegmentation sdcut::photo_cli httplib::httplib)
+sdcut_command(draw *.cpp sdcut::segmentation sdcut::cosegmentation sdcut::project httplib::httplib)
+sdcut_show_headers(sdcut-draw PRIVATE apps/cosegmentation)  # Its album, which never holds all the photos.
+sdcut_batches(sdcut-draw 5)
 target_compile_definitions(sdcut-draw PRIVATE SDCUT_EXAMPLES_FOLDER="../../${SDCUT_EXAMPLES_FOLDER}")
 
 # The page is built into the program, as a list of names and contents.

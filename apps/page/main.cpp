@@ -14,7 +14,6 @@ extern char** environ;  // NOLINT(readability-redundant-declaration): POSIX decl
 namespace sdcut::app {
 namespace {
 
-constexpr const char* kUsualFolder = "sdcut-drawings";
 std::atomic<bool> stopping = false;
 
 Command draw_command() {
@@ -24,11 +23,11 @@ Command draw_command() {
       .least_operands = 0,
       .most_operands = 100'000,
       .description =
-          "Opens a page in the browser, on which the mask follows each click and stroke. It saves as you go, "
-          "in\n"
-          "NAME.drawing.json, NAME.marks.png and NAME.mask.png, and reopens what it saved. Without a photo "
-          "it\n"
-          "opens an example. With --json it prints one line with the page's URL. Ctrl-C ends it.\n",
+          "Opens a page in the browser, on which you label the objects of photos by clicks and strokes,\n"
+          "have the rest of a folder suggested, and export the result. It saves as you go, and reopens what\n"
+          "it saved. Without a photo it opens an example. With --json it prints one line with the page's "
+          "URL.\n"
+          "Ctrl-C ends it.\n",
       .examples =
           "  sdcut draw\n"
           "  sdcut draw horses -o out\n",
@@ -61,23 +60,22 @@ int draw(Invocation& run, const char* own_name) {
   if (places.empty())
     places = {(Path(detail::program_folder(own_name)) / SDCUT_EXAMPLES_FOLDER / "segment/coffee.jpg")
                   .lexically_normal()};
-  const Listing listing = list_photos(places);
-  for (const std::string& note : listing.notes) run.note(note);
+  const Path folder = run.arguments.has("output") ? run.arguments.text("output") : kUsualProjectFolder;
+  Project project(list_photos(places), folder);
+  for (const std::string& note : project.notes()) run.note(note);
   hear_notes({});  // The same file is read again and again.
-  const Path folder = run.arguments.has("output") ? run.arguments.text("output") : kUsualFolder;
   const ModelChoice choice = read_model_choice(run.arguments);
   if (choice == ModelChoice::paper)
     throw UserError("the page has no --model paper; use sdcut segment for that");
   const Path weights = find_weights(run, choice, {networks::kSam, networks::kDino});
-  Workspace workspace(
-      listing, folder,
-      {weights, choice, run.arguments.has("weights"), run.arguments.integer("threads", 0, 4096).value_or(0)});
-  if (listing.photos.size() == 1) workspace.open(0);  // A bad photo is reported here, not in the page.
-  std::signal(SIGXFSZ, SIG_IGN);                      // A file size limit then only fails the write.
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit then only fails the write.
+  Workspace workspace(project, {weights, choice, run.arguments.has("weights"),
+                                run.arguments.integer("threads", 0, 4096).value_or(0)});
+  if (project.count() == 1) workspace.open(0, false);  // A bad photo is reported here, not in the page.
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { stopping = true; });
   const auto announce = [&](const std::string& url) {
     const bool json = run.arguments.has("json");
-    if (json) fmt::print("{}\n", Json{{"url", url}, {"photos", listing.photos.size()}}.dump());
+    if (json) fmt::print("{}\n", Json{{"url", url}, {"photos", project.count()}}.dump());
     if (!json)
       fmt::print("The page is at {}\nIt saves in {}. Press Ctrl-C when you are done.\n", url,
                  folder.string());

@@ -8,9 +8,10 @@
 namespace sdcut::app {
 namespace {
 
-constexpr std::size_t kLargestRequest = 8 << 20;
+constexpr std::size_t kLargestRequest = 64 << 20;
 constexpr int kDeepestJson = 6;
 constexpr int kWorkers = 24;  // A browser keeps six connections open, and each holds one.
+constexpr int kLowestPort = 20'000, kPorts = 12'000;  // Below those that the system hands out.
 // The library would compress JSON, which takes longer here than sending it.
 constexpr const char* kData = "application/octet-stream";
 
@@ -79,6 +80,8 @@ httplib::Server::Handler guarded(httplib::Server::Handler work) {
       answer(response, kConflict, {{"error", error.what()}});
     } catch (const std::invalid_argument& error) {
       answer(response, kBadRequest, {{"error", error.what()}});
+    } catch (const Json::exception& error) {
+      answer(response, kBadRequest, {{"error", error.what()}});
     } catch (const std::out_of_range&) {
       answer(response, kNotFound, {{"error", "not found"}});
     } catch (const std::exception& error) {
@@ -87,40 +90,100 @@ httplib::Server::Handler guarded(httplib::Server::Handler work) {
   };
 }
 
-void add_routes(httplib::Server& server, Workspace& workspace, const std::string& root) {
-  using Request = const httplib::Request&;
-  using Response = httplib::Response&;
-  const auto photo = [&workspace](Request request) {
+using HttpRequest = const httplib::Request&;
+using HttpResponse = httplib::Response&;
+
+httplib::Server::Handler json_route(std::function<Json(HttpRequest)> work) {
+  return guarded([work = std::move(work)](HttpRequest request, HttpResponse response) {
+    answer(response, kOk, work(request));
+  });
+}
+
+void add_photo_routes(httplib::Server& server, Workspace& workspace, const std::string& root) {
+  const auto photo = [&workspace](HttpRequest request) {
     const std::size_t index = std::stoul(request.matches[1]);
-    if (index >= workspace.count()) throw std::out_of_range("no such photo");
+    if (index >= workspace.project().count()) throw std::out_of_range("no such photo");
     return index;
   };
-  server.Get(root + R"((\w{1,30}\.(?:js|css))?)", guarded([](Request request, Response response) {
-               const std::string name =
-                   request.matches[1].length() > 0 ? request.matches[1].str() : "index.html";
-               response.set_content(std::string(assets().at(name)), name.ends_with("js") ? "text/javascript"
-                                                                    : name.ends_with("css")
-                                                                        ? "text/css"
-                                                                        : "text/html; charset=utf-8");
-             }));
   const std::string one = root + R"(photos/(\d{1,9}))";
-  server.Get(root + "photos",
-             guarded([&](Request, Response response) { answer(response, kOk, workspace.overview()); }));
-  server.Get(one, guarded([&workspace, photo](Request request, Response response) {
-               answer(response, kOk, workspace.open(photo(request)));
+  server.Get(root + "photos", json_route([&](HttpRequest) { return workspace.overview(); }));
+  server.Get(one, json_route([&workspace, photo](HttpRequest request) {
+               return workspace.open(photo(request), request.has_param("upgraded"));
              }));
-  server.Get(one + R"(\.png)", guarded([&workspace, photo](Request request, Response response) {
-               response.set_content(workspace.picture(photo(request)), "image/png");
+  server.Put(one, json_route([&workspace, photo](HttpRequest request) {
+               return workspace.update(photo(request), parse_request(request.body));
              }));
-  server.Put(one, guarded([&workspace, photo](Request request, Response response) {
-               answer(response, kOk, workspace.update(photo(request), parse_request(request.body)));
-             }));
-  server.Post(root + "suggest",
-              guarded([&](Request, Response response) { answer(response, kOk, workspace.suggest()); }));
-  server.Post(root + "flush", guarded([&](Request, Response response) {
-                workspace.flush();
-                answer(response, kOk, Json::object());
+  server.Post(one + "/prepare", json_route([&workspace, photo](HttpRequest request) {
+                workspace.prepare(photo(request));
+                return Json::object();
               }));
+  for (const auto& [ending, draw] : {std::pair(R"(\.png)", &Workspace::picture),
+                                     {R"(/thumbnail\.png)", &Workspace::thumbnail},
+                                     {R"(/cutout\.png)", &Workspace::cutout}}) {
+    server.Get(one + ending,
+               guarded([&workspace, photo, draw = draw](HttpRequest request, HttpResponse response) {
+                 response.set_content((workspace.*draw)(photo(request)), "image/png");
+               }));
+  }
+}
+
+void add_project_routes(httplib::Server& server, Workspace& workspace, const std::string& root) {
+  const auto edit_labels = [&workspace](const std::function<void(LabelList&)>& change) {
+    workspace.project().edit_labels(change);
+    return workspace.project().labels().to_json()["labels"];
+  };
+  server.Post(
+      root + "labels", json_route([edit_labels](HttpRequest request) {
+        return edit_labels([&](LabelList& list) { list.add(parse_request(request.body).at("name")); });
+      }));
+  server.Put(root + R"(labels/(\d{1,3}))", json_route([edit_labels](HttpRequest request) {
+               return edit_labels([&](LabelList& list) {
+                 list.change(std::stoi(request.matches[1]), parse_request(request.body));
+               });
+             }));
+  server.Get(root + "job", json_route([&](HttpRequest) { return workspace.task().report(); }));
+  server.Post(root + "job/suggest", json_route([&](HttpRequest) {
+                workspace.start_suggesting();
+                return workspace.task().report();
+              }));
+  server.Post(root + "job/export", json_route([&](HttpRequest request) {
+                const Json wish = parse_request(request.body);
+                const auto format = std::find(kExportFormats.begin(), kExportFormats.end(),
+                                              wish.at("format").get<std::string>());
+                if (format == kExportFormats.end()) throw std::invalid_argument("there is no such format");
+                workspace.start_export(static_cast<ExportFormat>(format - kExportFormats.begin()),
+                                       wish.value("all", false));
+                return workspace.task().report();
+              }));
+  server.Post(root + "job/cancel", json_route([&](HttpRequest) {
+                workspace.task().cancel();
+                return workspace.task().report();
+              }));
+  server.Post(root + "suggest", json_route([&](HttpRequest) {
+                workspace.start_suggesting();
+                workspace.task().finish();
+                return workspace.overview();
+              }));
+  server.Post(root + "flush", json_route([&](HttpRequest) {
+                workspace.flush();
+                return Json::object();
+              }));
+}
+
+void send_asset(HttpRequest request, HttpResponse response) {
+  const std::string name = request.matches[1].length() > 0 ? request.matches[1].str() : "index.html";
+  response.set_content(std::string(assets().at(name)), name.ends_with("js")    ? "text/javascript"
+                                                       : name.ends_with("css") ? "text/css"
+                                                                               : "text/html; charset=utf-8");
+}
+
+/// A folder gets the same port each time, if that is free. The browser keeps unsent strokes by the port, so
+/// the next run finds them.
+int bind_port(httplib::Server& server, const Path& folder) {
+  const std::size_t hash =
+      std::hash<std::string>()((std::filesystem::absolute(folder) / "").lexically_normal());
+  const int usual = kLowestPort + static_cast<int>(hash % kPorts);
+  return server.bind_to_port("127.0.0.1", usual) ? usual : server.bind_to_any_port("127.0.0.1");
 }
 
 }  // namespace
@@ -129,30 +192,39 @@ void serve(Workspace& workspace, const std::function<void(const std::string&)>& 
            const std::function<bool()>& stop) {
   httplib::Server server;
   server.new_task_queue = [] { return new httplib::ThreadPool(kWorkers); };
-  server.set_socket_options([](socket_t /*socket*/) {});  // By default, another process could share the port.
+  // This lets a port be used again at once. The library's default would also let another process share it.
+  server.set_socket_options([](socket_t socket) {
+    const int yes = 1;
+    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+  });
+  server.set_keep_alive_max_count(1);  // Else the body of a refused request would be read as the next one.
   server.set_tcp_nodelay(true);
   server.set_keep_alive_timeout(1);
   server.set_payload_max_length(kLargestRequest);
   server.set_default_headers(
-      {{"Content-Security-Policy", "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"},
+      {{"Content-Security-Policy", "default-src 'self'; img-src 'self' data: blob:; frame-ancestors 'none'"},
        {"Referrer-Policy", "same-origin"},
        {"X-Content-Type-Options", "nosniff"},
        {"Cache-Control", "no-store"}});
-  const int port = server.bind_to_any_port("127.0.0.1");
+  const int port = bind_port(server, workspace.project().folder());
   if (port <= 0) throw std::runtime_error("no port of this machine can be listened on");
   const std::string root = "/" + random_token() + "/";
   server.set_pre_routing_handler([&](const httplib::Request& request, httplib::Response& response) {
+    const_cast<httplib::Request&>(request).ranges.clear();  // Every answer is sent whole.
     const Code code = screen(request, port, root);
     if (code == kOk) return httplib::Server::HandlerResponse::Unhandled;
-    response.set_header("Connection", "close");
     answer(response, code, {{"error", code == kTooLarge ? "the request is too large" : "refused"}});
     return httplib::Server::HandlerResponse::Handled;
   });
-  add_routes(server, workspace, root);
+  server.Get(root + R"((\w{1,30}\.(?:js|css))?)", guarded(send_asset));
+  add_photo_routes(server, workspace, root);
+  add_project_routes(server, workspace, root);
   auto listening = std::async(std::launch::async, [&] { server.listen_after_bind(); });
   ready(fmt::format("http://127.0.0.1:{}{}", port, root));
   while (listening.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
-    if (stop() && server.is_running()) server.stop();
+    if (!stop() || !server.is_running()) continue;
+    workspace.task().cancel();
+    server.stop();
   }
 }
 

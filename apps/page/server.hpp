@@ -5,7 +5,7 @@
 
 namespace sdcut::app {
 
-/// Listens on a free port, tells `ready` the page's URL, and returns once `stop` says so.
+/// Listens on a port of its own, tells `ready` the page's URL, and returns once `stop` says so.
 void serve(Workspace& workspace, const std::function<void(const std::string&)>& ready,
            const std::function<bool()>& stop);
 

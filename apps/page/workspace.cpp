@@ -1,323 +1,341 @@
 #include "page/workspace.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <opencv2/imgproc.hpp>
-#include <sdcut/cosegmentation.hpp>
 
 #include "job/job.hpp"
-#include "pixels/view.hpp"
+#include "photo_cli/photo_flags.hpp"
 
 namespace sdcut::app {
 namespace {
 
-// The longest side, in pixels.
-constexpr double kShownPhoto = 4096, kShownMask = 1400, kGroupPhoto = 640;
-
-Image shrunk(const Image& image, double longest, int interpolation) {
-  const double scale = longest / std::max(image.width, image.height);
-  if (scale >= 1) return image;
-  Image small = blank_image(std::max(1, cvRound(scale * image.width)),
-                            std::max(1, cvRound(scale * image.height)), image.channels);
-  cv::resize(view(image), view(small), {small.width, small.height}, 0, 0, interpolation);
-  return small;
-}
-
-/// Value, length, value, length, and so on.
-Json in_runs(const Image& image) {
-  std::vector<std::int64_t> runs;
-  for (auto from = image.pixels.begin(); from != image.pixels.end();) {
-    const auto to =
-        std::find_if(from, image.pixels.end(), [&](std::uint8_t value) { return value != *from; });
-    runs.insert(runs.end(), {*from, to - from});
-    from = to;
-  }
-  return {{"width", image.width}, {"height", image.height}, {"runs", runs}};
-}
+constexpr double kShownSide = 4096, kThumbnailSide = 112;
+constexpr std::size_t kMostLoaded = 4;  // The photo in view, the one before, and two that may come next.
 
 Model recorded_model(const Json& drawing) {
   return drawing.value("model", Json()) == "pretrained" ? Model::pretrained : Model::fast;
 }
 
-/// A person has added something since the drawing was last cleared.
-bool is_marked(const Json& drawing) {
-  const Json& actions = drawing.at("actions");
-  return !actions.empty() && actions.back().at("kind") != "clear" &&
-         actions.back().at("kind") != "suggestion";
+Json status_json(const Json& drawing) {
+  constexpr std::array kStatuses = {"new", "unfinished", "suggested", "done"};
+  constexpr std::array kStates = {"new", "marked", "suggested", "marked"};
+  const auto status = static_cast<std::size_t>(status_of(drawing));
+  Json json = {{"state", kStates.at(status)}, {"status", kStatuses.at(status)}};
+  if (const std::optional<double> confidence = confidence_of(drawing)) json["confidence"] = *confidence;
+  return json;
 }
 
 }  // namespace
 
-Workspace::Workspace(Listing listing, Path folder, PageSettings settings)
-    : listing_(std::move(listing)),
-      folder_(std::move(folder)),
-      settings_(std::move(settings)),
-      changes_(count()) {
-  Output output(folder_);
-  for (const Path& photo : listing_.photos) output.protect(photo);
-  for (std::size_t photo = 0; photo < count(); ++photo) {
-    for (const char* kind : {"drawing.json", "marks.png", "mask.png", "labels.png", "prior.png"})
-      output.check(file_name(photo, kind));
-    const Path marks = folder_ / file_name(photo, "marks.png");
-    if (stored_drawing(photo).at("revision") == 0 && std::filesystem::exists(marks))
-      throw UserError(marks.string() +
-                      ": was not drawn here, and would be overwritten; choose another folder with -o");
-  }
+Workspace::Workspace(Project& project, PageSettings settings)
+    : project_(project), settings_(std::move(settings)), slots_(project.count()) {
+  Output(project.folder()).check("project.json");
 }
 
-Json Workspace::stored_drawing(std::size_t photo) const {
-  const Path path = folder_ / file_name(photo, "drawing.json");
-  if (!std::filesystem::exists(path)) return empty_drawing();
-  const File file(path);
-  Json drawing = Json::parse(file.bytes(), nullptr, false);
-  if (!drawing.is_object() || !drawing["revision"].is_number_integer() || !drawing["actions"].is_array())
-    file.fail("is not a drawing, or is damaged");
-  if (drawing["version"] != kDrawingVersion) file.fail("was written by another version of sdcut");
+Workspace::~Workspace() { closing_ = true; }
+
+std::shared_ptr<const Workspace::Loaded> Workspace::load(std::size_t photo) {
+  const std::scoped_lock once(slots_[photo].loading);
+  std::unique_lock hold(guard_);
+  const auto known =
+      std::find_if(loaded_.begin(), loaded_.end(), [&](const auto& own) { return own->index == photo; });
+  if (known != loaded_.end()) {
+    loaded_.splice(loaded_.begin(), loaded_, known);
+    return loaded_.front();
+  }
+  hold.unlock();
+  const detail::ThreadScope threads(settings_.threads);
+  const File file(project_.photo(photo));
+  auto fresh = file.blame(
+      [&] { return std::make_shared<const Loaded>(photo, fingerprint_of(file), read_photo(file)); });
+  hold.lock();
+  if (loaded_.size() == kMostLoaded) loaded_.pop_back();
+  return loaded_.emplace_front(std::move(fresh));
+}
+
+/// Without a drawing, the masks that another command left become its suggestions, so that none is lost.
+Json Workspace::current_drawing(std::size_t photo, cv::Size size, const Json& fingerprint) {
+  Json drawing = project_.drawing(photo);
+  const std::string file = project_.file(photo, "drawing.json").string();
+  if (drawing.is_null()) {
+    if (project_.has(photo, "marks.png"))
+      throw UserError(
+          project_.file(photo, "marks.png").string() +
+          ": was not drawn here, and would be overwritten; move it, or choose another folder with -o");
+    drawing = empty_drawing();
+    if (const auto left = project_.annotation(photo, size.width, size.height)) {
+      drawing.update({{"version", kNewestDrawingVersion},
+                      {"model", model_name(settings_for(photo, drawing).model)},
+                      {"actions", suggestions_of(*left)}});
+      for (Json& action : drawing["actions"]) action.update(project_.left_confidence(photo));
+    }
+    return drawing;
+  }
+  if (!drawing.contains("photo")) {
+    static_cast<void>(project_.annotation(photo, size.width, size.height));  // Only its size can tell.
+  } else if (drawing["photo"] != fingerprint) {
+    throw UserError(file + ": was drawn on another photo of this name; start sdcut draw again");
+  }
+  try {
+    check_drawing(drawing, size);
+  } catch (const std::invalid_argument& error) {
+    throw UserError(file + ": " + error.what());
+  }
   return drawing;
 }
 
-Painting Workspace::paint_stored(std::size_t photo, const Image& image) const {
-  try {
-    return {stored_drawing(photo), image.width, image.height};
-  } catch (const std::invalid_argument& error) {
-    throw UserError(
-        fmt::format("{}: {}", (folder_ / file_name(photo, "drawing.json")).string(), error.what()));
-  }
+// A drawing keeps its model, so that opening it never changes a mask that was accepted.
+SolveSettings Workspace::settings_for(std::size_t photo, const Json& drawing) const {
+  const Model model = settings_.weights.empty() ? Model::fast
+                      : is_blank(drawing) || settings_.choice == ModelChoice::pretrained
+                          ? Model::pretrained
+                          : recorded_model(drawing);
+  return {model, settings_.weights, settings_.threads, project_.file(photo, "prior.png")};
 }
 
-/// A file without content is removed.
-void Workspace::write(const std::vector<std::pair<std::string, std::string>>& files) const {
-  Output output(folder_);
-  for (const auto& [name, bytes] : files) bytes.empty() ? output.remove(name) : output.write(name, bytes);
+void Workspace::store(std::size_t photo, const Json& drawing, Output& output) {
+  if (drawing.at("version") != 1) project_.store_labels();
+  output.write(project_.file(photo, "drawing.json").filename(), drawing.dump() + "\n");
   output.commit();
 }
 
-void Workspace::store(std::size_t photo, const Json& drawing) const {
-  write({{file_name(photo, "drawing.json"), drawing.dump() + "\n"}});
-}
-
-// A drawing keeps its model, so that opening it never changes a mask that was accepted.
-Model Workspace::model_for(const Json& drawing) const {
-  if (settings_.weights.empty()) return Model::fast;
-  const Json& actions = drawing.at("actions");
-  const bool blank = actions.empty() || actions.back().at("kind") == "clear";
-  return blank || settings_.choice == ModelChoice::pretrained ? Model::pretrained : recorded_model(drawing);
-}
-
-// The network sees the photo while the user does. The first click then waits only for what is left of that.
-void Workspace::encode_later(const Segmenter& own) {
-  const int turn = ++encodings_;
-  encoding_ = std::async(std::launch::async,
-                         [this, own = Segmenter(own), turn, before = std::move(encoding_)]() mutable {
-                           if (const std::future<void> earlier = std::move(before); earlier.valid())
-                             earlier.wait();
-                           SegmentOptions options;
-                           options.model = Model::pretrained;
-                           options.weights = settings_.weights;
-                           options.solver.threads = settings_.threads;
-                           options.solver.interrupt = &closing_;
-                           if (const Segmenter held = std::move(own); turn == encodings_)
-                             held.prepare(options);
-                         });
-}
-
-void Workspace::finish_writing() {
-  if (writing_.valid()) writing_.get();
-  const std::scoped_lock hold(failing_);
-  if (!failures_.empty()) throw WriteError(failures_.begin()->second);
-}
-
-void Workspace::flush() {
-  const std::lock_guard lock(turn_);
-  finish_writing();
-}
-
-const Segmenter& Workspace::segmenter(std::size_t photo) {
-  const detail::ThreadScope threads(settings_.threads);
-  if (!open_ || open_->first != photo)
-    open_.emplace(photo, Segmenter(read_photo(File(listing_.photos[photo]))));
-  return open_->second;
-}
-
-Json Workspace::list() const {
-  Json photos = Json::array();
-  for (std::size_t photo = 0; photo < count(); ++photo) {
-    const Json drawing = stored_drawing(photo);
-    const bool suggested =
-        !drawing["actions"].empty() && drawing["actions"].back().at("kind") == "suggestion";
-    photos.push_back({{"name", listing_.photos[photo].filename().string()},
-                      {"state", is_marked(drawing) ? "marked"
-                                : suggested        ? "suggested"
-                                                   : "new"}});
+Json Workspace::entry(std::size_t photo) {
+  Json entry = {{"name", project_.photo(photo).filename().string()}, {"stem", project_.name(photo)}};
+  try {
+    const Json drawing = project_.drawing(photo);
+    entry.update(status_json(drawing.is_null() ? empty_drawing() : drawing));
+    if (drawing.is_null() && (project_.has(photo, "mask.png") || project_.has(photo, "labels.png"))) {
+      entry.update({{"state", "suggested"}, {"status", "suggested"}});
+      entry.update(project_.left_confidence(photo));
+    }
+  } catch (const UserError& error) {
+    entry.update({{"state", "new"}, {"status", "damaged"}, {"error", error.what()}});
   }
-  return {{"photos", photos}, {"folder", folder_.string()}};
+  return entry;
 }
 
 Json Workspace::overview() {
-  const std::lock_guard lock(turn_);
-  return list();
+  Json photos = Json::array();
+  for (std::size_t photo = 0; photo < project_.count(); ++photo) photos.push_back(entry(photo));
+  return {{"photos", photos},
+          {"folder", project_.folder().string()},
+          {"path", std::filesystem::absolute(project_.folder()).lexically_normal().string()},
+          {"labels", project_.labels().to_json()["labels"]}};
 }
 
 std::string Workspace::picture(std::size_t photo) {
-  std::unique_lock lock(turn_);
-  const Segmenter own = segmenter(photo);
-  lock.unlock();
-  return encode_png(shrunk(own.photo(), kShownPhoto, cv::INTER_AREA));
+  const auto loaded = load(photo);
+  return encode_png(resized(loaded->solver.segmenter().photo(),
+                            size_within(loaded->solver.size(), kShownSide), cv::INTER_AREA));
 }
 
-Json Workspace::solve(std::size_t photo, Painting painting, Model model, Saving saving) {
-  const Segmenter& own = segmenter(photo);
-  const bool many = painting.has_many_labels();
-  painting.use(model, settings_.weights);
-  Json result = {{"many", many}, {"message", painting.missing()}, {"model", model_name(model)}};
-  std::vector<std::string> command = {"sdcut", "segment", listing_.photos[photo].string()};
-  if (painting.has_strokes()) command.push_back(folder_ / file_name(photo, "marks.png"));
-  for (const std::string& flag : painting.flags()) command.push_back(flag);
-  Image found;
-  SegmentOptions& options = painting.options;
-  if (settings_.weights_given && model == Model::pretrained)
-    command.push_back("--weights=" + settings_.weights.string());
-  try {
-    options.want_alternatives = true;
-    options.preview = static_cast<int>(kShownMask);
-    options.solver.threads = settings_.threads;
-    if (painting.suggested && !many) {
-      const Path prior = folder_ / file_name(photo, "prior.png");
-      options.prior = read_prior(File(prior), own.photo().width, own.photo().height);
-      command.push_back("--prior=" + prior.string());
-    }
-    if (painting.missing().empty() && many) {
-      Labelling labelled = own.segment_labels(painting.marks, options);
-      result.update(to_json(labelled.summary));
-      found = std::move(labelled.labels);
-    } else if (painting.missing().empty()) {
-      Segmentation cut = own.segment(painting.marks, options);
-      result.update(to_json(cut.summary));
-      found = std::move(cut.mask);
-      if (model == Model::pretrained) result["confidence"] = cut.confidence;
-      for (const Alternative& other : cut.alternatives)
-        result["extents"].push_back(kExtentNames.at(static_cast<int>(other.extent)));
-      if (found.pixels.empty())
-        result["message"] = "No mask meets the marks, the links and the area together.";
-    }
-  } catch (const std::invalid_argument& error) {
-    result["message"] = std::string("No mask: ") + error.what() + ".";
-  }
-  if (!found.pixels.empty()) {
-    const Image shown = shrunk(found, kShownMask, cv::INTER_NEAREST);
-    result.update({{"mask", in_runs(shown)}, {"command", command}, {"area", cv::mean(view(shown))[0] / 255}});
-  }
-  if (const std::scoped_lock hold(failing_); !failures_.empty())
-    result["message"] = "The drawing is saved, but its mask was not: " + failures_.begin()->second;
-  if (saving == Saving::always || (saving == Saving::a_result && !found.pixels.empty()))
-    write_later(photo, std::move(painting), std::move(found));
-  return result;
+std::string Workspace::thumbnail(std::size_t photo) {
+  std::string& kept = slots_[photo].thumbnail;
+  if (const std::scoped_lock hold(guard_); !kept.empty()) return kept;
+  const Photo whole = read_photo(File(project_.photo(photo)));
+  std::string small = encode_png(resized(whole, size_within(size_of(whole), kThumbnailSide), cv::INTER_AREA));
+  const std::scoped_lock hold(guard_);
+  return kept = std::move(small);
 }
 
-// Each writing waits for the one before, and leaves out its own work if the same photo has changed again.
-void Workspace::write_later(std::size_t photo, Painting painting, Image found) {
-  auto task = [this, photo, change = ++changes_[photo], own = segmenter(photo), before = std::move(writing_),
-               painting = std::move(painting), found = std::move(found)]() mutable {
-    std::future<void> earlier = std::move(before);
-    if (earlier.valid()) earlier.wait();
-    if (change != changes_[photo]) return;
+std::string Workspace::cutout(std::size_t photo) {
+  const auto loaded = load(photo);
+  const cv::Size size = loaded->solver.size();
+  std::unique_lock hold(slots_[photo].turn);
+  const Json drawing = current_drawing(photo, size, loaded->fingerprint);
+  hold.unlock();
+  const Answer answer = loaded->solver.solve(Request(project_, drawing, size, false).layers,
+                                             settings_for(photo, drawing), Detail::full);
+  const Image mask = to_image(view(answer.annotation.labels) > 0);
+  if (cv::countNonZero(view(mask)) == 0) throw std::invalid_argument("this photo has no mask to cut out yet");
+  return cutout_png(loaded->solver.segmenter().photo(), loaded->alpha, mask);
+}
+
+// The network sees the photo while the user does, and then those that may come next. They get one thread, so
+// that the strokes have the others.
+void Workspace::encode_later(std::size_t photo, bool in_view) {
+  encoder_.add([this, photo, in_view, opening = in_view ? ++openings_ : openings_.load()] {
+    if (opening != openings_ || closing_) return;
+    try {
+      const auto loaded = load(photo);
+      const Json drawing = project_.drawing(photo);
+      SegmentOptions options;
+      options.model = settings_for(photo, drawing.is_null() ? empty_drawing() : drawing).model;
+      options.weights = settings_.weights;
+      options.solver.threads = in_view ? settings_.threads : 1;
+      options.solver.interrupt = &closing_;
+      loaded->solver.segmenter().prepare(options);
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): opening the photo reports it.
+    }
+  });
+}
+
+void Workspace::prepare(std::size_t photo) { encode_later(photo, false); }
+
+std::string Workspace::failure_of(std::size_t photo) {
+  const std::scoped_lock hold(guard_);
+  return slots_[photo].failure;
+}
+
+// A writing leaves out its work if the same photo has changed again.
+void Workspace::write_later(const std::shared_ptr<const Loaded>& loaded, Request request,
+                            SolveSettings settings) {
+  Slot& slot = slots_[loaded->index];
+  settings.threads = 1;
+  writer_.add([this, loaded, &slot, change = ++slot.changes, request = std::move(request),
+               settings = std::move(settings)] {
+    if (change != slot.changes) return;
     std::string failure;
     try {
-      painting.options.preview = 0;
-      painting.options.want_alternatives = false;
-      painting.options.solver.threads = 1;
-      if (!found.pixels.empty() && found.pixels.size() != painting.marks.pixels.size())
-        found = own.segment(painting.marks, painting.options).mask;
-      const bool many = painting.has_many_labels();
-      const std::vector<Color> palette = many ? painting.palette : std::vector<Color>();
-      const std::string answer = found.pixels.empty() ? "" : encode_png(found, palette);
-      write(
-          {{file_name(photo, "marks.png"), painting.has_strokes() ? encode_png(painting.marks, palette) : ""},
-           {file_name(photo, "mask.png"), many ? "" : answer},
-           {file_name(photo, "labels.png"), many ? answer : ""}});
+      Output output(project_.folder());
+      write_pictures(project_, loaded->index, request,
+                     loaded->solver.solve(request.layers, settings, Detail::full), output);
+      output.commit();
     } catch (const std::exception& error) {
       failure = error.what();
     }
-    const std::scoped_lock hold(failing_);
-    failure.empty() ? void(failures_.erase(photo)) : void(failures_[photo] = failure);
-  };
-  writing_ = std::async(std::launch::async, std::move(task));
+    const std::scoped_lock hold(guard_);
+    slot.failure = failure;
+  });
 }
 
-Json Workspace::open(std::size_t photo) {
-  const std::lock_guard lock(turn_);
-  const Image& image = segmenter(photo).photo();
-  const Json drawing = stored_drawing(photo);
-  const Model model = model_for(drawing);
-  if (model == Model::pretrained) encode_later(segmenter(photo));
-  // Saving again mends the pictures of a server that was killed while it wrote them.
-  const Saving saving =
-      drawing["revision"] != 0 && model == recorded_model(drawing) ? Saving::a_result : Saving::never;
-  return {{"width", image.width},
-          {"height", image.height},
-          {"drawing", drawing},
-          {"result", solve(photo, paint_stored(photo, image), model, saving)}};
+void Workspace::flush() {
+  writer_.wait();
+  for (std::size_t photo = 0; photo < project_.count(); ++photo) {
+    if (const std::string failure = failure_of(photo); !failure.empty()) throw WriteError(failure);
+  }
+}
+
+Json Workspace::result_of(std::size_t photo, const Request& request, const SolveSettings& settings,
+                          const Answer& answer) {
+  const bool many = std::any_of(request.layers.begin(), request.layers.end(),
+                                [](const Layer& layer) { return layer.object == kRegions; });
+  const std::string first_step = Painting({.object = 1}, {1, 1}).missing(settings.model);
+  Json result = {{"many", many},
+                 {"message", request.layers.empty() ? first_step : answer.message},
+                 {"first_step", first_step},
+                 {"model", model_name(settings.model)},
+                 {"objects", runs_json(answer.annotation.objects)}};
+  result.update(answer.report);
+  if (!answer.regions.pixels.empty()) result["regions"] = runs_json(answer.regions);
+  if (const std::string failure = failure_of(photo); !failure.empty())
+    result["message"] = result["warning"] = "The drawing is saved, but its mask was not: " + failure;
+  if (request.layers.empty() || !answer.message.empty()) return result;
+  const Image shown = many ? answer.annotation.labels : to_image(view(answer.annotation.objects) > 0);
+  result.update({{"mask", runs_json(shown)}, {"area", cv::mean(view(shown))[0] / UINT8_MAX}});
+  if (answer.flags.empty()) return result;
+  std::vector<std::string> command = {"sdcut", "segment", project_.photo(photo).string()};
+  if (answer.has_marks) command.push_back(project_.file(photo, "marks.png"));
+  command.insert(command.end(), answer.flags.begin(), answer.flags.end());
+  if (settings_.weights_given && settings.model == Model::pretrained)
+    command.push_back("--weights=" + settings_.weights.string());
+  if (answer.has_prior) command.push_back("--prior=" + settings.prior.string());
+  result["command"] = command;
+  return result;
+}
+
+Json Workspace::open(std::size_t photo, bool upgrade) {
+  const auto loaded = load(photo);
+  const cv::Size size = loaded->solver.size();
+  const std::scoped_lock hold(slots_[photo].turn);
+  const Json drawing = current_drawing(photo, size, loaded->fingerprint);
+  const SolveSettings settings = settings_for(photo, drawing);
+  encode_later(photo, true);
+  // Saving again mends the pictures of a server that was killed while it wrote them. It never touches what
+  // was accepted, or what may be another photo's.
+  const bool saved = project_.has(photo, "mask.png") || project_.has(photo, "labels.png");
+  if (drawing["revision"] != 0 && settings.model == recorded_model(drawing) &&
+      (!saved || (drawing.contains("photo") && status_of(drawing) != PhotoStatus::done)))
+    write_later(loaded, Request(project_, drawing, size, true), settings);
+  const Request request(project_, drawing, size, !upgrade);
+  return {{"width", size.width},
+          {"height", size.height},
+          {"photo", loaded->fingerprint},
+          {"drawing", upgrade ? request.upgraded_drawing : drawing},
+          {"labels", project_.labels().to_json()["labels"]},
+          {"result", result_of(photo, request, settings,
+                               loaded->solver.solve(request.layers, settings, Detail::preview))}};
 }
 
 Json Workspace::update(std::size_t photo, Json drawing) {
-  const std::lock_guard lock(turn_);
-  const Image& image = segmenter(photo).photo();
-  Painting painting(drawing, image.width, image.height);
-  const Json stored = stored_drawing(photo);
+  const auto loaded = load(photo);
+  const cv::Size size = loaded->solver.size();
+  check_drawing(drawing, size);
+  const Request request(project_, drawing, size, true);
+  const std::scoped_lock hold(slots_[photo].turn);
+  const Json stored = project_.has(photo, "drawing.json") ? project_.drawing(photo)
+                                                          : current_drawing(photo, size, loaded->fingerprint);
   if (drawing["revision"] != stored["revision"]) throw StaleDrawing("this photo was changed in another tab");
-  drawing["revision"] = drawing["revision"].get<std::int64_t>() + 1;
-  const Model model = model_for(stored);
-  drawing["model"] = model_name(model);
-  store(photo, drawing);
+  const SolveSettings settings = settings_for(photo, stored);
+  const bool accepted = drawing.value("done", false);
+  drawing.erase("done");
+  drawing.update({{"revision", drawing["revision"].get<std::int64_t>() + 1},
+                  {"model", model_name(settings.model)},
+                  {"photo", loaded->fingerprint}});
+  Output output(project_.folder());
+  store(photo, drawing, output);
+  const Answer answer = loaded->solver.solve(request.layers, settings, Detail::preview);
+  write_later(loaded, request, settings);
+  if (accepted && answer.message.empty()) {
+    writer_.wait();
+    if (failure_of(photo).empty()) drawing["done"] = true;
+    store(photo, drawing, output);
+  }
   return {{"revision", drawing["revision"]},
-          {"result", solve(photo, std::move(painting), model, Saving::always)}};
+          {"entry", status_json(drawing)},
+          {"result", result_of(photo, request, settings, answer)}};
 }
 
-Json Workspace::suggest() {
-  const std::lock_guard lock(turn_);
-  finish_writing();
-  const detail::ThreadScope threads(settings_.threads);
-  std::vector<Image> photos(count());
-  CosegmentOptions options;
-  options.marks.resize(count());
-  std::vector<char> marked(count());
-  parallel_for(std::ssize(photos), [&](Index k) {
-    photos[k] = shrunk(read_photo(File(listing_.photos[k])), kGroupPhoto, cv::INTER_AREA);
-    marked[k] = static_cast<char>(is_marked(stored_drawing(k)));
-    const Path mask = folder_ / file_name(k, "mask.png");
-    if (marked[k] == 0 || !std::filesystem::exists(mask)) return;
-    // The whole mask that the person has accepted teaches the others.
-    cv::Mat1b inside;
-    cv::resize(view(read_image(File(mask)).image), inside, {photos[k].width, photos[k].height}, 0, 0,
-               cv::INTER_NEAREST);
-    options.marks[k] = to_image(kBackground - inside / 255);
+/// False if a person has meanwhile begun on the photo, or accepted it.
+bool Workspace::offer(const Suggestion& suggestion) {
+  const auto& [photo, size, fingerprint, actions] = suggestion;
+  const std::scoped_lock hold(slots_[photo].turn);
+  Json drawing = Request(project_, current_drawing(photo, size, fingerprint), size, false).upgraded_drawing;
+  if (status_of(drawing) == PhotoStatus::unfinished || status_of(drawing) == PhotoStatus::done) return false;
+  replace_suggestions(drawing, actions);
+  const SolveSettings settings = settings_for(photo, empty_drawing());
+  drawing.update({{"revision", drawing["revision"].get<std::int64_t>() + 1},
+                  {"model", model_name(settings.model)},
+                  {"photo", fingerprint}});
+  writer_.wait();
+  const Request request(project_, drawing, size, false);
+  const Answer answer = PhotoSolver(size).solve(request.layers, settings, Detail::full);
+  Output output(project_.folder());
+  write_pictures(project_, photo, request, answer, output);
+  output.write(settings.prior.filename(), encode_png(to_image(view(answer.annotation.objects) > 0)));
+  store(photo, drawing, output);
+  return true;
+}
+
+void Workspace::start_suggesting() {
+  task_.start("suggest", [this] {
+    writer_.wait();
+    Suggested suggested = suggest_masks(project_, settings_for(0, empty_drawing()), task_);
+    int offered = 0;
+    for (const Suggestion& suggestion : suggested.photos) {
+      try {
+        offered += offer(suggestion) ? 1 : 0;
+      } catch (const UserError& error) {
+        suggested.failures.emplace_back(error.what());
+      }
+    }
+    return fmt::format("{} photo{} a new suggestion.{}{}", offered, offered == 1 ? " has" : "s have",
+                       suggested.failures.empty() ? "" : " Left out: ", fmt::join(suggested.failures, "; "));
   });
-  if (std::all_of(options.marks.begin(), options.marks.end(),
-                  [](const Image& own) { return own.pixels.empty(); }))
-    throw std::invalid_argument("mark the object in at least one photo first");
-  if (!settings_.weights.empty()) options.model = Model::pretrained;
-  options.weights = settings_.weights;
-  options.cache = usual_feature_cache();
-  const Cosegmentation found = cosegment(photos, options);
-  parallel_for(std::ssize(found.masks), [&](Index k) {
-    if (marked[k] != 0) return;
-    write({{file_name(k, "prior.png"), encode_png(found.masks[k])}});
-    const Photo photo = read_photo(File(listing_.photos[k]));
-    SegmentOptions own;
-    own.prior = read_prior(File(folder_ / file_name(k, "prior.png")), photo.width, photo.height);
-    Json drawing = stored_drawing(k);
-    own.model = model_for(drawing);
-    own.weights = settings_.weights;
-    drawing["model"] = model_name(own.model);
-    drawing["actions"].push_back({{"kind", "suggestion"}});
-    drawing["revision"] = drawing["revision"].get<std::int64_t>() + 1;
-    write({{file_name(k, "mask.png"), encode_png(segment(photo, {}, own).mask)},
-           {file_name(k, "drawing.json"), drawing.dump() + "\n"}});
+}
+
+void Workspace::start_export(ExportFormat format, bool all) {
+  task_.start("export", [this, format, all] {
+    flush();
+    project_.store_labels();
+    const Path folder = project_.folder() / ("export-" + kExportFormats.at(static_cast<std::size_t>(format)));
+    const Exported done =
+        export_project(project_, {format, all, folder, [&](double share) { task_.advance(share); }});
+    return fmt::format("Exported to {}: {}. {}", folder.string(), done.describe(),
+                       fmt::join(done.failures, "; "));
   });
-  Json overview = list();
-  for (std::size_t k = 0; k < found.confidences.size(); ++k)
-    overview["photos"][k]["confidence"] = found.confidences[k];
-  return overview;
 }
 
 }  // namespace sdcut::app

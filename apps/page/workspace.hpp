@@ -1,11 +1,11 @@
-// The photos that the page works on, and their files in the output folder.
+// What the page can ask of a project: opening, drawing, accepting, co-segmenting and exporting.
 #pragma once
 
-#include <future>
-#include <map>
+#include <list>
 
-#include "page/drawing.hpp"
-#include "photo_io/folders.hpp"
+#include "page/pictures.hpp"
+#include "page/suggest.hpp"
+#include "project/export.hpp"
 #include "weights/weights.hpp"
 
 namespace sdcut::app {
@@ -23,55 +23,75 @@ struct PageSettings {
   int threads = 0;
 };
 
-/// Any thread may call it, and the calls take turns.
+/// Any thread may call it. Calls about one photo take turns.
 class Workspace {
  public:
-  Workspace(Listing listing, Path folder, PageSettings settings);
-  ~Workspace() { closing_ = true; }
+  Workspace(Project& project, PageSettings settings);
+  ~Workspace();
 
-  [[nodiscard]] std::size_t count() const { return listing_.photos.size(); }
-  /// Each photo's name, and whether it is untouched, suggested or marked.
+  [[nodiscard]] Project& project() { return project_; }
+  [[nodiscard]] LongTask& task() { return task_; }
+
+  /// The labels, and each photo's name and status.
   Json overview();
   /// Upright, in sRGB, and no larger than a screen needs.
   std::string picture(std::size_t photo);
-  /// The photo's size, its drawing and the result of that.
-  Json open(std::size_t photo);
-  /// Stores the drawing, and returns its result. The marks and the mask are written a moment later.
+  std::string thumbnail(std::size_t photo);
+  /// All that has a label, at full size.
+  std::string cutout(std::size_t photo);
+  /// Reads the photo, and has the network see it, before it is asked for.
+  void prepare(std::size_t photo);
+  /// The photo's size, its drawing, as it is stored or upgraded, and the result of that.
+  Json open(std::size_t photo, bool upgrade);
+  /// Stores the drawing, and returns its result. Its pictures are written a moment later, but before a photo
+  /// is done.
   Json update(std::size_t photo, Json drawing);
-  /// Gives every photo without marks the mask that the group suggests. Returns the overview.
-  Json suggest();
   /// Waits until all is written. Throws if something could not be.
   void flush();
 
+  void start_suggesting();
+  void start_export(ExportFormat format, bool all);
+
  private:
-  enum class Saving { never, a_result, always };  // To save no result is to remove the last one.
+  struct Loaded {
+    Loaded(std::size_t index, Json known_by, Photo photo)
+        : index(index),
+          fingerprint(std::move(known_by)),
+          alpha(std::move(photo.alpha)),
+          solver(std::move(photo)) {}
+    std::size_t index;
+    Json fingerprint;
+    Image alpha;
+    PhotoSolver solver;
+  };
+  struct Slot {
+    std::mutex turn, loading;
+    std::atomic<int> changes = 0;
+    std::string failure;  // Of its last writing. `guard_` guards both strings.
+    std::string thumbnail;
+  };
 
-  [[nodiscard]] std::string file_name(std::size_t photo, const char* kind) const {
-    return listing_.names[photo] + "." + kind;
-  }
-  [[nodiscard]] Json stored_drawing(std::size_t photo) const;
-  [[nodiscard]] Painting paint_stored(std::size_t photo, const Image& image) const;
-  [[nodiscard]] Model model_for(const Json& drawing) const;
-  [[nodiscard]] Json list() const;
-  void store(std::size_t photo, const Json& drawing) const;
-  void write(const std::vector<std::pair<std::string, std::string>>& files) const;
-  const Segmenter& segmenter(std::size_t photo);
-  Json solve(std::size_t photo, Painting painting, Model model, Saving saving);
-  void write_later(std::size_t photo, Painting painting, Image found);
-  void finish_writing();
-  void encode_later(const Segmenter& own);
+  std::shared_ptr<const Loaded> load(std::size_t photo);
+  [[nodiscard]] Json entry(std::size_t photo);
+  [[nodiscard]] Json current_drawing(std::size_t photo, cv::Size size, const Json& fingerprint);
+  [[nodiscard]] SolveSettings settings_for(std::size_t photo, const Json& drawing) const;
+  [[nodiscard]] Json result_of(std::size_t photo, const Request& request, const SolveSettings& settings,
+                               const Answer& answer);
+  [[nodiscard]] std::string failure_of(std::size_t photo);
+  void store(std::size_t photo, const Json& drawing, Output& output);
+  void write_later(const std::shared_ptr<const Loaded>& loaded, Request request, SolveSettings settings);
+  void encode_later(std::size_t photo, bool in_view);
+  bool offer(const Suggestion& suggestion);
 
-  const Listing listing_;
-  const Path folder_;
+  Project& project_;
   const PageSettings settings_;
-  std::vector<std::atomic<int>> changes_;  // Of each photo.
-  std::mutex turn_;
-  std::optional<std::pair<std::size_t, Segmenter>> open_;
-  std::atomic<int> encodings_ = 0;  // That were asked for. Only the last is worth its time.
+  std::vector<Slot> slots_;
+  std::mutex guard_;
+  std::list<std::shared_ptr<const Loaded>> loaded_;  // The last used first.
+  std::atomic<int> openings_ = 0;  // What was asked for before the last is not worth its time.
   std::atomic<bool> closing_ = false;
-  std::mutex failing_;
-  std::map<std::size_t, std::string> failures_;  // Of each photo's last writing.
-  std::future<void> encoding_, writing_;
+  Queue encoder_, writer_;
+  LongTask task_;
 };
 
 }  // namespace sdcut::app

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/text/text.hpp"
+#include "io/text/records.hpp"
 
 namespace sdcut::app {
 
@@ -31,7 +31,24 @@ void LabelTable::write(Output& output) const {
   for (const auto& [value, color, name] : labels)
     text +=
         fmt::format("{},{},\"#{:02x}{:02x}{:02x}\"\n", value, csv_cell(name), color[0], color[1], color[2]);
-  if (!labels.empty()) output.write("label_table.csv", text);
+  if (!labels.empty()) output.write(kFileName, text);
+}
+
+std::vector<Label> read_label_table(const File& file) {
+  Records rows(decode_text(file));
+  if (!rows.next() || rows.names() != std::vector<std::string>{"value", "name", "color"})
+    rows.fail("expected the header value,name,color");
+  std::vector<Label> labels;
+  while (rows.next()) {
+    rows.expect_size(3, 3, "a value, a name and a colour");
+    const auto value = static_cast<std::uint8_t>(rows.integer(0, 0, UINT8_MAX, "a label's value"));
+    try {
+      labels.push_back({value, parse_color(rows.text(2)), unguarded_cell(rows.text(1))});
+    } catch (const UserError& error) {
+      rows.fail(error.what());
+    }
+  }
+  return labels;
 }
 
 }  // namespace sdcut::app

@@ -18,14 +18,19 @@ void remove_earlier_files(Invocation& run, const std::string& name) {
   for (const std::string& file : mask_file_names({name})) run.output.remove(file);
 }
 
-/// What was transparent in the photo stays so.
+}  // namespace
+
 Image within_alpha(Image cutout, const Image& alpha) {
   for (std::size_t i = 0; i < alpha.pixels.size() && !cutout.pixels.empty(); ++i)
     cutout.pixels[4 * i + 3] = (cutout.pixels[4 * i + 3] * alpha.pixels[i] + 127) / 255;
   return cutout;
 }
 
-}  // namespace
+std::vector<Color> object_palette() {
+  std::vector<Color> palette(UINT8_MAX + 1);
+  for (int value = 1; value <= UINT8_MAX; ++value) palette[value] = label_color(value);
+  return palette;
+}
 
 std::vector<Flag> with_photo_flags(std::vector<Flag> own) {
   own.insert(own.end(),
@@ -64,10 +69,10 @@ PriorChoices read_prior_choices(const Arguments& arguments) {
 }
 
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names) {
-  std::vector<std::string> files = {"scores.csv", "label_scores.csv", "label_table.csv"};
+  std::vector<std::string> files = {"scores.csv", "label_scores.csv", "label_table.csv", "confidences.csv"};
   for (const std::string& name : names) {
     for (const char* kind : {"mask", "overlay", "scores", "cutout", "superpixels", "alpha", "labels", "whole",
-                             "part", "subpart", "group"})
+                             "part", "subpart", "group", "objects"})
       files.push_back(fmt::format("{}.{}.png", name, kind));
   }
   return files;

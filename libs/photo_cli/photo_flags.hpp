@@ -48,6 +48,10 @@ struct MaskPictures {
 /// Writes NAME.mask.png and NAME.overlay.png, and the scores, the alpha and the cutout if they were asked
 /// for. Returns the overlay. If -o names a picture, that gets the soft cutout, and nothing else is written.
 Image write_mask_files(Invocation& run, const std::string& name, const MaskPictures& pictures);
+/// What was transparent in the photo stays so. `alpha` may be empty.
+Image within_alpha(Image cutout, const Image& alpha);
+/// For NAME.objects.png, in which each object has a number of its own.
+std::vector<Color> object_palette();
 /// Every file that a photo of this name may get.
 std::vector<std::string> mask_file_names(const std::vector<std::string>& names);
 

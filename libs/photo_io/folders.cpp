@@ -61,6 +61,14 @@ bool has_few_colors(const Path& path) {
   }
 }
 
+/// Of a PNG, by the colour type in its header: grey, or a palette.
+bool is_one_channel(const Path& path) {
+  constexpr std::size_t kColorType = 25;
+  std::string start(kColorType + 1, '\2');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return start[kColorType] == 0 || start[kColorType] == 3;
+}
+
 bool looks_like_image(const Path& path) {
   if (path.filename().string().starts_with('.') || !fs::is_regular_file(path))
     return fs::is_symlink(path) && !fs::exists(path) && has_image_extension(path);
@@ -80,6 +88,10 @@ const char* reason_to_skip(const Path& path, const std::map<std::string, int>& s
   for (const char* ending :
        {".mask", ".overlay", ".scores", ".cutout", ".superpixels", ".labels", ".alpha", ".marks"}) {
     if (stem.ends_with(ending)) return "an earlier result";
+  }
+  for (const char* ending : {".prior", ".objects", ".whole", ".part", ".subpart", ".group"}) {
+    if (stem.ends_with(ending) && lower_case(path.extension().string()) == ".png" && is_one_channel(path))
+      return "an earlier result";
   }
   if (stem.ends_with("_gt") || goes_with_another(stem, kTruthWords, stems)) return "ground truth";
   if (stem.ends_with("-anno") || goes_with_another(stem, kStrokeWords, stems)) return "scribbles";

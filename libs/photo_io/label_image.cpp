@@ -11,6 +11,9 @@
 namespace sdcut::app {
 namespace {
 
+using namespace std::string_view_literals;
+
+constexpr std::string_view kOwnMarks = "Description\0sdcut marks"sv;
 constexpr int kLeastGrey = 32;  // A trimap's unmarked value lies between this and 255 less this.
 
 struct Values {
@@ -71,9 +74,9 @@ Scribbles as_sides(const Image& values, int foreground, int background, const st
 }
 
 Scribbles as_labels(const File& file, const Image& values, const Values& survey,
-                    const std::vector<Color>& colors) {
+                    const std::vector<Color>& colors, bool own = false) {
   // PASCAL VOC's scribbles leave 255 unmarked, and 0 is their background.
-  const int unmarked = survey.ground == 255 && 2 * survey.counts[255] > survey.total ? 255 : 0;
+  const int unmarked = !own && survey.ground == 255 && 2 * survey.counts[255] > survey.total ? 255 : 0;
   const std::vector<int> marked = survey.marked(unmarked);
   if (marked.size() > kMostLabels)
     file.fail(fmt::format(
@@ -90,6 +93,23 @@ Scribbles as_labels(const File& file, const Image& values, const Values& survey,
 }
 
 }  // namespace
+
+std::string encode_marks(const Image& marks, const std::vector<Color>& palette) {
+  return encode_png(marks, palette, kOwnMarks);
+}
+
+std::optional<Scribbles> read_own_marks(const File& file, const Decoded& decoded, const Pens& pens) {
+  constexpr std::size_t kHead = 100;
+  if (pens.named() || file.bytes().substr(0, kHead).find(kOwnMarks) == std::string_view::npos)
+    return std::nullopt;
+  if (!decoded.indices.pixels.empty())
+    return as_labels(file, decoded.indices, Values(decoded.indices), decoded.palette, true);
+  const auto& values = decoded.image.pixels;
+  if (pens.labels || decoded.image.channels != 1 ||
+      *std::max_element(values.begin(), values.end()) > kBackground)
+    return std::nullopt;
+  return as_sides(decoded.image, kForeground, kBackground, "a label image");
+}
 
 Scribbles read_label_image(const File& file, const Image& values, const std::vector<Color>& colors,
                            bool lossy, const Pens& pens) {

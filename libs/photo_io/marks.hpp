@@ -41,6 +41,10 @@ struct Scribbles {
 /// read as such even without `pens.labels`.
 Scribbles read_scribbles(const File& file, const Photo& photo, const Pens& pens);
 
+/// A PNG that says what it is, so that it is read back without a guess: a Mark for each pixel; or, with a
+/// palette, 0 or a label's value.
+std::string encode_marks(const Image& marks, const std::vector<Color>& palette);
+
 enum class PriorFit { guess, stretch, pad };
 
 /// What the user has said about a prior.
@@ -74,6 +78,9 @@ Scribbles read_strokes(const File& file, const Photo& photo, const Pens& pens);
 /// An image of values, such as a label image or a trimap. `colors` is its palette, if it has one.
 Scribbles read_label_image(const File& file, const Image& values, const std::vector<Color>& colors,
                            bool lossy, const Pens& pens);
+
+/// Nothing unless encode_marks wrote it, and it is still of that kind.
+std::optional<Scribbles> read_own_marks(const File& file, const Decoded& decoded, const Pens& pens);
 
 /// Decides what the names in a table or a drawing mean: two sides, or a label each. Fills the labels, and
 /// returns each name's mark.

@@ -244,6 +244,7 @@ Scribbles read_strokes(const File& file, const Photo& photo, const Pens& pens) {
                           decoded.image.height, photo.width, photo.height,
                           turned ? " when upright; draw on it as a viewer shows it" : ""));
   }
+  if (std::optional<Scribbles> own = read_own_marks(file, decoded, pens)) return std::move(*own);
   refuse_wide_labels(file, decoded.samples, pens);
   const Image indices = std::move(decoded.indices);
   const std::vector<Color> palette = decoded.palette;

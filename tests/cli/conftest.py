@@ -17,6 +17,14 @@ def call(*words, **options):
     return subprocess.run([str(word) for word in words], capture_output=True, text=True, **options)
 
 
+def outside_tool(name):
+    """Something that Debian lacks. scripts/install-tools fetches it; without it, the test is skipped, except in CI."""
+    path = SOURCE / "build-tools" / name
+    if not path.exists():
+        (pytest.fail if os.environ.get("SDCUT_NEED_TOOLS") else pytest.skip)(f"needs {name}, from scripts/install-tools")
+    return path
+
+
 class Runner:
     """Runs sdcut with a new output folder each time."""
 

@@ -79,7 +79,7 @@ def test_the_deb_names_its_dependencies_and_runs(tmp_path):
     assert all(name in depends for name in ("libopencv-imgproc", "libvlfeat", "libjpeg", "libcpp-httplib"))
     succeed("dpkg-deb", "--extract", package, tmp_path / "root")
     check_demo(tmp_path / "root/usr/bin/sdcut", tmp_path)
-    for command in ("draw", "segment", "cosegment", "register", "bisect", "solve", "info", "demo"):
+    for command in ("draw", "segment", "cosegment", "export", "register", "bisect", "solve", "info", "demo"):
         assert f"Usage: sdcut {command}" in succeed(tmp_path / "root/usr/bin/sdcut", command, "--help")
 
 

@@ -111,8 +111,11 @@ def test_colours_follow_the_primaries_and_not_a_name(run):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     exchanged = profile.replace(b"rXYZ", b"tXYZ").replace(b"bXYZ", b"rXYZ").replace(b"tXYZ", b"bXYZ")
     assert np.allclose(colour_of(run, saved(run, "p.png", PHOTO, icc_profile=exchanged)), plain[::-1], atol=3)
-    assert call("heif-enc", "-q", 95, "--colour_primaries", 12, saved(run, "p.png", PHOTO), "-o", run.folder / "p.heic").returncode == 0
-    assert colour_of(run, run.folder / "p.heic")[0] > plain[0] + 6  # Display P3's orange is redder than sRGB's.
+    # Some versions of the encoder ignore their flag for the primaries, so the code point is written here.
+    assert call("heif-enc", "-A", "-q", 95, saved(run, "p.png", PHOTO), "-o", run.folder / "p.avif").returncode == 0
+    head, rest = (run.folder / "p.avif").read_bytes().split(b"colrnclx", 1)
+    assert np.allclose(colour_of(run, run.folder / "p.avif"), plain, atol=3)
+    assert colour_of(run, run.file("p.avif", head + b"colrnclx\0\x0c" + rest[2:]))[0] > plain[0] + 6  # Display P3's orange is redder than sRGB's.
 
 
 def info(path):

@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 import pytest
 from conftest import PHOTO, SDCUT, STROKES, call
+from drawing import page, start  # noqa: F401
 from PIL import Image
 from released import SECOND, differences, observe
 from test_editing import CLASSES, DISC, SQUARE, overlap, photo, result, save, strokes  # noqa: F401
-from test_page import page, start  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("pretrained")
 RUNS = json.loads((SECOND / "runs.json").read_text())
@@ -19,7 +19,7 @@ def cup(run, kind="mask"):
     return np.array(Image.open(run.out / f"coffee.{kind}.png"))
 
 
-def test_one_click_is_enough(run, photo):  # noqa: F811
+def test_one_click_is_enough(run, photo):
     report = run("segment", photo, "--click", "60,70")
     assert (report["model"], report["status"], report["gap"]) == ("pretrained", "optimal", 0) and report["confidence"] > 0.7
     assert overlap(result(run, "mask"), DISC) > 0.97
@@ -27,7 +27,7 @@ def test_one_click_is_enough(run, photo):  # noqa: F811
     assert overlap(result(run, "mask"), DISC | SQUARE) > 0.95
 
 
-def test_each_kind_of_evidence_works_alone_and_together(run, photo):  # noqa: F811
+def test_each_kind_of_evidence_works_alone_and_together(run, photo):
     stroke, prior = save(run, "stroke.png", strokes(1, 0)), save(run, "prior.png", 255 * np.roll(DISC, 7, 1))
     box = "--box=25,35,115,125"
     for words in ([stroke, "--model=pretrained"], [box], ["--prior", prior],
@@ -35,7 +35,7 @@ def test_each_kind_of_evidence_works_alone_and_together(run, photo):  # noqa: F8
         assert run("segment", photo, *words)["status"] == "optimal" and overlap(result(run, "mask"), DISC) > 0.96
 
 
-def test_a_lone_pen_is_taken_only_on_request_and_a_named_click_always(run, photo):  # noqa: F811
+def test_a_lone_pen_is_taken_only_on_request_and_a_named_click_always(run, photo):
     run.refuses("--model pretrained", "segment", photo, save(run, "stroke.png", strokes(1, 0)))
     run("segment", photo, run.file("one.csv", "x,y,label\n60,70,foreground\n"), "--units=pixels")
     assert overlap(result(run, "mask"), DISC) > 0.97
@@ -56,7 +56,7 @@ def test_the_area_holds(run, low, high):
     assert low <= (cup(run) > 0).mean() <= high and cup(run)[150, 290]
 
 
-def test_links_hold_or_are_proved_impossible(run, photo):  # noqa: F811
+def test_links_hold_or_are_proved_impossible(run, photo):
     run("segment", photo, "--click=70,80", "--must-link=70,80:175,80")
     assert overlap(result(run, "mask"), DISC | SQUARE) > 0.95
     run("segment", photo, "--box=10,10,230,150", "--click=70,80", "--cannot-link=70,80:175,80")
@@ -65,11 +65,11 @@ def test_links_hold_or_are_proved_impossible(run, photo):  # noqa: F811
         assert run("segment", photo, "--click=70,80", *words, status=3)["status"] == "infeasible"
 
 
-def test_free_links_give_way_to_the_area(run, photo):  # noqa: F811
+def test_free_links_give_way_to_the_area(run, photo):
     assert run("segment", photo, "--click=70,80", "--area=1:1", "--must-link=5,5:20,5")["area"] == 1
 
 
-def test_several_objects_and_many_labels(run, photo):  # noqa: F811
+def test_several_objects_and_many_labels(run, photo):
     table = run.file("named.csv", "x,y,label\n70,80,ball\n175,80,tile\n")
     for words in (["--click=70,80,ball", "--click=175,80,tile"], ["--box=25,35,115,125", "--box=140,45,210,115"],
                   [table, "--objects", "--click=5,5,background"]):
@@ -116,7 +116,7 @@ def test_a_released_command_line_keeps_its_fields_and_files(line, tmp_path):
     assert now["exit"] == RUNS[line]["exit"] and differences(now, RUNS[line], free=True) == []
 
 
-def test_a_released_drawing_keeps_its_model_and_its_mask(start, tmp_path):  # noqa: F811
+def test_a_released_drawing_keeps_its_model_and_its_mask(start, tmp_path):
     out = shutil.copytree(SECOND / "drawings", tmp_path / "out")
     server = start(PHOTO.parents[1] / "cosegment/cup-1.jpg")
     assert server.ask("GET", "photos/0")[1]["result"]["model"] == "fast" and server.ask("POST", "flush")[0] == 200
@@ -125,17 +125,17 @@ def test_a_released_drawing_keeps_its_model_and_its_mask(start, tmp_path):  # no
     assert server.draw({"kind": "stroke", "pen": 1, "size": 5, "points": [160, 120]})[1]["result"]["model"] == "pretrained"
 
 
-def test_a_click_on_the_page_finds_the_object_and_the_command_repeats_it(start, page, run):  # noqa: F811
+def test_a_click_on_the_page_finds_the_object_and_the_command_repeats_it(start, page, run):
     server = start()
     page.driver.get(server.url)
     page.wait_for("status", "Click on the object")
-    page.drag("1", (-15, -80), (0, 0))
+    page.drag("1", (290, 150))
     whole = page.wait_for("status", "confidence")
     page.press("m")
     page.wait_for("save", "Saved")
     assert page.text("status") != whole
-    page.drag("1", (-230, 110), (0, 0))
-    page.drag("2", (90, 140), (0, 0))
+    page.drag("1", (140, 270))
+    page.drag("2", (358, 290))
     page.press("s")
     page.wait_for("status", "Everything is saved")
     command = server.ask("GET", "photos/0")[1]["result"]["command"]

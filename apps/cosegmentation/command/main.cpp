@@ -2,6 +2,7 @@
 
 #include "cosegmentation/command/group_files.hpp"
 #include "draw/sheet.hpp"
+#include "io/text/text.hpp"
 #include "job/job.hpp"
 #include "photo_cli/model_flags.hpp"
 
@@ -139,6 +140,16 @@ class CosegmentRun {
     if (result.confidence) entry.update({{"confidence", *result.confidence}, {"absent", result.absent}});
   }
 
+  void write_confidences() {
+    std::string rows;
+    for (Index k = 0; k < count(); ++k) {
+      if (entries_[k].contains("confidence"))
+        rows += fmt::format("{},{:.4f}\n", csv_cell(files_.listing.names[k]),
+                            entries_[k]["confidence"].get<double>());
+    }
+    if (!rows.empty()) run_.output.write("confidences.csv", "name,confidence\n" + rows);
+  }
+
   int report(const Summary& summary, Model model, const std::vector<std::string>& notes, const char* verb) {
     for (const std::string& note : notes) run_.remark(note);
     run_.report["model"] = model_name(model);
@@ -148,6 +159,7 @@ class CosegmentRun {
                                                      : "stopped before the network had seen every photo",
                          false);
     run_.output.write("sheet.png", encode_png(sheet_.image()));
+    write_confidences();
     run_.report["images"] = entries_;
     return run_.finish(summary, fmt::format("{} photo{} {} together{}", count(), count() == 1 ? "" : "s",
                                             verb, scoring_.finish()));

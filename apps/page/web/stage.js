@@ -17,53 +17,69 @@ export class Stage {
     this.left = this.top = 0;
     /** @type {import("./api.js").Action[]} */
     this.actions = [];
-    /** @type {import("./api.js").Pen[]} */
-    this.pens = [];
+    /** @type {import("./api.js").Label[]} */
+    this.labels = [];
     /** @type {import("./api.js").Action | null} Under way. */
     this.draft = null;
     /** @type {(Place & {size: number}) | null} */
     this.cursor = null;
-    /** @type {{mask: import("./api.js").Mask, look: string, picture: HTMLCanvasElement, cuts: boolean} | null} */
+    /** @type {{result: import("./api.js").Result, look: string, picture: HTMLCanvasElement, cuts: boolean} | null} */
     this.overlay = null;
     this.waiting = false;
-    new ResizeObserver(() => this.fit()).observe(canvas);
+    /** Whether the user has zoomed or panned since the photo was fitted. */
+    this.moved = false;
+    this.frame = {width: 0, height: 0};
+    new ResizeObserver(() => this.resize()).observe(canvas);
+    this.watchPixelRatio();
+  }
+
+  watchPixelRatio() {
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", () => this.watchPixelRatio(), {once: true});
+    this.redraw();
   }
 
   /**
-   * @param {ImageBitmap} photo It may have fewer pixels than the file.
+   * @param {ImageBitmap | null} photo It may have fewer pixels than the file.
    * @param {number} width
    * @param {number} height
    */
   showPhoto(photo, width, height) {
-    Object.assign(this, {photo, width, height});
+    Object.assign(this, {photo, width, height, overlay: null, actions: []});
+    this.scaledFor = "";
     this.fit();
   }
 
   /**
    * @param {import("./api.js").Result} result
    * @param {string} view
+   * @param {number} current The object that is being worked on.
    */
-  showResult({mask, many}, view) {
-    const look = view + this.pens.map((pen) => pen.color).join();
-    if (!mask) {
+  showResult(result, view, current) {
+    const look = [view, current, ...this.labels.map((label) => label.color)].join();
+    if (!result.layers.some((layer) => layer.area)) {
       this.overlay = null;
-    } else if (!this.overlay || this.overlay.mask !== mask || this.overlay.look !== look) {
-      this.overlay = {mask, look, picture: maskLayer(mask, view, many ? this.pens : null), cuts: view === "cutout" && !many};
+    } else if (!this.overlay || this.overlay.result !== result || this.overlay.look !== look) {
+      this.overlay = {result, look, picture: maskLayer(result, view, this.labels, current), cuts: view === "cutout"};
     }
     this.redraw();
   }
 
-  fit() {
-    const {clientWidth, clientHeight} = this.canvas;
-    for (const canvas of [this.canvas, this.marks.canvas, this.scaled.canvas]) {
-      canvas.width = Math.max(1, clientWidth * devicePixelRatio);
-      canvas.height = Math.max(1, clientHeight * devicePixelRatio);
+  /** A view that the user has chosen keeps its scale and its centre, and none moves under a stroke. */
+  resize() {
+    const {clientWidth: width, clientHeight: height} = this.canvas;
+    this.fitted = 0.95 * Math.min(width / this.width, height / this.height);
+    if (!this.moved && !this.draft) this.scale = this.fitted;
+    if (!this.draft) {
+      this.left = this.moved ? this.left + (width - this.frame.width) / 2 : (width - this.scale * this.width) / 2;
+      this.top = this.moved ? this.top + (height - this.frame.height) / 2 : (height - this.scale * this.height) / 2;
     }
-    this.scaledFor = "";
-    this.scale = this.fitted = 0.95 * Math.min(clientWidth / this.width, clientHeight / this.height);
-    this.left = (clientWidth - this.scale * this.width) / 2;
-    this.top = (clientHeight - this.scale * this.height) / 2;
+    this.frame = {width, height};
     this.redraw();
+  }
+
+  fit() {
+    this.moved = false;
+    this.resize();
   }
 
   /**
@@ -81,18 +97,18 @@ export class Stage {
    * @param {number} down
    */
   pan(across, down) {
+    this.moved = true;
     this.left += across;
     this.top += down;
     this.redraw();
   }
 
   /**
-   * The photo's nearest pixel.
+   * In the photo's pixels; it may lie outside.
    * @param {Place} place
    */
   pixelAt({x, y}) {
-    return [Math.min(Math.max(Math.floor((x - this.left) / this.scale), 0), this.width - 1),
-            Math.min(Math.max(Math.floor((y - this.top) / this.scale), 0), this.height - 1)];
+    return [Math.floor((x - this.left) / this.scale), Math.floor((y - this.top) / this.scale)];
   }
 
   redraw() {
@@ -106,13 +122,18 @@ export class Stage {
 
   paint() {
     const {screen, marks, overlay, cursor} = this;
-    if (!this.photo) return;
+    const [width, height] = [this.frame.width, this.frame.height].map((side) => Math.max(1, Math.round(side * devicePixelRatio)));
+    if (this.canvas.width !== width || this.canvas.height !== height) {
+      for (const canvas of [this.canvas, marks.canvas, this.scaled.canvas]) Object.assign(canvas, {width, height});
+      this.scaledFor = "";
+    }
     const zoom = this.scale * devicePixelRatio;
     for (const layer of [screen, marks]) {
       layer.resetTransform();
       layer.clearRect(0, 0, this.canvas.width, this.canvas.height);
       layer.setTransform(zoom, 0, 0, zoom, this.left * devicePixelRatio, this.top * devicePixelRatio);
     }
+    if (!this.photo) return;
     this.paintPhoto(this.photo);
     if (overlay) {
       screen.globalCompositeOperation = overlay.cuts ? "destination-out" : "source-over";
@@ -121,7 +142,13 @@ export class Stage {
     if (overlay && overlay.cuts) this.paintChecks();
     screen.globalCompositeOperation = "source-over";
     screen.resetTransform();
-    drawActions(marks, [...(overlay && overlay.cuts ? [] : this.actions), ...(this.draft ? [this.draft] : [])], this.pens, 1 / this.scale);
+    const shown = [...(overlay && overlay.cuts ? [] : this.actions), ...(this.draft ? [this.draft] : [])];
+    marks.save();
+    marks.beginPath();
+    marks.rect(0, 0, this.width, this.height);
+    marks.clip();
+    drawActions(marks, shown, this.labels, 1 / this.scale);
+    marks.restore();
     screen.drawImage(marks.canvas, 0, 0);
     if (!cursor) return;
     screen.strokeStyle = "#fff";

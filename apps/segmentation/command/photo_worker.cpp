@@ -251,6 +251,7 @@ Outcome PhotoWorker::find_objects(std::size_t index, const Image& photo, const S
   const Objects found = segment_objects(photo, drawn.marks, objects, options);
   Outcome outcome{found.summary, "", {{"model", model_name(found.model)}}, "objects:"};
   Image overlay = write_labels(index, photo, found.labels, drawn, {}, outcome);
+  run_.output.write(listing_.names[index] + ".objects.png", encode_png(found.labels, object_palette()));
   for (std::size_t k = 0; k < objects.size(); ++k) {
     outcome.report["labels"][k]["confidence"] = found.confidences[k];
     draw_hints(overlay, objects[k].box, {});

@@ -38,7 +38,13 @@ class FastModel {
     labeling.links = hints_.links;
     if (options_.area) {
       const auto [low, high] = region_range();
-      labeling.area = {scene_.areas, low, high};
+      // A marked region is larger than its marks. If the fixed regions alone miss the range, the program
+      // comes as near as it can, and the range is met when the pixels are chosen.
+      constexpr double kRounding = 1e-9;
+      const Vector fixed = follow_links(labeling.fixed, labeling.links);
+      const double least = scene_.areas.dot(fixed.cwiseMax(0));
+      const double most = scene_.areas.sum() + scene_.areas.dot(fixed.cwiseMin(0));
+      labeling.area = {scene_.areas, std::min(low, most - kRounding), std::max(high, least + kRounding)};
     }
     return {solve_labeling(labeling, job_, options_.solver), probability(belief_.odds), belief_.odds};
   }

@@ -132,4 +132,9 @@ std::string csv_cell(std::string_view text) {
   return cell + '"';
 }
 
+std::string unguarded_cell(std::string text) {
+  if (text.size() > 1 && text[0] == '\'' && csv_cell(text.substr(1, 1))[1] == '\'') text.erase(0, 1);
+  return text;
+}
+
 }  // namespace sdcut::app

@@ -36,5 +36,7 @@ std::optional<double> parse_number(std::string_view cell);
 
 /// The text as one CSV cell that a spreadsheet keeps as text.
 std::string csv_cell(std::string_view text);
+/// A cell's text without the apostrophe that csv_cell may have put before it.
+std::string unguarded_cell(std::string text);
 
 }  // namespace sdcut::app

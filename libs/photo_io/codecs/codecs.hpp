@@ -46,8 +46,9 @@ bool apply_profile(const File& file, const std::string& profile, Image& image);
 
 Image turn_upright(Image image, int orientation);
 
-/// With a palette, the image's one channel indexes that.
-std::string encode_png(const Image& image, const std::vector<Color>& palette = {});
+/// With a palette, the image's one channel indexes that. `text` is a keyword, a zero byte and a value.
+std::string encode_png(const Image& image, const std::vector<Color>& palette = {},
+                       std::string_view text = {});
 
 // For the decoders.
 

@@ -112,7 +112,7 @@ Decoded decode_png(const File& file) {
 }
 
 // Written with libdeflate, which is several times as fast as the zlib under libpng.
-std::string encode_png(const Image& image, const std::vector<Color>& palette) {
+std::string encode_png(const Image& image, const std::vector<Color>& palette, std::string_view text) {
   const std::size_t row_bytes = static_cast<std::size_t>(image.width) * image.channels;
   std::vector<std::uint8_t> filtered((row_bytes + 1) * image.height);
   std::memcpy(&filtered[1], image.pixels.data(), row_bytes);
@@ -140,6 +140,7 @@ std::string encode_png(const Image& image, const std::vector<Color>& palette) {
       big_endian(image.width) + big_endian(image.height) +
           std::string{8, palette.empty() ? kColorTypes.at(image.channels) : char{PNG_COLOR_TYPE_PALETTE}, 0,
                       0, 0});
+  if (!text.empty()) add_chunk(png, "tEXt", text);
   if (!palette.empty())
     add_chunk(png, "PLTE", {reinterpret_cast<const char*>(palette.data()), 3 * palette.size()});
   add_chunk(png, "IDAT", packed);

@@ -1,0 +1,1 @@
+sdcut_command(export *.cpp sdcut::project)

@@ -1,0 +1,5 @@
+find_path(SDCUT_XXHASH_INCLUDE xxhash.h REQUIRED)
+sdcut_shared_library(project)
+sdcut_optimise_lightly(sdcut_project)
+target_include_directories(sdcut_project SYSTEM PRIVATE ${SDCUT_XXHASH_INCLUDE})
+target_link_libraries(sdcut_project PUBLIC sdcut::photo_cli PRIVATE sdcut::vision)
