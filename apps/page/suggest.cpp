@@ -64,6 +64,7 @@ class Suggester {
   };
   struct Use {
     bool as_region = false, several = false;
+    std::set<int> company;  // The labels that some example has together with it.
   };
 
   void read_examples() {
@@ -91,6 +92,7 @@ class Suggester {
       use.as_region = use.as_region || segment.object == kRegions;
       use.several = use.several || !seen.insert(segment.label).second;
     });
+    for (const int label : seen) labels_[label].company.insert(seen.begin(), seen.end());
     if (!seen.empty()) member.labels = runs_of(annotation.labels);
   }
 
@@ -178,11 +180,33 @@ class Suggester {
     return summary;
   }
 
+  /// Patches of a dog may look more like the one cow that was shown. So in each piece of objects, the
+  /// commonest label takes over those that no example has together with it.
+  [[nodiscard]] Image without_mixtures(Image labels) const {
+    std::array<bool, 256> of_objects{};
+    for (const auto& [label, use] : labels_) of_objects[label] = !use.as_region;
+    Image objects = labels;
+    for (std::uint8_t& pixel : objects.pixels) pixel = of_objects[pixel] ? 1 : 0;
+    cv::Mat1i pieces;
+    std::vector<std::array<int, 256>> counts(cv::connectedComponents(view(objects), pieces));
+    for (std::size_t i = 0; i < labels.pixels.size(); ++i) ++counts[pieces[0][i]][labels.pixels[i]];
+    std::vector<std::uint8_t> commonest(counts.size());
+    for (std::size_t k = 0; k < counts.size(); ++k)
+      commonest[k] = std::max_element(counts[k].begin(), counts[k].end()) - counts[k].begin();
+    for (std::size_t i = 0; i < labels.pixels.size(); ++i) {
+      const int piece = pieces[0][i];
+      if (piece > 0 && !labels_.at(commonest[piece]).company.contains(labels.pixels[i]))
+        labels.pixels[i] = commonest[piece];
+    }
+    return labels;
+  }
+
   /// The labels follow superpixels, so each object's outline is asked of SAM. Its confidence is discounted by
-  /// how far the two differ.
+  /// how far that is from the pixels that first had its label.
   void outline_objects(Member& member) const {
     const cv::Size size = member.found.size;
-    const Image found = image_of(member.labels, size);
+    const Image first = image_of(member.labels, size);
+    const Image found = without_mixtures(first);
     const Image regions = blank_image(size.width, size.height, 1);
     std::optional<Segmenter> segmenter;
     for (const auto& [label, use] : labels_) {
@@ -194,7 +218,8 @@ class Suggester {
           continue;
         if (!segmenter) segmenter.emplace(photo_of(member));
         const Segmentation cut = segmenter->segment({}, from_prior(piece, size));
-        const double agreement = 1.0 * cv::countNonZero(view(piece) & view(cut.mask)) /
+        const double agreement = 1.0 *
+                                 cv::countNonZero(view(piece) & view(cut.mask) & (view(first) == label)) /
                                  cv::countNonZero(view(piece) | view(cut.mask));
         add(member, label, cut.mask, cut.confidence * agreement);
       }

@@ -115,7 +115,8 @@ def test_colours_follow_the_primaries_and_not_a_name(run):
     assert call("heif-enc", "-A", "-q", 95, saved(run, "p.png", PHOTO), "-o", run.folder / "p.avif").returncode == 0
     head, rest = (run.folder / "p.avif").read_bytes().split(b"colrnclx", 1)
     assert np.allclose(colour_of(run, run.folder / "p.avif"), plain, atol=3)
-    assert colour_of(run, run.file("p.avif", head + b"colrnclx\0\x0c" + rest[2:]))[0] > plain[0] + 6  # Display P3's orange is redder than sRGB's.
+    wide = run.file("p.avif", head + b"colrnclx\0\x0c" + rest[2:])
+    assert colour_of(run, wide)[0] > plain[0] + 6  # Display P3's orange is redder than sRGB's.
 
 
 def info(path):

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from conftest import EXAMPLES, SDCUT
+from drawing import BLUE, RED, box_at, discs, start  # noqa: F401
 from PIL import Image
 from released import SECOND, differences, observe
 from test_editing import overlap, save
@@ -118,3 +119,16 @@ def test_a_time_limit_that_stops_the_networks_still_gives_masks(run):
 def test_a_released_command_line_keeps_its_fields_and_files(line, tmp_path):
     now = observe(SDCUT, line, tmp_path)
     assert now["exit"] == RUNS[line]["exit"] and differences(now, RUNS[line], free=True) == []
+
+
+def test_the_page_suggests_objects_of_several_labels(start, tmp_path):
+    places = [((60, 60), (240, 170)), ((250, 70), (80, 170)), ((160, 60), (60, 180))]
+    truths = [discs(tmp_path / f"in/{k}.png", (*red, RED), (*blue, BLUE), seed=k) for k, (red, blue) in enumerate(places)]
+    server = start(tmp_path / "in")
+    server.ask("POST", "labels", {"name": "blue"})
+    server.accept(box_at(60, 60, object=1, label=1), box_at(240, 170, object=2, label=2))
+    server.ask("POST", "job/suggest")
+    assert server.job()["state"] == "finished" and server.ask("GET", "photos")[1]["photos"][2]["confidence"] > 0.5
+    for k in (1, 2):
+        labels = server.saved(f"{k}.labels.png")
+        assert min(((labels == label + 1) == truths[k][label]).mean() for label in (0, 1)) > 0.99
