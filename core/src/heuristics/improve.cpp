@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "heuristics/cooling.hpp"
+#include "heuristics/guided.hpp"
 #include "heuristics/labelling.hpp"
 #include "presolve/presolve.hpp"
 #include "program/walk.hpp"
@@ -91,9 +92,10 @@ Vector improve(const Program& program, const Vector& start, double work, Random&
   if (!program.rows.empty()) {
     Vector repaired = anneal_by_chains(program, start, 0, random, stop);
     if (work <= 0) return repaired;
-    std::optional<Vector> relabelled =
+    const std::optional<Vector> annealed =
         repaired.size() > 0 ? anneal_labels(program, repaired, work, random, stop) : std::nullopt;
-    return relabelled ? *std::move(relabelled) : anneal_by_chains(program, start, work, random, stop);
+    if (!annealed) return anneal_by_chains(program, start, work, random, stop);
+    return guided_local_search(program, *annealed, work / 2, random, stop).value_or(*annealed);
   }
   if (work <= 0) return descend(program, start);
   const Cooling cooling(Walk(program, random_block(program.size(), 1, random).cwiseSign()), program.size(),
