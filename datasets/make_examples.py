@@ -1,4 +1,4 @@
-"""Makes the examples in this folder. Needs Debian's python3-numpy, python3-pil and python3-skimage."""
+"""Makes the examples here, but for the birds and the hippo. Needs Debian's python3-numpy, python3-pil and python3-skimage."""
 from pathlib import Path
 
 import numpy as np

@@ -98,8 +98,8 @@ int demo(const Words& words) {
        "astronaut.overlay.png"},
       {{"segment", examples + "segment/coffee.jpg", examples + "segment/coffee-strokes.png"},
        "coffee.overlay.png"},
-      {{"cosegment", examples + "cosegment"}, "sheet.png"},
-      {{"register", examples + "register/scan-a.ply", examples + "register/scan-b.ply"}, "overlay.png"},
+      {{"cosegment", examples + "birds"}, "sheet.png"},
+      {{"register", examples + "hippo/hippo1.ply", examples + "hippo/hippo2.ply"}, "overlay.png"},
       {{"bisect", examples + "bisect/unequal-densities.csv", "--model", "paper", "--compare"},
        "compare.png"}};
   std::string pictures = "The pictures:\n";

@@ -9,7 +9,7 @@ namespace {
 
 /// The number of edges whose ends have one colour. Only nodes that differ modulo 3 are joined, so 0 is best.
 Problem three_colouring(int nodes, Random& random) {
-  Problem problem = Problem::bits(3 * nodes);
+  Problem problem = Problem::bits(Eigen::Index{3} * nodes);
   Entries conflicts;
   for (int a = 0; a < nodes; ++a) {
     problem.require(Entries{{{3 * a, 3 * a, 1}, {3 * a + 1, 3 * a + 1, 1}, {3 * a + 2, 3 * a + 2, 1}}} == 1);
