@@ -40,7 +40,8 @@ Examples:
   sdcut segment --help
   sdcut --version
 
-Exit status: 0 an answer was written; 2 bad usage or input; 3 no acceptable answer; 130 interrupted.
+Exit status: 0 an answer was written; 1 an internal error; 2 bad usage or input; 3 no acceptable answer;
+130 interrupted.
 )";
 
 constexpr const char* kDemoHelp = R"(Usage: sdcut demo -o DIR

@@ -1,9 +1,10 @@
-// Why a result is optimal. This file is the only place that gives a result its status.
+// Why a result is optimal. Proof is the only class that gives a result its status.
 //
 // The solver's steps, and the applications, offer a Proof two kinds of things: answers that meet the
 // constraints, and lower bounds that they have certified. It keeps the best of each. The result is `optimal`
 // if the bound reaches OptimalityRule::optimal_cutoff of the answer's value, and `infeasible` if the bound is
-// infinite. Any other status only says why the work ended.
+// infinite. An answer that is no worse than one which an earlier solve proved optimal is optimal too. Any
+// other status only says why the work ended, and an interrupt is always reported as such.
 //
 // All numbers here are values: the objective less its constant, and negated if it is maximised. So lower is
 // better.
@@ -20,7 +21,7 @@ inline constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
 
 enum class Sense { minimize = 1, maximize = -1 };
 
-/// How near a bound must come to an answer.
+/// How near a bound must come to an answer. `rule_for`, in pipeline.cpp, derives the numbers of a solve.
 struct OptimalityRule {
   /// With the caller's gaps, for values that are exact and have no step.
   static OptimalityRule of(const Options& options, Sense sense) {
@@ -34,12 +35,12 @@ struct OptimalityRule {
   [[nodiscard]] double to_objective(double value) const { return sign * (value + offset); }
   [[nodiscard]] double to_value(double objective) const { return sign * objective - offset; }
 
-  /// The least bound that proves an answer of this value optimal. There are three ways, and any one will do.
+  /// The least bound that proves an answer of this value optimal.
   [[nodiscard]] double optimal_cutoff(double value) const {
     if (std::isinf(value)) return value;
-    // 1. Values lie a step apart, so a bound that is less than a step below leaves no room for a better one.
+    // If values lie a step apart, a bound that is less than a step below leaves no room for a better one.
     if (step > 0) return std::min(std::nextafter(value - step + 2 * rounding + model_error, value), value);
-    // 2. The two differ by no more than rounding error. 3. They are within `optimality_gap`, relatively.
+    // Otherwise the two may differ by rounding error, or relatively by `optimality_gap`.
     return value - std::max(rounding_allowance, within(optimality_gap, value)) + model_error;
   }
 
@@ -55,9 +56,10 @@ struct OptimalityRule {
   double step = 0;              // Any two values differ by a multiple of this; 0 if no such number is known.
   bool whole_step = true;       // False for a step such as 0.01, which holds only up to rounding.
   double rounding = 0;          // At least the rounding error in a value.
-  double rounding_allowance =
-      0;                   // The most that rounding errors can put between an optimum and its best bound.
-  double model_error = 0;  // How far the stated objective may be from the one that it stands for.
+  // The most that rounding errors can put between an optimum and its best bound, which sums many values.
+  double rounding_allowance = 0;
+  // How far the stated objective may be from the one that it stands for, as when a kernel is cut short.
+  double model_error = 0;
   double optimality_gap = 0, gap = 0, absolute_gap = 0;  // As in Options.
 
  private:
