@@ -30,7 +30,7 @@ endif()
 if(SDCUT_SANITIZE)
   set(core ${PROJECT_SOURCE_DIR}/core)
   add_executable(pool_races EXCLUDE_FROM_ALL core/numeric/pool_test.cpp ${core}/numeric/pool.cpp ${core}/numeric/parallel.cpp
-    ${core}/system/system.cpp)
+    ${core}/system/cgroup.cpp ${core}/system/system.cpp)
   target_compile_features(pool_races PRIVATE cxx_std_20)
   target_compile_options(pool_races PRIVATE -fsanitize=thread -O1 -g1)
   target_link_libraries(pool_races PRIVATE GTest::gtest_main -fsanitize=thread)
