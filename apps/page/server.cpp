@@ -183,7 +183,9 @@ int bind_port(httplib::Server& server, const Path& folder) {
   const std::size_t hash =
       std::hash<std::string>()((std::filesystem::absolute(folder) / "").lexically_normal());
   const int usual = kLowestPort + static_cast<int>(hash % kPorts);
-  return server.bind_to_port("127.0.0.1", usual) ? usual : server.bind_to_any_port("127.0.0.1");
+  if (server.bind_to_port("127.0.0.1", usual)) return usual;
+  server.stop();  // After a failure, newer versions of the library bind nothing until this is called.
+  return server.bind_to_any_port("127.0.0.1");
 }
 
 }  // namespace

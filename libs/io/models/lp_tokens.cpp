@@ -101,7 +101,7 @@ void LpTokens::split(std::string_view line) {
     const char first = line[0];
     if ((first >= '0' && first <= '9') || first == '.') {
       const auto [stop, error] = fast_float::from_chars(line.data(), line.data() + line.size(), token.number);
-      if (error != std::errc()) lines_.fail(excerpt(line) + " is not a number");
+      if (error == std::errc::invalid_argument) lines_.fail(excerpt(line) + " is not a number");
       token.kind = LpToken::kNumber;
       token.text = line.substr(0, length = stop - line.data());
       if (length < line.size() && (line[length] == '.' || line[length] == ','))

@@ -121,7 +121,9 @@ std::optional<double> parse_number(std::string_view cell) {
   if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
   double value = 0;
   const auto [end, error] = fast_float::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (error != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
+  // A number beyond a double's range becomes infinite or 0. Only newer versions of the library call that an
+  // error.
+  if (error == std::errc::invalid_argument || end != cell.data() + cell.size()) return std::nullopt;
   return value;
 }
 

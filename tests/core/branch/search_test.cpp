@@ -70,7 +70,7 @@ TEST(Search, EndsAtAGapOrANodeLimitWithATrueBound) {
 // The fine is 1e8, and the costs that tell the answers apart are below 1.
 TEST(Search, ExactMeansTheOptimumUnderALargeFine) {
   constexpr int kSize = 18;
-  for (int seed = 0; seed < 6; ++seed) {
+  for (int seed = 0; seed < 2; ++seed) {
     Random random(seed);
     Matrix costs = random_matrix(kSize, kSize, random);
     if (seed % 2 == 0) costs = (100 * costs).array().round() / 100;

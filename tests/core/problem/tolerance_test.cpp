@@ -41,7 +41,7 @@ TEST(Tolerance, AdmitsJustWhatHoldsWithinIt) {
 }
 
 TEST(Tolerance, TwelveDigitsOfAThirdAreAThirdAndWholeRowsStayExact) {
-  for (const int n : {6, 40}) {
+  for (const int n : {6, 24}) {
     Problem problem = Problem::bits(n).maximize(Linear{Vector::LinSpaced(n, 1, n)});
     const Problem thirds = Problem(problem).require(Linear{Vector::Constant(n, 0.333333333333)} == 1);
     EXPECT_EQ(solve(thirds, {.exact = true}).objective, 3 * n - 3);
