@@ -95,7 +95,7 @@ function(sdcut_install_in_wheel target folder up)
   if(SDCUT_BUNDLE)
     set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN/${up}/lib)
     target_sources(${target} PRIVATE ${sdcut_SOURCE_DIR}/packaging/wheel/left_out.cpp)
-    target_link_options(${target} PRIVATE LINKER:--gc-sections,--as-needed)
+    target_link_options(${target} PRIVATE LINKER:--gc-sections,--as-needed,--wrap=stderr)
   endif()
 endfunction()
 

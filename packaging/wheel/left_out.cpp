@@ -1,5 +1,6 @@
 // Stand-ins for the parts of static libraries that the wheel leaves out.
 #include <cstddef>
+#include <cstdio>
 
 extern "C" {
 
@@ -8,6 +9,11 @@ int TIFFInitJBIG(void* /*tiff*/, int /*scheme*/) { return 0; }
 
 /// OpenCV asks for OpenGL's functions only when it is given a buffer on the graphics card.
 void* glXGetProcAddressARB(const unsigned char* /*name*/) { return nullptr; }
+
+/// Debian's static libtiff is compiled for programs, and expects `stderr` within its own file. The linker's
+/// --wrap gives it this copy, so that it can go into Python's module too.
+extern std::FILE* real_stderr asm("__real_stderr");
+[[gnu::visibility("hidden")]] std::FILE* own_stderr asm("__wrap_stderr") = real_stderr;
 }
 
 // OpenCV offers large matrices to LAPACK through these, and uses its own code if they decline.
