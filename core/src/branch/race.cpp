@@ -68,9 +68,9 @@ void Race::run(double work, const Stop& stop, const std::function<void()>& repor
     const bool more = root_.bounder < evaluator_.bounders.size();
     // The last bound, without cuts, would only repeat the relaxation that the root came with, which this tree
     // has beaten.
-    if (more && trees_.back()->nodes() > 0) {
-      const bool needless =
-          !evaluator_.bounders[root_.bounder]->can_pass_relaxation() && bound() > root_.bound;
+    const bool needless =
+        more && !evaluator_.bounders[root_.bounder]->can_pass_relaxation() && bound() > root_.bound;
+    if (needless || (more && trees_.back()->nodes() > 0)) {
       needless ? static_cast<void>(++root_.bounder) : start_next_tree(best());
       continue;
     }

@@ -19,7 +19,7 @@ constexpr std::int64_t kNodesEachSlot = 8;
 constexpr double kImprovingShare = 0.25;
 constexpr double kLargeImprovingShare = 3;
 constexpr double kRootImprovingShare = 0.8;  // The root keeps only one thread busy.
-constexpr double kNearGap = 0.02;            // Relative. Within it, even a large program may be proved.
+constexpr double kNearGap = 0.02;  // Relative. Within it, the dense SDP bound may prove a large program.
 constexpr double kFailuresToHalve = 20;
 constexpr std::size_t kElite = 8;
 constexpr double kSecondsBetweenReports = 0.05;
@@ -123,8 +123,9 @@ void Search::issue() {
   // Each task in flight dives along a path of its own, so the window narrows while the memory is full.
   const std::int64_t window =
       bytes_ > limits_.bytes ? kLeastWindow : std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
-  const bool far =
-      evaluator_.is_large() && !(cutoff() - bound() < kNearGap * std::abs(best_.value + rule_.offset));
+  const bool near =
+      evaluator_.has_dense_sdp() && cutoff() - bound() < kNearGap * std::abs(best_.value + rule_.offset);
+  const bool far = evaluator_.is_large() && !near;
   const double share = (far           ? kLargeImprovingShare
                         : nodes_ == 0 ? kRootImprovingShare
                                       : kImprovingShare) /
@@ -135,7 +136,6 @@ void Search::issue() {
     Task task{.request = {best_.value, cutoff(), Random(seed_, issued_).next()}};
     if (is_strict()) task.request.incumbent = std::shared_ptr<const Vector>(elite_, &elite_->front().spins);
     const auto bounding = std::count_if(tasks_.begin(), tasks_.end(), is_node);
-    if (nodes_ + bounding >= limits_.nodes) return;
     // Short and long annealings take turns, and all grow longer.
     const double work = usual * (1 << improvements_ % 4) * (1 + static_cast<double>(improvements_) / 64);
     if (bounding > 0 && usual > 0 &&
@@ -144,7 +144,7 @@ void Search::issue() {
       task.elite = elite_;
       improvement_work_ += work;
       ++improvements_;
-    } else if (std::optional<Node> node = take_node()) {
+    } else if (std::optional<Node> node = nodes_ + bounding < limits_.nodes ? take_node() : std::nullopt) {
       task.node = std::move(*node);
     } else {
       return;

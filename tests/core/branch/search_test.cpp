@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <atomic>
 #include <numbers>
 
 #include "hard_programs.hpp"
@@ -123,6 +124,24 @@ TEST(Search, StaysNearItsMemoryLimit) {
   EXPECT_GT(limited, kLimit);
   EXPECT_LT(limited, kLimit * 3 / 2);
   EXPECT_GT(peak(1 << 30), 4 * kLimit);
+}
+
+TEST(Search, AnnealsBesideTheLastNodeThatItMayTake) {
+  constexpr int kSize = 1400;
+  Matrix ring = Matrix::Zero(kSize, kSize);
+  for (int i = 0; i < kSize; ++i) ring(i, (i + 1) % kSize) = 1;
+  const Problem problem = Problem::spins(kSize).minimize(Sparse{ring.sparseView()});
+  const Program program = write_out(problem.statement(), 1e6).value();
+  const auto answers_judged = [&](bool improve) {
+    std::atomic<int> count = 0;
+    const NodeEvaluator evaluator(problem, &program, 0, [&](const Vector& spins) {
+      ++count;
+      return program.value(spins);
+    });
+    Search(evaluator, {.step = 1}, {}, {}, 0, {.improve = improve, .nodes = 1}).run(1, kNever, [] {});
+    return count.load();
+  };
+  EXPECT_GT(answers_judged(true), answers_judged(false));
 }
 
 TEST(Search, ProvesMatchingsAndFindsColourings) {
