@@ -61,7 +61,7 @@ def assemblies(bench: Bench) -> None:
             site = Site(bench, name)
             scans = list(site.poses)
             run = bench.sdcut("register", *map(site.file, scans))
-            errors = [site.error(np.array(entry["transform"]).reshape(4, 4), scan, scans[0])
+            errors = [site.error(np.loadtxt(bench.out / entry["transform"]), scan, scans[0])
                       for scan, entry in zip(scans, run.report["scans"]) if entry["placed"]]
             yield [name, f"{len(errors)} of {len(scans)}", max(errors), run.seconds]
     table("Whole sites", "site|placed|the worst is off by, m|s", rows())
