@@ -236,3 +236,9 @@ def test_laz_is_read_or_the_way_to_get_it_is_named():
         assert np.allclose(json.loads(done.stdout)["centroid"], ORIGIN + (4.5, 4.5, 0), rtol=0, atol=1e-6)
     else:
         assert done.returncode == 2 and "SDCUT_LASZIP_ROOT" in done.stderr
+
+
+@pytest.mark.parametrize("seconds", [0.05, 0.5, 1])
+def test_a_search_that_is_cut_short_does_not_align_unrelated_sets(run, seconds):
+    sets = SOURCE / "datasets/register/points-a.csv", SOURCE / "datasets/bisect/outlier.csv"
+    assert not run("register", *sets, "--max-iterations", 20, "--time-limit", seconds, status=3)["aligned"]

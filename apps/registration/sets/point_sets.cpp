@@ -203,11 +203,16 @@ class SetMatcher {
       return count >= 3 && (count == all || 2 * count >= all + 3);
     };
     const bool mirrored = is_mirrored(result);
+    constexpr Index kCrowded = 4;  // Target points for each of the source.
     if (mirrored && enough((mirror_errors(found.matches).array() <= close).count())) {
       found.doubt = "the target is a mirror image of the source";
     } else if (mirrored || !enough(sure)) {
       found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure,
                                 pair_.source.rows());
+    } else if (job_.past_deadline() && sure < pair_.source.rows() &&
+               pair_.target.rows() > kCrowded * pair_.source.rows()) {
+      found.doubt =
+          "the search was cut short, and among so many points a part of the smaller set can match by chance";
     }
   }
 
