@@ -1,11 +1,30 @@
-# Fails on an #include whose path is absolute or climbs with "..", and on one that goes against the order of the
-# core's folders.   cmake -DROOT=source -P walls.cmake
+# Fails on an #include whose path is absolute or climbs with "..", on two types of one name, and on an #include that
+# goes against the order of the core's folders.   cmake -DROOT=source -P walls.cmake
 file(GLOB_RECURSE files ${ROOT}/core/*.?pp ${ROOT}/libs/*.?pp ${ROOT}/apps/*.?pp)
 foreach(file ${files})
   file(STRINGS ${file} lines REGEX "^ *# *include *[\"<](/|.*\\.\\./)")
   if(lines)
     message(FATAL_ERROR "${file}: ${lines} leaves its folder. Link the target that has the header.")
   endif()
+endforeach()
+
+# The compiler never sees two applications together, and the linker silently takes the code of one type for the other.
+foreach(file ${files})
+  file(STRINGS ${file} lines REGEX "^(namespace|}  // namespace|(struct|class|enum class) [A-Za-z0-9]+ (final|[:{]))")
+  set(scope "")
+  foreach(line ${lines})
+    if(line MATCHES "^namespace ([a-z_:]*) ?{")
+      list(APPEND scope "<${CMAKE_MATCH_1}>")
+    elseif(line MATCHES "^}")
+      list(POP_BACK scope)
+    elseif(NOT scope MATCHES "<>" AND line MATCHES "^(struct|class|enum class) ([A-Za-z0-9]+)")
+      string(MAKE_C_IDENTIFIER "home of ${scope} ${CMAKE_MATCH_2}" home)
+      if(DEFINED ${home})
+        message(FATAL_ERROR "${file} and ${${home}} both define ${CMAKE_MATCH_2}. Rename one.")
+      endif()
+      set(${home} ${file})
+    endif()
+  endforeach()
 endforeach()
 
 # Each includes only those before it.

@@ -4,7 +4,7 @@
 
 namespace sdcut::app {
 
-Request::Request(Project& project, const Json& drawing, cv::Size size, bool own_pens)
+Worksheet::Worksheet(Project& project, const Json& drawing, cv::Size size, bool own_pens)
     : by_pens(own_pens && uses_own_pens(drawing)) {
   std::vector<Label> labels;
   if (by_pens) {
@@ -25,7 +25,7 @@ Request::Request(Project& project, const Json& drawing, cv::Size size, bool own_
   blank = layers.empty() && status_of(drawing) != PhotoStatus::done;
 }
 
-void write_pictures(const Project& project, std::size_t photo, const Request& request, const Answer& answer,
+void write_pictures(const Project& project, std::size_t photo, const Worksheet& sheet, const Answer& answer,
                     Output& output) {
   const auto name = [&](const char* kind) { return project.file(photo, kind).filename(); };
   const auto write_if = [&](bool wanted, const char* kind, const std::function<std::string()>& encode) {
@@ -33,11 +33,11 @@ void write_pictures(const Project& project, std::size_t photo, const Request& re
   };
   const auto& [labels, objects] = answer.annotation;
   const bool regions = !answer.regions.pixels.empty();
-  const auto painting = [&] { return Painting(request.layers.at(0), size_of(labels)); };
+  const auto painting = [&] { return Painting(sheet.layers.at(0), size_of(labels)); };
   write_if(answer.has_marks, "marks.png", [&] {
     std::vector<Color> palette;
-    if (request.layers[0].object == kRegions) palette = request.palette;
-    if (!palette.empty() && !request.by_pens) palette.resize(kNoLabel + 1, {255, 255, 255});
+    if (sheet.layers[0].object == kRegions) palette = sheet.palette;
+    if (!palette.empty() && !sheet.by_pens) palette.resize(kNoLabel + 1, {255, 255, 255});
     return encode_marks(painting().marks, palette);
   });
   if (const Json suggestion = answer.has_prior ? painting().suggestion : Json(); suggestion.contains("runs"))
@@ -45,12 +45,12 @@ void write_pictures(const Project& project, std::size_t photo, const Request& re
                  encode_png(to_image(view(image_of(suggestion["runs"], size_of(labels))) > 0)));
   if (!answer.message.empty()) return;
   const bool has_objects = cv::countNonZero(view(objects)) > 0;
-  if (!regions || !request.by_pens)
-    write_if(!request.blank && (has_objects || !regions), "mask.png",
+  if (!regions || !sheet.by_pens)
+    write_if(!sheet.blank && (has_objects || !regions), "mask.png",
              [&] { return encode_png(to_image(view(answer.annotation.objects) > 0)); });
-  write_if(!request.blank && (regions || !request.by_pens), "labels.png",
-           [&] { return encode_png(answer.annotation.labels, request.palette); });
-  write_if(has_objects && !request.by_pens, "objects.png",
+  write_if(!sheet.blank && (regions || !sheet.by_pens), "labels.png",
+           [&] { return encode_png(answer.annotation.labels, sheet.palette); });
+  write_if(has_objects && !sheet.by_pens, "objects.png",
            [&] { return encode_png(answer.annotation.objects, object_palette()); });
 }
 

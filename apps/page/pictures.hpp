@@ -6,9 +6,9 @@
 namespace sdcut::app {
 
 /// A drawing, ready to be solved.
-struct Request {
+struct Worksheet {
   /// With `own_pens`, a drawing that has them keeps their numbers and colours, as the first version did.
-  Request(Project& project, const Json& drawing, cv::Size size, bool own_pens);
+  Worksheet(Project& project, const Json& drawing, cv::Size size, bool own_pens);
 
   Json upgraded_drawing;
   std::vector<Layer> layers;
@@ -19,7 +19,7 @@ struct Request {
 
 /// Writes and removes the photo's pictures, at the output's next commit. While a layer has no mask, the last
 /// masks stay.
-void write_pictures(const Project& project, std::size_t photo, const Request& request, const Answer& answer,
+void write_pictures(const Project& project, std::size_t photo, const Worksheet& sheet, const Answer& answer,
                     Output& output);
 
 }  // namespace sdcut::app

@@ -146,7 +146,7 @@ std::string Workspace::cutout(std::size_t photo) {
   std::unique_lock hold(slots_[photo].turn);
   const Json drawing = current_drawing(photo, size, loaded->fingerprint);
   hold.unlock();
-  const Answer answer = loaded->solver.solve(Request(project_, drawing, size, false).layers,
+  const Answer answer = loaded->solver.solve(Worksheet(project_, drawing, size, false).layers,
                                              settings_for(photo, drawing), Detail::full);
   const Image mask = to_image(view(answer.annotation.labels) > 0);
   if (cv::countNonZero(view(mask)) == 0) throw std::invalid_argument("this photo has no mask to cut out yet");
@@ -180,18 +180,18 @@ std::string Workspace::failure_of(std::size_t photo) {
 }
 
 // A writing leaves out its work if the same photo has changed again.
-void Workspace::write_later(const std::shared_ptr<const Loaded>& loaded, Request request,
+void Workspace::write_later(const std::shared_ptr<const Loaded>& loaded, Worksheet sheet,
                             SolveSettings settings) {
   Slot& slot = slots_[loaded->index];
   settings.threads = 1;
-  writer_.add([this, loaded, &slot, change = ++slot.changes, request = std::move(request),
+  writer_.add([this, loaded, &slot, change = ++slot.changes, sheet = std::move(sheet),
                settings = std::move(settings)] {
     if (change != slot.changes) return;
     std::string failure;
     try {
       Output output(project_.folder());
-      write_pictures(project_, loaded->index, request,
-                     loaded->solver.solve(request.layers, settings, Detail::full), output);
+      write_pictures(project_, loaded->index, sheet,
+                     loaded->solver.solve(sheet.layers, settings, Detail::full), output);
       output.commit();
     } catch (const std::exception& error) {
       failure = error.what();
@@ -208,13 +208,13 @@ void Workspace::flush() {
   }
 }
 
-Json Workspace::result_of(std::size_t photo, const Request& request, const SolveSettings& settings,
+Json Workspace::result_of(std::size_t photo, const Worksheet& sheet, const SolveSettings& settings,
                           const Answer& answer) {
-  const bool many = std::any_of(request.layers.begin(), request.layers.end(),
+  const bool many = std::any_of(sheet.layers.begin(), sheet.layers.end(),
                                 [](const Layer& layer) { return layer.object == kRegions; });
   const std::string first_step = Painting({.object = 1}, {1, 1}).missing(settings.model);
   Json result = {{"many", many},
-                 {"message", request.layers.empty() ? first_step : answer.message},
+                 {"message", sheet.layers.empty() ? first_step : answer.message},
                  {"first_step", first_step},
                  {"model", model_name(settings.model)},
                  {"objects", runs_json(answer.annotation.objects)}};
@@ -222,7 +222,7 @@ Json Workspace::result_of(std::size_t photo, const Request& request, const Solve
   if (!answer.regions.pixels.empty()) result["regions"] = runs_json(answer.regions);
   if (const std::string failure = failure_of(photo); !failure.empty())
     result["message"] = result["warning"] = "The drawing is saved, but its mask was not: " + failure;
-  if (request.layers.empty() || !answer.message.empty()) return result;
+  if (sheet.layers.empty() || !answer.message.empty()) return result;
   const Image shown = many ? answer.annotation.labels : to_image(view(answer.annotation.objects) > 0);
   result.update({{"mask", runs_json(shown)}, {"area", cv::mean(view(shown))[0] / UINT8_MAX}});
   if (answer.flags.empty()) return result;
@@ -248,22 +248,22 @@ Json Workspace::open(std::size_t photo, bool upgrade) {
   const bool saved = project_.has(photo, "mask.png") || project_.has(photo, "labels.png");
   if (drawing["revision"] != 0 && settings.model == recorded_model(drawing) &&
       (!saved || (drawing.contains("photo") && status_of(drawing) != PhotoStatus::done)))
-    write_later(loaded, Request(project_, drawing, size, true), settings);
-  const Request request(project_, drawing, size, !upgrade);
+    write_later(loaded, Worksheet(project_, drawing, size, true), settings);
+  const Worksheet sheet(project_, drawing, size, !upgrade);
   return {{"width", size.width},
           {"height", size.height},
           {"photo", loaded->fingerprint},
-          {"drawing", upgrade ? request.upgraded_drawing : drawing},
+          {"drawing", upgrade ? sheet.upgraded_drawing : drawing},
           {"labels", project_.labels().to_json()["labels"]},
-          {"result", result_of(photo, request, settings,
-                               loaded->solver.solve(request.layers, settings, Detail::preview))}};
+          {"result",
+           result_of(photo, sheet, settings, loaded->solver.solve(sheet.layers, settings, Detail::preview))}};
 }
 
 Json Workspace::update(std::size_t photo, Json drawing) {
   const auto loaded = load(photo);
   const cv::Size size = loaded->solver.size();
   check_drawing(drawing, size);
-  const Request request(project_, drawing, size, true);
+  const Worksheet sheet(project_, drawing, size, true);
   const std::scoped_lock hold(slots_[photo].turn);
   const Json stored = project_.has(photo, "drawing.json") ? project_.drawing(photo)
                                                           : current_drawing(photo, size, loaded->fingerprint);
@@ -276,8 +276,8 @@ Json Workspace::update(std::size_t photo, Json drawing) {
                   {"photo", loaded->fingerprint}});
   Output output(project_.folder());
   store(photo, drawing, output);
-  const Answer answer = loaded->solver.solve(request.layers, settings, Detail::preview);
-  write_later(loaded, request, settings);
+  const Answer answer = loaded->solver.solve(sheet.layers, settings, Detail::preview);
+  write_later(loaded, sheet, settings);
   if (accepted && answer.message.empty()) {
     writer_.wait();
     if (failure_of(photo).empty()) drawing["done"] = true;
@@ -285,14 +285,14 @@ Json Workspace::update(std::size_t photo, Json drawing) {
   }
   return {{"revision", drawing["revision"]},
           {"entry", status_json(drawing)},
-          {"result", result_of(photo, request, settings, answer)}};
+          {"result", result_of(photo, sheet, settings, answer)}};
 }
 
 /// False if a person has meanwhile begun on the photo, or accepted it.
 bool Workspace::offer(const Suggestion& suggestion) {
   const auto& [photo, size, fingerprint, actions] = suggestion;
   const std::scoped_lock hold(slots_[photo].turn);
-  Json drawing = Request(project_, current_drawing(photo, size, fingerprint), size, false).upgraded_drawing;
+  Json drawing = Worksheet(project_, current_drawing(photo, size, fingerprint), size, false).upgraded_drawing;
   if (status_of(drawing) == PhotoStatus::unfinished || status_of(drawing) == PhotoStatus::done) return false;
   replace_suggestions(drawing, actions);
   const SolveSettings settings = settings_for(photo, empty_drawing());
@@ -300,10 +300,10 @@ bool Workspace::offer(const Suggestion& suggestion) {
                   {"model", model_name(settings.model)},
                   {"photo", fingerprint}});
   writer_.wait();
-  const Request request(project_, drawing, size, false);
-  const Answer answer = PhotoSolver(size).solve(request.layers, settings, Detail::full);
+  const Worksheet sheet(project_, drawing, size, false);
+  const Answer answer = PhotoSolver(size).solve(sheet.layers, settings, Detail::full);
   Output output(project_.folder());
-  write_pictures(project_, photo, request, answer, output);
+  write_pictures(project_, photo, sheet, answer, output);
   output.write(settings.prior.filename(), encode_png(to_image(view(answer.annotation.objects) > 0)));
   store(photo, drawing, output);
   return true;

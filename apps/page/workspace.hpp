@@ -75,11 +75,11 @@ class Workspace {
   [[nodiscard]] Json entry(std::size_t photo);
   [[nodiscard]] Json current_drawing(std::size_t photo, cv::Size size, const Json& fingerprint);
   [[nodiscard]] SolveSettings settings_for(std::size_t photo, const Json& drawing) const;
-  [[nodiscard]] Json result_of(std::size_t photo, const Request& request, const SolveSettings& settings,
+  [[nodiscard]] Json result_of(std::size_t photo, const Worksheet& sheet, const SolveSettings& settings,
                                const Answer& answer);
   [[nodiscard]] std::string failure_of(std::size_t photo);
   void store(std::size_t photo, const Json& drawing, Output& output);
-  void write_later(const std::shared_ptr<const Loaded>& loaded, Request request, SolveSettings settings);
+  void write_later(const std::shared_ptr<const Loaded>& loaded, Worksheet sheet, SolveSettings settings);
   void encode_later(std::size_t photo, bool in_view);
   bool offer(const Suggestion& suggestion);
 

@@ -36,7 +36,7 @@ Group::Group(const std::vector<Member>& members, const Discriminant& discriminan
 Floats Group::recurrence_cues(std::size_t member) const {
   const Scene& scene = members_[member].regions;
   Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(scene.count(), 6);
-  for (const Correspondence& match : matches_[member]) {
+  for (const PhotoMatch& match : matches_[member]) {
     const Member& other = members_[match.partner];
     Matrix sets(other.regions.count(), 3);
     sets << other.regions.areas, other.regions.frame / other.regions.frame.sum(),
@@ -92,7 +92,7 @@ void Group::add_partner_cues(std::size_t member, const std::vector<AppearanceMod
   Array object_colors = Array::Zero(scene.histograms.rows());
   Array background_colors = object_colors;
   double partners = 0;
-  for (const Correspondence& match : matches_[member]) {
+  for (const PhotoMatch& match : matches_[member]) {
     const AppearanceModel& appearance = appearances[match.partner];
     const Array label = 2 * appearance.object - 1;
     const Eigen::ArrayXXd looks = kernel_sums(
@@ -147,7 +147,7 @@ std::vector<Floats> Group::cues(const std::vector<Vector>& log_odds) const {
     cues.append(recurrence_[m]);
     const auto partners = static_cast<double>(matches_[m].size());
     double usual_area = 0;
-    for (const Correspondence& match : matches_[m])
+    for (const PhotoMatch& match : matches_[m])
       usual_area += models[match.partner].patches.col(0).sum() / partners;
     cues.add_constant(std::log((models[m].patches.col(0).sum() + kAreaFloor) / (usual_area + kAreaFloor)));
     cues.add_constant(1 / std::sqrt(partners));

@@ -17,7 +17,7 @@ class Group {
   /// past its deadline, the cues are incomplete.
   [[nodiscard]] std::vector<Floats> cues(const std::vector<Vector>& log_odds) const;
 
-  [[nodiscard]] const std::vector<Correspondence>& matches_of(std::size_t member) const {
+  [[nodiscard]] const std::vector<PhotoMatch>& matches_of(std::size_t member) const {
     return matches_[member];
   }
 
@@ -32,7 +32,7 @@ class Group {
   const Discriminant& discriminant_;
   const Job& job_;
   std::vector<Index> starts_ = {0};
-  std::vector<std::vector<Correspondence>> matches_;
+  std::vector<std::vector<PhotoMatch>> matches_;
   std::vector<Floats> recurrence_;
 };
 

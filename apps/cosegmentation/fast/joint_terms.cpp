@@ -45,7 +45,7 @@ void tie_matches(const Group& group, const std::vector<Member>& members, Labelin
   for (const Member& member : members)
     starts.push_back(starts.back() + static_cast<int>(member.regions.count()));
   for (std::size_t m = 0; m < members.size(); ++m) {
-    for (const Correspondence& match : group.matches_of(m)) {
+    for (const PhotoMatch& match : group.matches_of(m)) {
       const double weight = kMatchTie / static_cast<double>(group.matches_of(m).size());
       for (int i = 0; i < match.likeness.size(); ++i) {
         if (match.likeness[i] > kLeastTie)

@@ -53,7 +53,7 @@ std::pair<float, int> least_of(const Floats& values, Index row) {
 }
 
 /// The shift that most of the best matches near the photos' middles agree on.
-Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const Correspondence& found) {
+Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const PhotoMatch& found) {
   const Array weights =
       centrality(from) * centrality(to)(found.anywhere) * found.likeness_anywhere.pow(kMatchWidth);
   cv::Mat1f votes(kShiftBins, kShiftBins, 0.0F);
@@ -70,15 +70,15 @@ Eigen::RowVector2d vote_on_shift(const Member& from, const Member& to, const Cor
   return Eigen::RowVector2d(peak.x, peak.y).array() / (kShiftBins - 1) - 0.5;
 }
 
-Correspondence correspond(const Member& from, const Member& to, const Floats& from_features,
-                          const Floats& to_features) {
+PhotoMatch correspond(const Member& from, const Member& to, const Floats& from_features,
+                      const Floats& to_features) {
   const Index n = from_features.rows();
   Floats distances = detail::times<float>(from_features, -2 * to_features.transpose());
   const Eigen::RowVectorXf lengths = to_features.rowwise().squaredNorm();
   const auto likeness = [&](Index i, float least) {
     return std::exp(-std::max(least + from_features.row(i).squaredNorm(), 0.0F) / kMatchWidth);
   };
-  Correspondence found{0, std::vector<int>(n), Array(n), std::vector<int>(n), Array(n), {}, {}};
+  PhotoMatch found{0, std::vector<int>(n), Array(n), std::vector<int>(n), Array(n), {}, {}};
   for (Index i = 0; i < n; ++i) {
     distances.row(i) += lengths;
     const auto [least, j] = least_of(distances, i);
@@ -103,7 +103,7 @@ Correspondence correspond(const Member& from, const Member& to, const Floats& fr
 
 }  // namespace
 
-std::vector<std::vector<Correspondence>> match_photos(const std::vector<Member>& members, const Job& job) {
+std::vector<std::vector<PhotoMatch>> match_photos(const std::vector<Member>& members, const Job& job) {
   std::vector<Floats> features;
   Floats layouts(members.size(), layout_of(members[0]).size());
   for (const Member& member : members) {
@@ -111,7 +111,7 @@ std::vector<std::vector<Correspondence>> match_photos(const std::vector<Member>&
     features.emplace_back(member.regions.count(), member.context.cols() + member.regions.looks.cols());
     features.back() << member.context, kColorWeight * member.regions.looks.cast<float>();
   }
-  std::vector<std::vector<Correspondence>> matches(members.size());
+  std::vector<std::vector<PhotoMatch>> matches(members.size());
   const auto match_one = [&](Index m) {
     for (const int other : choose_partners(members, layouts, m)) {
       if (job.past_deadline()) return;

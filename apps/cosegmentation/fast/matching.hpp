@@ -7,7 +7,7 @@
 namespace sdcut::app {
 
 /// One photo's regions, matched in another photo.
-struct Correspondence {
+struct PhotoMatch {
   int partner = 0;
   std::vector<int> best;      // The region most like each, near where the two photos' overall shift puts it,
   Array likeness;             // and how like it is, from 0 to 1.
@@ -19,6 +19,6 @@ struct Correspondence {
 
 /// For each photo, its matches in a dozen others, so that the work grows linearly with the group. Photos with
 /// marks are everyone's partners. Once the job is past its deadline, the lists are incomplete.
-std::vector<std::vector<Correspondence>> match_photos(const std::vector<Member>& members, const Job& job);
+std::vector<std::vector<PhotoMatch>> match_photos(const std::vector<Member>& members, const Job& job);
 
 }  // namespace sdcut::app
