@@ -5,6 +5,7 @@
 #include "geometry/neighbours.hpp"
 #include "job/limits.hpp"
 #include "numeric/assignment.hpp"
+#include "registration/sets/chance.hpp"
 #include "registration/sets/matching_program.hpp"
 
 namespace sdcut::app {
@@ -30,6 +31,8 @@ constexpr double kMostSetSteps = 1500;  // and an inexact relaxation of a small 
 constexpr int kViewpointRounds = 2;
 constexpr int kQuickSteps = 100;
 constexpr Index kLeastViewpointMatches = 12;  // With fewer, an affine map would fit anything.
+
+constexpr double kMostFalseAlarms = 0.01;
 
 double root_mean_square(const Vector& values) {
   return values.size() == 0 ? 0 : values.norm() / std::sqrt(values.size());
@@ -203,17 +206,23 @@ class SetMatcher {
       return count >= 3 && (count == all || 2 * count >= all + 3);
     };
     const bool mirrored = is_mirrored(result);
-    constexpr Index kCrowded = 4;  // Target points for each of the source.
     if (mirrored && enough((mirror_errors(found.matches).array() <= close).count())) {
       found.doubt = "the target is a mirror image of the source";
     } else if (mirrored || !enough(sure)) {
       found.doubt = fmt::format("the best pose brings only {} of {} points onto their partners", sure,
                                 pair_.source.rows());
-    } else if (job_.past_deadline() && sure < pair_.source.rows() &&
-               pair_.target.rows() > kCrowded * pair_.source.rows()) {
-      found.doubt =
-          "the search was cut short, and among so many points a part of the smaller set can match by chance";
+    } else if (could_be_chance(result, errors)) {
+      found.doubt = "the larger set is so dense that unrelated points could match it as well by chance";
     }
+  }
+
+  [[nodiscard]] bool could_be_chance(const Alignment& result, const Vector& errors) const {
+    const Matches& matches = result.found.matches;
+    const auto likely = [&](const Vector& own, int freedoms) {
+      return false_alarms(pair_, matches, own, freedoms, result.pose.scale * diameter_) > kMostFalseAlarms;
+    };
+    return likely(errors, (pair_.planar ? 1 : 3) + (fit_ == Fit::scaled ? 1 : 0)) &&
+           (!viewed_ || likely(match_errors(shape_, pair_.target, matches, {}), pair_.planar ? 4 : 9));
   }
 
   const CloudPair& pair_;

@@ -88,6 +88,17 @@ TEST(PointSets, ASubsetIsMatchedAndProvedOptimalEitherWayRound) {
   }
 }
 
+TEST(PointSets, ADenseSetIsAlignedWithItsOwnPointsButNotWithStrangers) {
+  RegisterOptions options;
+  options.solver.max_iterations = 20;
+  for (int seed = 0; seed < 6; ++seed) {
+    test::Random random(seed);
+    const Points target = test::random_matrix(120, 2, random);
+    EXPECT_TRUE(register_points(disguised(target.topRows(6)), target, options).aligned) << seed;
+    EXPECT_FALSE(register_points(test::random_matrix(6, 2, random), target, options).aligned) << seed;
+  }
+}
+
 TEST(PointSets, PointsWithoutAPartnerStayUnmatchedAndAScaleIsFound) {
   test::Random random(4);
   const Points target = test::random_matrix(18, 3, random);
