@@ -68,10 +68,12 @@ void Race::run(double work, const Stop& stop, const std::function<void()>& repor
     const bool more = root_.bounder < evaluator_.bounders.size();
     // The last bound, without cuts, would only repeat the relaxation that the root came with, which this tree
     // has beaten.
-    const bool needless =
-        more && !evaluator_.bounders[root_.bounder]->can_pass_relaxation() && bound() > root_.bound;
-    if (needless || (more && trees_.back()->nodes() > 0)) {
-      needless ? static_cast<void>(++root_.bounder) : start_next_tree(best());
+    if (more && !evaluator_.bounders[root_.bounder]->can_pass_relaxation() && bound() > root_.bound) {
+      ++root_.bounder;
+      continue;
+    }
+    if (more && trees_.back()->nodes() > 0) {
+      start_next_tree(best());
       continue;
     }
     Search& tree = next_turn();

@@ -1,7 +1,5 @@
 #include "io/models/lp_tokens.hpp"
 
-#include <fast_float/fast_float.h>
-
 #include <array>
 
 namespace sdcut::app {
@@ -100,10 +98,10 @@ void LpTokens::split(std::string_view line) {
     std::size_t length = 1;
     const char first = line[0];
     if ((first >= '0' && first <= '9') || first == '.') {
-      const auto [stop, error] = fast_float::from_chars(line.data(), line.data() + line.size(), token.number);
-      if (error == std::errc::invalid_argument) lines_.fail(excerpt(line) + " is not a number");
+      length = read_number(line, token.number);
+      if (length == 0) lines_.fail(excerpt(line) + " is not a number");
       token.kind = LpToken::kNumber;
-      token.text = line.substr(0, length = stop - line.data());
+      token.text = line.substr(0, length);
       if (length < line.size() && (line[length] == '.' || line[length] == ','))
         lines_.fail(excerpt(line) + " is not a number");
     } else if (line.starts_with("->")) {

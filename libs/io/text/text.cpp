@@ -117,13 +117,16 @@ bool Lines::next() {
   return true;
 }
 
+std::size_t read_number(std::string_view text, double& value) {
+  const auto [end, error] = fast_float::from_chars(text.data(), text.data() + text.size(), value);
+  // Only newer versions of the library call a number that is out of range an error.
+  return error == std::errc::invalid_argument ? 0 : end - text.data();
+}
+
 std::optional<double> parse_number(std::string_view cell) {
   if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
   double value = 0;
-  const auto [end, error] = fast_float::from_chars(cell.data(), cell.data() + cell.size(), value);
-  // A number beyond a double's range becomes infinite or 0. Only newer versions of the library call that an
-  // error.
-  if (error == std::errc::invalid_argument || end != cell.data() + cell.size()) return std::nullopt;
+  if (cell.empty() || read_number(cell, value) != cell.size()) return std::nullopt;
   return value;
 }
 

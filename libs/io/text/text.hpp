@@ -31,6 +31,9 @@ class Lines {
   long number_ = 0;
 };
 
+/// Reads the number that the text begins with, and returns its length; or 0, if there is none. One beyond a
+/// double's range becomes infinite or 0.
+std::size_t read_number(std::string_view text, double& value);
 /// A whole cell as a number with a decimal point; "nan" and "inf" count as numbers.
 std::optional<double> parse_number(std::string_view cell);
 
