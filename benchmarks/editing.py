@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 import cv2
@@ -24,6 +25,10 @@ new MutationObserver(() => {
   requestAnimationFrame(() => setTimeout(() => delays.push(performance.now() - start)));
 }).observe(document.getElementById("save"), {childList: true});
 """
+
+
+# From the middle of the stage. Strokes of the object and of the background take turns, whatever lies there, so some contradict the mask.
+STROKE_PLACES = [(0, -60), (-380, -60), (60, -60), (340, -60), (-60, -60), (-260, -220), (130, -20), (240, -220), (-130, -20), (30, 110)]
 
 
 def photos(bench: Bench) -> list[tuple[Path, Path, Array]]:
@@ -119,6 +124,7 @@ def page(bench: Bench) -> None:
         options.add_argument(f"--{flag}")
     small = photos(bench)[0][0]
     Image.open(small).resize((4242, 2830), Image.BICUBIC).save(bench.scratch / "large.jpg")
+    rows = []
     for model, photo in itertools.product(("pretrained", "fast"), (small, bench.scratch / "large.jpg")):
         words: list[str | Path] = [bench.program, "draw", photo, "--model", model, "-o", bench.out / model, "--json"]
         with subprocess.Popen(words, stdout=subprocess.PIPE) as server, \
@@ -127,14 +133,16 @@ def page(bench: Bench) -> None:
             driver.get(json.loads(server.stdout.readline())["url"])
             while "object" not in driver.find_element("id", "status").text:
                 pass
+            time.sleep(4)  # The user looks at the photo, and so does the network.
             driver.execute_script(TIMER)
-            for k in range(10):
+            for k, place in enumerate(STROKE_PLACES):
                 chain = webdriver.ActionChains(driver, 20).send_keys("12"[k % 2])
-                chain.move_to_element_with_offset(driver.find_element("id", "stage"), 8 * k - 400 * (k % 2), -60).click_and_hold()
-                chain.move_by_offset(0, 120).release().pause(0.9).perform()
-            delays = driver.execute_script("return delays")[2:]
+                chain.move_to_element_with_offset(driver.find_element("id", "stage"), *place).click_and_hold()
+                chain.move_by_offset(0, 120).release().pause(0.9 if k > 0 else 4).perform()
+            delays = driver.execute_script("return delays")
             server.terminate()
-        print(f"\n{model}, {Image.open(photo).size} pixels: {np.median(delays):.0f} ms from lifting the pen to the new mask")
+        rows.append((model, "{} x {}".format(*Image.open(photo).size), *map(round, (delays[0], np.median(delays[1:]), max(delays[1:])))))
+    table("From lifting the pen to the new mask, in ms", "model|pixels|the first stroke|a further one|the slowest of those", rows)
 
 
 if __name__ == "__main__":

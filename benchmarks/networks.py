@@ -70,6 +70,23 @@ def strokes(bench: Bench) -> None:
           [(len(run.report["images"]), run.report["iou"], run.seconds / len(run.report["images"]), round(run.megabytes))])
 
 
+def order(bench: Bench) -> None:
+    """The scribbles all at once, and one stroke after the other as the page takes them: the object's first, and the longest first."""
+    rows = []
+    for photo, scribbles, truth in photos(bench)[::2]:
+        segmenter, marks = sdcut.Segmenter(photo), np.array(Image.open(scribbles))
+        clicks = []
+        for value in (1, 2):
+            count, numbers = cv2.connectedComponents((marks == value).astype("u1"))
+            pieces = sorted((np.argwhere(numbers == k) for k in range(1, count)), key=len, reverse=True)
+            clicks += [(*piece[0, ::-1], value == 1) for piece in pieces]
+        points = np.array(clicks)
+        found = (segmenter.segment(marks, model="pretrained"),
+                 segmenter.segment(marks, points=points[:, :2], point_labels=points[:, 2], model="pretrained"))
+        rows.append([iou(np.asarray(own.mask), truth) for own in found])
+    table("Mean IoU from scribbles", "photos|all at once|in order", [(len(rows), *np.mean(rows, 0))])
+
+
 def timed_by_us(bench: Bench, photo: Path, scribbles: Path, truth: Array) -> dict[str, Any]:
     click = "--click={},{}".format(*next_click(np.zeros(truth.shape, bool), truth))
     runs = [bench.sdcut("segment", photo, marks, "--model", "pretrained", repeats=3) for marks in (click, scribbles)]
@@ -116,4 +133,4 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--further-clicks"]:
         further_clicks(*sys.argv[2:])
     else:
-        main(__doc__, objects, strokes, speed, large)
+        main(__doc__, objects, strokes, order, speed, large)

@@ -98,10 +98,15 @@ Painting::Painting(const Layer& layer, cv::Size size)
     : marks(blank_image(size.width, size.height, 1)), regions_(layer.object == kRegions) {
   for (const Json& action : layer.actions) carry_out(action);
   const cv::Mat1b pixels = view(marks);
-  // Those that were erased or drawn over go.
-  std::erase_if(options.clicks, [&](const Click& own) {
-    return pixels(own.y, own.x) != (own.object ? kForeground : kBackground);
-  });
+  // A click on each dot and stroke says in which order they came. What was erased or drawn over has none.
+  for (const Json& action : layer.actions) {
+    if (regions_ || action.at("kind") != "stroke" || action.at("pen") == kUnmarked) continue;
+    const int pen = action.at("pen");
+    const std::vector<cv::Point> points = points_of(action);
+    const auto left =
+        std::find_if(points.begin(), points.end(), [&](cv::Point own) { return pixels(own) == pen; });
+    if (left != points.end()) options.clicks.push_back({left->x, left->y, pen == kForeground});
+  }
   std::erase_if(anchors, [&](Pixel own) { return pixels(own.y, own.x) != kForeground; });
   widen_box();
   marked = cv::countNonZero(pixels) > 0;
@@ -120,11 +125,6 @@ void Painting::carry_out(const Json& action) {
                                               : 0);
     draw_stroke(view(marks), action, pen);
     const std::vector<cv::Point> points = points_of(action);
-    // A hand may slip a little during a click.
-    const double radius = action.at("size").get<double>() / 2;
-    const auto near = [&](cv::Point point) { return cv::norm(point - points[0]) <= radius; };
-    if (pen != kUnmarked && std::all_of(points.begin(), points.end(), near))
-      options.clicks.push_back({points[0].x, points[0].y, pen == kForeground});
     if (pen == kForeground) anchors.push_back({points[points.size() / 2].x, points[points.size() / 2].y});
   } else if (kind == "extent") {
     options.extent = static_cast<Extent>(

@@ -141,3 +141,15 @@ def test_a_click_on_the_page_finds_the_object_and_the_command_repeats_it(start, 
     command = server.ask("GET", "photos/0")[1]["result"]["command"]
     assert sum(word.startswith("--click") for word in command) == 3 and run(*command[1:])["model"] == "pretrained"
     assert np.array_equal(cup(run), np.array(Image.open(server.out / "coffee.mask.png")))
+
+
+def test_strokes_on_the_page_correct_each_other_in_order_and_the_command_repeats_them(start, run):
+    server = start()
+    lines = [(1, [270, 120, 310, 180]), (2, [40, 30, 40, 360]), (1, [120, 250, 160, 290]), (2, [345, 300, 375, 275])]
+    actions = [{"kind": "stroke", "pen": pen, "size": 5, "points": points} for pen, points in lines]
+    results = [server.draw(*actions[:count])[1]["result"] for count in (1, 2, 3, 4)]
+    assert results[1]["area"] == pytest.approx(results[0]["area"], rel=1e-3), "a stroke that agrees changes nothing"
+    assert results[2]["area"] > 1.2 * results[1]["area"], "the saucer has joined the cup"
+    server.ask("POST", "flush")
+    run(*results[3]["command"][1:])
+    assert np.array_equal(cup(run), np.array(Image.open(server.out / "coffee.mask.png")))

@@ -129,13 +129,22 @@ Turn Dialogue::open_by_strokes(const Clicks& object, const BoxGuess& guess) cons
                                  {joined(few, spread(background, 3)), request_.box},
                                  {many, request_.box},
                                  {joined(many, spread(background, 6)), request_.box}};
-  const cv::Rect box = request_.box ? *request_.box : guess();
+  const cv::Rect box = request_.box ? *request_.box : guess(request_);
   prompts.push_back({{}, box});
   if (!request_.box) prompts.push_back({few, box});
   std::vector<std::vector<Proposal>> answers(prompts.size());
-  parallel_for(std::ssize(prompts), [&](Index k) { answers[k] = propose(*view_, prompts[k]); });
+  // Without strokes of the background, the second and the fourth only repeat the votes of those before them.
+  const auto repeats = [&](Index k) { return background.empty() && (k == 1 || k == 3); };
+  std::vector<Index> asked;
+  for (Index k = 0; k < std::ssize(prompts); ++k) {
+    if (!repeats(k)) asked.push_back(k);
+  }
+  parallel_for(std::ssize(asked), [&](Index k) { answers[asked[k]] = propose(*view_, prompts[asked[k]]); });
   std::vector<Proposal> masks;
-  for (const std::vector<Proposal>& own : answers) masks.insert(masks.end(), own.begin(), own.end());
+  for (Index k = 0; k < std::ssize(prompts); ++k) {
+    const std::vector<Proposal>& own = answers[repeats(k) ? k - 1 : k];
+    masks.insert(masks.end(), own.begin(), own.end());
+  }
   return {ranked(std::move(masks), {request_, photo_}, kStrokes)[0], few};
 }
 
@@ -197,11 +206,12 @@ Turn Dialogue::heed_area(Turn turn) const {
 Turn Dialogue::open(const BoxGuess& guess, const Job& job) const {
   Clicks object = on_side(request_.strokes, true);
   if (object.empty()) object = on_side(request_.dots, true);
-  return heed_marks(heed_area(!request_.prior.empty() ? open_by_prior()
-                              : object.size() > 1     ? open_by_strokes(object, guess)
-                              : request_.box          ? open_by_box()
-                                             : open_by_click(object.empty() ? clicks_.at(0) : object[0])),
-                    job);
+  return heed_marks(
+      heed_area(!request_.prior.empty() ? open_by_prior()
+                : object.size() > 1     ? open_by_strokes(object, guess)
+                : request_.box          ? open_by_box()
+                               : open_by_click(object.empty() ? last_.steps.at(0).click : object[0])),
+      job);
 }
 
 Turn Dialogue::add_click(const Turn& turn, const Click& click, const Job& job) const {
@@ -251,17 +261,23 @@ Turn Dialogue::heed_marks(Turn turn, const Job& job) const {
   return turn;
 }
 
-const Turn& Dialogue::after(const Clicks& clicks, const BoxGuess& guess, const Job& job) {
-  const Index opening = request_.describes() ? 0 : 1;  // Of the clicks.
+const Turn& Dialogue::after(const Request& request, const BoxGuess& guess, const Job& job) {
+  const Steps& steps = request.steps;
+  const Index opening = request.describes() ? 0 : 1;  // Of the steps.
   const Index shared =
-      std::mismatch(clicks.begin(), clicks.end(), clicks_.begin(), clicks_.end()).first - clicks.begin();
+      std::mismatch(steps.begin(), steps.end(), last_.steps.begin(), last_.steps.end()).first - steps.begin();
   const Index kept = cut_short_ ? 0 : std::min(std::ssize(turns_), shared + 1 - opening);
   turns_.erase(turns_.begin() + kept, turns_.end());
-  clicks_ = clicks;
+  last_ = request;
   cut_short_ = true;  // Until it is known that no turn was cut short.
+  request_ = request.with_strokes_of(opening);
   if (turns_.empty()) turns_.push_back(open(guess, job));
-  for (Index k = std::ssize(turns_) - 1 + opening; k < std::ssize(clicks); ++k)
-    turns_.push_back(heed_marks(add_click(turns_.back(), clicks[k], job), job));
+  for (Index k = std::ssize(turns_) - 1 + opening; k < std::ssize(steps); ++k) {
+    request_ = request.with_strokes_of(k + 1);
+    const Turn& turn = turns_.back();
+    turns_.push_back(heed_marks(
+        steps[k].stroke.empty() ? add_click(turn, steps[k].click, job) : Turn{turn.mask, turn.told}, job));
+  }
   cut_short_ = job.past_deadline();
   return turns_.back();
 }

@@ -15,21 +15,22 @@ struct Turn {
 };
 
 /// A box around the object of the strokes, by another model.
-using BoxGuess = std::function<cv::Rect()>;
+using BoxGuess = std::function<cv::Rect(const Request&)>;
 
 class Dialogue {
  public:
-  Dialogue(std::shared_ptr<const SamView> view, Request request, cv::Size photo)
-      : view_(std::move(view)), request_(std::move(request)), photo_(photo) {}
+  Dialogue(std::shared_ptr<const SamView> view, const Request& request, cv::Size photo)
+      : view_(std::move(view)), last_(request), request_(request), photo_(photo) {}
 
+  /// Whether the request differs from the last in nothing but its steps.
   [[nodiscard]] bool is_about(const SamView& view, const Request& request) const {
-    return view_.get() == &view && request_ == request;
+    return view_.get() == &view && last_.with_strokes_of(0) == request.with_strokes_of(0);
   }
 
-  /// The turn after these clicks. Those that the last call began with cost nothing. Unless the request
+  /// The turn after the request's steps. Those that the last call began with cost nothing. Unless the request
   /// describes the object, the first must be on it. Once the job is past its deadline, the network is asked
   /// no more.
-  const Turn& after(const Clicks& clicks, const BoxGuess& guess, const Job& job);
+  const Turn& after(const Request& request, const BoxGuess& guess, const Job& job);
 
  private:
   [[nodiscard]] Turn open(const BoxGuess& guess, const Job& job) const;
@@ -42,10 +43,10 @@ class Dialogue {
   [[nodiscard]] Turn heed_marks(Turn turn, const Job& job) const;
 
   std::shared_ptr<const SamView> view_;
-  Request request_;
+  Request last_;
+  Request request_;  // As far as the turn that is being made may know it.
   cv::Size photo_;
-  Clicks clicks_;
-  std::vector<Turn> turns_;  // The opening, and one for each click that was not part of it.
+  std::vector<Turn> turns_;  // The opening, and one for each step that was not part of it.
   bool cut_short_ = false;
 };
 

@@ -22,7 +22,7 @@ cv::Mat1f prior_odds(const Image& prior) {
 }
 
 Clicks all_marks(const Request& request, const Clicks& clicks) {
-  Clicks marks = request.strokes;
+  Clicks marks = request.with_all_strokes().strokes;
   for (const Clicks* more : {&request.dots, &clicks}) marks.insert(marks.end(), more->begin(), more->end());
   return marks;
 }
@@ -42,13 +42,13 @@ cv::Rect PretrainedModel::guess_box(const Request& request, const Job& job) cons
   return rough_bounds(photo, canvas_.get(), sides, job) | bounds_of(on_side(samples, true));
 }
 
-Turn PretrainedModel::converse(const Request& request, Clicks clicks, const SegmentOptions& options,
-                               const Job& job) const {
+Turn PretrainedModel::converse(Request request, const SegmentOptions& options, const Job& job) const {
   if (!request.describes()) {
+    Steps& steps = request.steps;
     const auto first =
-        std::find_if(clicks.begin(), clicks.end(), [](const auto& click) { return click.object; });
-    if (first == clicks.end()) throw std::invalid_argument("there are no foreground marks");
-    std::rotate(clicks.begin(), first, first + 1);
+        std::find_if(steps.begin(), steps.end(), [](const Step& step) { return step.click.object; });
+    if (first == steps.end()) throw std::invalid_argument("there are no foreground marks");
+    std::rotate(steps.begin(), first, first + 1);
   }
   const cv::Size size = encodings_.whole().size();
   const cv::Rect frame =
@@ -57,7 +57,7 @@ Turn PretrainedModel::converse(const Request& request, Clicks clicks, const Segm
   const std::scoped_lock hold(guard_);
   if (!dialogue_ || !dialogue_->is_about(*view, request)) dialogue_.emplace(std::move(view), request, size);
   return dialogue_->after(
-      clicks, [&] { return guess_box(request, job); }, job);
+      request, [&](const Request& opening) { return guess_box(opening, job); }, job);
 }
 
 Proposal PretrainedModel::sharpened(const Turn& turn, const Request& request, const SegmentOptions& options,
@@ -67,7 +67,7 @@ Proposal PretrainedModel::sharpened(const Turn& turn, const Request& request, co
   if (2.0 * frame.area() > turn.mask.field.frame.area() || request.area) return turn.mask;
   try {
     return look_closer(*encodings_.view_of(frame, options.weights, job), turn.mask,
-                       {request, encodings_.whole().size(), turn.told});
+                       {request.with_all_strokes(), encodings_.whole().size(), turn.told});
   } catch (const EncodingStopped&) {
     return turn.mask;
   }
@@ -85,14 +85,15 @@ Segmentation PretrainedModel::segment(const Image& marks, const SegmentOptions& 
 
   Clicks clicks = options.clicks;
   Image fixed = with_clicks(photo, marks, clicks);
-  Turn turn = converse(request, clicks, options, job);
+  Turn turn = converse(request, options, job);
   const cv::Rect allowed = request.box.value_or(encodings_.whole());
   const std::optional<Clicks> ends = sides_of_links(photo, options, fixed, allowed, turn.mask.field);
   if (!ends) return no_mask(Model::pretrained);
   for (const Click& end : *ends) {
     if (support(turn.mask.field, end) >= 0) continue;
     clicks.push_back(end);
-    turn = converse(request, clicks, options, job);
+    request.steps.push_back({end});
+    turn = converse(request, options, job);
   }
   if (!ends->empty()) fixed = with_clicks(photo, fixed, *ends);
   clicks.insert(clicks.end(), ends->begin(), ends->end());
@@ -133,7 +134,7 @@ std::pair<OddsField, double> PretrainedModel::find_object(const Image& marks, st
   const cv::Size size = encodings_.whole().size();
   Request request(marks, own, object.clicks, size);
   if (object.box) request.box = box_within(encodings_.photo(), *object.box, size);
-  const Turn turn = converse(request, object.clicks, options, job);
+  const Turn turn = converse(request, options, job);
   const Proposal mask = sharpened(turn, request, options, job);
   return {bent(mask.field, all_marks(request, object.clicks)), mask.confidence()};
 }

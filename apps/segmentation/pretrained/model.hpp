@@ -23,8 +23,7 @@ class PretrainedModel {
   [[nodiscard]] Labelling label(const Image& marks, const SegmentOptions& options, const Job& job) const;
 
  private:
-  [[nodiscard]] Turn converse(const Request& request, Clicks clicks, const SegmentOptions& options,
-                              const Job& job) const;
+  [[nodiscard]] Turn converse(Request request, const SegmentOptions& options, const Job& job) const;
   [[nodiscard]] Proposal sharpened(const Turn& turn, const Request& request, const SegmentOptions& options,
                                    const Job& job) const;
   [[nodiscard]] cv::Rect guess_box(const Request& request, const Job& job) const;

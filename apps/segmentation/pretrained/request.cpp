@@ -48,6 +48,7 @@ std::array<cv::Mat2i, 2> sample_marks(const cv::Mat1b& marks, std::uint8_t own, 
 }  // namespace
 
 Request::Request(const Image& marks, std::uint8_t own, const Clicks& clicks, cv::Size photo) {
+  for (const Click& click : clicks) steps.push_back({click});
   if (marks.pixels.empty()) return;
   const cv::Size grid(std::min(photo.width, kCells), std::min(photo.height, kCells));
   const std::array samples = sample_marks(view(marks), own, grid);
@@ -60,15 +61,18 @@ Request::Request(const Image& marks, std::uint8_t own, const Clicks& clicks, cv:
     for (std::size_t k = 0; k < numbers.total(); ++k) {
       if (numbers[0][k] > 0) pieces[numbers[0][k] - 1].push_back({pixels[0][k][0], pixels[0][k][1], object});
     }
-    std::vector<bool> clicked(pieces.size() + 1);
-    for (const Click& click : on_side(clicks, object))
-      clicked[numbers(static_cast<int>(std::int64_t{click.y} * grid.height / photo.height),
-                      static_cast<int>(std::int64_t{click.x} * grid.width / photo.width))] = true;
+    std::vector<Step*> clicked(pieces.size() + 1);
+    for (Step& step : steps) {
+      const int number = numbers(static_cast<int>(std::int64_t{step.click.y} * grid.height / photo.height),
+                                 static_cast<int>(std::int64_t{step.click.x} * grid.width / photo.width));
+      if (step.click.object == object && clicked[number] == nullptr) clicked[number] = &step;
+    }
     for (std::size_t k = 0; k < pieces.size(); ++k) {
       const cv::Rect bounds = bounds_of(pieces[k]);
       if (std::max(bounds.width, bounds.height) > std::max(1.0, kWidestDot * std::sqrt(photo.area()))) {
-        strokes.insert(strokes.end(), pieces[k].begin(), pieces[k].end());
-      } else if (!clicked[k + 1]) {
+        Clicks& owner = clicked[k + 1] != nullptr ? clicked[k + 1]->stroke : strokes;
+        owner.insert(owner.end(), pieces[k].begin(), pieces[k].end());
+      } else if (clicked[k + 1] == nullptr) {
         dots.push_back(medoid(pieces[k]));
       }
     }
@@ -77,8 +81,16 @@ Request::Request(const Image& marks, std::uint8_t own, const Clicks& clicks, cv:
 
 bool Request::operator==(const Request& other) const {
   return strokes == other.strokes && dots == other.dots && box == other.box && area == other.area &&
-         extent == other.extent && prior.size() == other.prior.size() &&
+         extent == other.extent && steps == other.steps && prior.size() == other.prior.size() &&
          (prior.empty() || std::equal(prior.begin(), prior.end(), other.prior.begin()));
+}
+
+Request Request::with_strokes_of(Index count) const {
+  Request joined = *this;
+  joined.steps.clear();
+  for (const Step& step : std::span(steps).first(count))
+    joined.strokes.insert(joined.strokes.end(), step.stroke.begin(), step.stroke.end());
+  return joined;
 }
 
 bool Request::describes() const {

@@ -11,15 +11,26 @@ using Clicks = std::vector<Click>;
 
 inline cv::Point pixel_of(const Click& click) { return {click.x, click.y}; }
 
-/// All but the clicks, whose order matters and which may come one by one.
+/// A click, with the stroke that it lies on, if any. That is how a stroke gets a place in the order.
+struct Step {
+  Click click;
+  Clicks stroke{};
+
+  bool operator==(const Step& other) const = default;
+};
+using Steps = std::vector<Step>;
+
 struct Request {
-  /// Pixels with the mark `own` are the object's, and those with another mark are not. A dot that holds one
-  /// of the clicks is left to that click.
+  /// Pixels with the mark `own` are the object's, and those with another mark are not. A dot or a stroke that
+  /// holds clicks is left to the step of the first.
   Request(const Image& marks, std::uint8_t own, const Clicks& clicks, cv::Size photo);
 
   bool operator==(const Request& other) const;
 
-  /// Whether it says anything of where the object is.
+  /// It has no steps, and the strokes of the first `count` have joined the others.
+  [[nodiscard]] Request with_strokes_of(Index count) const;
+  [[nodiscard]] Request with_all_strokes() const { return with_strokes_of(std::ssize(steps)); }
+  /// Whether it says anything of where the object is, before its steps.
   [[nodiscard]] bool describes() const;
 
   // One marked pixel for each cell of the network's grid that has any.
@@ -29,6 +40,7 @@ struct Request {
   cv::Mat1f prior;  // Log odds on the network's grid, or empty.
   std::optional<std::pair<double, double>> area;
   Extent extent = Extent::whole;
+  Steps steps;  // Their order matters, and they may come one by one.
 };
 
 /// The samples of one side.

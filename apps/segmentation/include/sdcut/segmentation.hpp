@@ -53,7 +53,8 @@ struct SegmentOptions : Settings {
   int preview = 0;
 
   /// Marks of one pixel, in the order in which they were made. One on the object is enough: without a
-  /// background mark, the fast model then takes the image's edge as background.
+  /// background mark, the fast model then takes the image's edge as background. For the pretrained model, a
+  /// stroke takes the place of the first click on it.
   std::vector<Click> clicks{};
 
   // For Model::pretrained.
