@@ -21,8 +21,9 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
   find_program(SDCUT_CCACHE ccache)
   if(SDCUT_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
-    # Without these settings, it passes over whatever uses a precompiled header.
-    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${SDCUT_CCACHE})
+    # These let it keep what uses a precompiled header, share objects between build folders, and skip the preprocessor.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_BASEDIR=${PROJECT_BINARY_DIR}
+      CCACHE_DEPEND=1 ${SDCUT_CCACHE})
     add_compile_options("$<$<CXX_COMPILER_ID:Clang,AppleClang>:SHELL:-Xclang -fno-pch-timestamp>")
   endif()
 endif()

@@ -57,7 +57,6 @@ class NodeEvaluator {
   [[nodiscard]] double usual_improvement() const;
   /// Whether a proof is out of reach for long, so that the answer deserves most of the time.
   [[nodiscard]] bool is_large() const;
-  [[nodiscard]] bool has_dense_sdp() const { return bounders.back() == dense_sdp_; }
   /// No value is higher.
   [[nodiscard]] double ceiling() const { return ceiling_; }
 

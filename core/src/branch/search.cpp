@@ -123,8 +123,7 @@ void Search::issue() {
   // Each task in flight dives along a path of its own, so the window narrows while the memory is full.
   const std::int64_t window =
       bytes_ > limits_.bytes ? kLeastWindow : std::min(kMostWindow, kLeastWindow + nodes_ / kNodesEachSlot);
-  const bool near =
-      evaluator_.has_dense_sdp() && cutoff() - bound() < kNearGap * std::abs(best_.value + rule_.offset);
+  const bool near = cutoff() - bound() < kNearGap * std::abs(best_.value + rule_.offset);
   const bool far = evaluator_.is_large() && !near;
   const double share = (far           ? kLargeImprovingShare
                         : nodes_ == 0 ? kRootImprovingShare
