@@ -48,7 +48,7 @@ def test_find_package(prefix, tmp_path):
     assert not any(name in succeed("ldd", tmp_path / "plain") for name in ("opencv", "libvl", "jpeg", "png", "gomp", "blas"))
 
 
-@pytest.mark.parametrize("header, seen", [("numeric/parallel.hpp", True), ("relax/run.hpp", False), ("registration/common/pose.hpp", False),
+@pytest.mark.parametrize("header, seen", [("numeric/parallel.hpp", True), ("sdp/run.hpp", False), ("registration/common/pose.hpp", False),
                                           ("sdcut/registration.hpp", False), ("io/file.hpp", False)])
 def test_an_application_sees_only_the_headers_that_it_links(header, seen):
     commands = json.loads((BUILD / "compile_commands.json").read_text())
@@ -63,13 +63,24 @@ def test_the_build_refuses_an_include_that_climbs_out(tmp_path):
     assert "leaves its folder" in " ".join(call("cmake", f"-DROOT={tmp_path}", "-P", SOURCE / "cmake/walls.cmake").stderr.split())
 
 
+def test_the_build_refuses_two_types_of_one_name(tmp_path):
+    def complaint(*scopes):
+        for name, scope in zip("ab", scopes):
+            (tmp_path / f"apps/{name}.hpp").write_text(f"namespace {scope}{{\nstruct Twin {{}};\n}}  // namespace\n")
+        return " ".join(call("cmake", f"-DROOT={tmp_path}", "-P", SOURCE / "cmake/walls.cmake").stderr.split())
+
+    (tmp_path / "apps").mkdir()
+    assert "both define Twin" in complaint("sdcut::app ", "sdcut::app ")
+    assert complaint("sdcut::app ", "sdcut::detail ") == complaint("", "") == ""
+
+
 def test_fetch_content(tmp_path):
     repository = shutil.copytree(SOURCE, tmp_path / "sdcut", ignore=lambda folder, names: [
         name for name in names if folder == str(SOURCE) and name.startswith((".", "build", "out"))])
     for words in (("init", "-b", "main"), ("add", "."), ("-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Copy")):
         succeed("git", *words, cwd=repository)
     build_outside(tmp_path / "build", f"-DSDCUT_GIT=file://{repository}", "-DSDCUT_APPS=OFF", "-DCMAKE_UNITY_BUILD=ON",
-                  "-DCMAKE_BUILD_TYPE=Debug")
+                  "-DCMAKE_BUILD_TYPE=Debug", "-DCMAKE_CXX_FLAGS_DEBUG=-O0")
 
 
 def test_the_deb_names_its_dependencies_and_runs(tmp_path):
