@@ -55,7 +55,6 @@ void open_browser(std::string url) {
 }
 
 int draw(Invocation& run, const char* own_name) {
-  detail::keep_freed_memory();
   const SerialOpenCv serial;
   std::vector<Path> places = run.arguments.operands();
   if (places.empty())

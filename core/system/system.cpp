@@ -18,9 +18,6 @@
 #ifdef __APPLE__
 #include <mach-o/dyld.h>
 #endif
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 namespace sdcut::detail {
 namespace {
@@ -83,14 +80,6 @@ void ask_for_large_pages([[maybe_unused]] void* block, [[maybe_unused]] std::siz
   constexpr std::size_t kLargePage = std::size_t{2} << 20;
   if (bytes >= 2 * kLargePage && std::align(kLargePage, kLargePage, block, bytes) != nullptr)
     madvise(block, bytes - bytes % kLargePage, MADV_HUGEPAGE);
-#endif
-}
-
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_ARENA_MAX, 1);  // The further arenas give their pages back whatever the threshold.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 512 << 20);
 #endif
 }
 

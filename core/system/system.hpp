@@ -16,10 +16,6 @@ double usable_memory();
 /// touching it for the first time, is then several times as quick.
 void ask_for_large_pages(void* block, std::size_t bytes);
 
-/// For a program that does the same work again and again. The allocator then keeps large blocks that were
-/// freed, where it can be told to, and the system need not clear their pages anew.
-void keep_freed_memory();
-
 /// The folder of the running program, with its final slash and with links resolved. Where the system does not
 /// say, it is found as a shell would find `first_argument`.
 std::string program_folder(const char* first_argument);
