@@ -106,9 +106,9 @@ endfunction()
 # refuse the precompiled header.
 function(sdcut_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-O1>)
-  # From GCC 13 on, -O2 implies this, and the precompiled header is refused unless both have it.
+  # From GCC 13 on, -O2 implies these, and the precompiled header is refused unless both have them.
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13 AND CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops>)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops -mvzeroupper>)
   endif()
 endfunction()
 
