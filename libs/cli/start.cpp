@@ -13,7 +13,10 @@ Flag start_flag() {
 Vector read_start(Invocation& run, Index count, const std::vector<std::string>& names, int low, int high) {
   if (!run.arguments.has("start")) return {};
   // It is not protected, since a run may improve on its own earlier result.
-  const File file(run.arguments.text("start"));
+  return read_answer(File(run.arguments.text("start")), count, names, low, high);
+}
+
+Vector read_answer(const File& file, Index count, const std::vector<std::string>& names, int low, int high) {
   std::map<std::string, Index, std::less<>> places;
   for (Index k = 0; k < std::ssize(names); ++k) places[names[k]] = k;
   Vector labels = Vector::Constant(count, NAN);

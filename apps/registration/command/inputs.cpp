@@ -6,6 +6,7 @@
 #include <set>
 
 #include "io/npy.hpp"
+#include "io/points/alignments.hpp"
 #include "io/text/table.hpp"
 #include "job/job.hpp"
 #include "registration/common/cloud.hpp"
@@ -28,31 +29,11 @@ std::vector<std::string> scan_names(const std::vector<Path>& paths) {
   return names;
 }
 
-/// So many square matrices, or all but their last rows, in rows or on one line each.
-std::vector<Matrix> read_poses(const File& file, Index dimension, Index count) {
-  std::vector<double> values;
-  if (is_npy(file)) {
-    const Points array = read_npy_matrix(file);
-    values.assign(array.data(), array.data() + array.size());
-  } else {
-    for (Records row(decode_text(file)); row.next();) {
-      for (std::size_t k = 0; k < row.size(); ++k) values.push_back(row.finite(k));
-    }
-  }
-  const Index size = dimension + 1;
-  const Index each = std::ssize(values) / count;
-  if (each * count != std::ssize(values) || (each != size * size && each != size * dimension))
-    file.fail(fmt::format("has {} numbers, but a pose in {}-D is a {} x {} matrix{}", values.size(),
-                          dimension, size, size,
-                          count > 1 ? fmt::format(", and {} scans need one each", count) : ""));
-  std::vector<Matrix> poses;
-  for (Index k = 0; k < count; ++k) {
-    Points pose = Points::Identity(size, size);
-    std::copy_n(values.begin() + k * each, each, pose.data());
-    const CentredCloud anywhere(Points::Zero(1, dimension), {}, 2);
+std::vector<Matrix> read_checked_poses(const File& file, Index dimension, Index count) {
+  std::vector<Matrix> poses = read_poses(file, dimension, count);
+  const CentredCloud anywhere(Points::Zero(1, dimension), {}, 2);
+  for (const Matrix& pose : poses)
     static_cast<void>(file.blame([&] { return centred_pose(pose, anywhere, anywhere, dimension); }));
-    poses.emplace_back(pose);
-  }
   return poses;
 }
 
@@ -60,14 +41,15 @@ std::vector<Matrix> read_poses(const File& file, Index dimension, Index count) {
 std::vector<Matrix> read_starting_poses(Invocation& run, const std::vector<Scan>& scans) {
   const Path path = run.arguments.text("init");
   const Index dimension = scans[0].points.cols();
-  if (!std::filesystem::is_directory(path)) return read_poses(run.open(path), dimension, std::ssize(scans));
+  if (!std::filesystem::is_directory(path))
+    return read_checked_poses(run.open(path), dimension, std::ssize(scans));
   std::vector<Matrix> poses;
   for (const Scan& scan : scans) {
     // It is not protected, since a run may refine its own earlier result.
     const File file(path / (scan.name + ".transform.txt"));
     if (file.bytes().starts_with("# NOT placed"))
       file.fail("is of a scan that was not placed, so it holds no pose");
-    poses.push_back(read_poses(file, dimension, 1)[0]);
+    poses.push_back(read_checked_poses(file, dimension, 1)[0]);
   }
   return poses;
 }
@@ -84,43 +66,6 @@ Points read_features(Invocation& run, const std::string& flag, const Scan& cloud
                           cloud.points.rows() + cloud.skipped));
   }
   return features(cloud.rows, Eigen::indexing::all);
-}
-
-/// A match of a point that was left out, as not finite, is left out too.
-Matches read_matches(const File& file, const std::vector<Scan>& scans) {
-  Matches matches;
-  const auto add = [&](std::array<double, 2> places, long line) {
-    std::array<int, 2> rows{};
-    for (const int side : {0, 1}) {
-      const std::vector<int>& kept = scans[side].rows;
-      const double place = places.at(side);
-      if (const Index count = std::ssize(kept) + scans[side].skipped;
-          !(place >= 0 && place < static_cast<double>(count)) || place != std::floor(place))
-        file.fail(
-            fmt::format("{} has no row {}; its {} rows count from 0", scans[side].file.name(), place, count),
-            line);
-      const auto row = std::lower_bound(kept.begin(), kept.end(), place);
-      if (row == kept.end() || *row != place) return;
-      rows.at(side) = static_cast<int>(row - kept.begin());
-    }
-    matches.emplace_back(rows[0], rows[1]);
-  };
-  if (is_npy(file)) {
-    const Points array = read_npy_matrix(file);
-    if (array.cols() != 2) file.fail("must have a row for each match, of a source's and a target's row");
-    for (const auto& row : array.rowwise()) add({row[0], row[1]}, 0);
-  } else {
-    Table table(file);
-    const auto source = table.find({"source", "src"});
-    const auto target = table.find({"target", "tgt", "dst"});
-    if (!(source && target) && table.width() != 2) file.fail("needs the header source,target");
-    while (table.next())
-      add({table.row().finite(source && target ? *source : 0),
-           table.row().finite(source && target ? *target : 1)},
-          table.row().lines().line_number());
-  }
-  if (matches.empty()) file.fail("has no match between finite points");
-  return matches;
 }
 
 /// Points of the same name, if there are three such pairs at least.
@@ -198,13 +143,15 @@ RegisterOptions read_options(Invocation& run, const std::vector<Scan>& scans) {
     options.source_features = read_features(run, "source-features", scans[0]);
     options.target_features = read_features(run, "target-features", scans[1]);
   }
-  if (arguments.has("matches")) options.matches = read_matches(run.open(arguments.text("matches")), scans);
+  if (arguments.has("matches"))
+    options.matches = read_matches(run.open(arguments.text("matches")), {scans.data(), &scans[1]},
+                                   {scans[0].file.name(), scans[1].file.name()});
   if (options.noise && !arguments.has("matches") && options.mode == RegisterMode::automatic)
     options.matches = match_by_name(run, scans);
   if (arguments.has("up")) options.up = static_cast<int>(arguments.choice("up", {"x", "y", "z"}));
   if (arguments.has("init") && many) options.initial_poses = read_starting_poses(run, scans);
   if (arguments.has("init") && !many)
-    options.initial = read_poses(run.open(arguments.text("init")), scans[0].points.cols(), 1)[0];
+    options.initial = read_checked_poses(run.open(arguments.text("init")), scans[0].points.cols(), 1)[0];
   read_viewpoints(run, scans, options);
   options.source_faces = scans[0].faces;
   options.target_faces = scans[1].faces;
