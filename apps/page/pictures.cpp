@@ -31,7 +31,8 @@ void write_pictures(const Project& project, std::size_t photo, const Worksheet& 
   const auto write_if = [&](bool wanted, const char* kind, const std::function<std::string()>& encode) {
     wanted ? output.write(name(kind), encode()) : output.remove(name(kind));
   };
-  const auto& [labels, objects] = answer.annotation;
+  const Image& labels = answer.annotation.labels;
+  const Image& objects = answer.annotation.objects;
   const bool regions = !answer.regions.pixels.empty();
   const auto painting = [&] { return Painting(sheet.layers.at(0), size_of(labels)); };
   write_if(answer.has_marks, "marks.png", [&] {
@@ -47,11 +48,11 @@ void write_pictures(const Project& project, std::size_t photo, const Worksheet& 
   const bool has_objects = cv::countNonZero(view(objects)) > 0;
   if (!regions || !sheet.by_pens)
     write_if(!sheet.blank && (has_objects || !regions), "mask.png",
-             [&] { return encode_png(to_image(view(answer.annotation.objects) > 0)); });
+             [&] { return encode_png(to_image(view(objects) > 0)); });
   write_if(!sheet.blank && (regions || !sheet.by_pens), "labels.png",
-           [&] { return encode_png(answer.annotation.labels, sheet.palette); });
+           [&] { return encode_png(labels, sheet.palette); });
   write_if(has_objects && !sheet.by_pens, "objects.png",
-           [&] { return encode_png(answer.annotation.objects, object_palette()); });
+           [&] { return encode_png(objects, object_palette()); });
 }
 
 }  // namespace sdcut::app
