@@ -5,11 +5,12 @@
 
 #include <random>
 
+#include "project/nesting.hpp"
+
 namespace sdcut::app {
 namespace {
 
 constexpr std::size_t kLargestRequest = 64 << 20;
-constexpr int kDeepestJson = 6;
 constexpr int kWorkers = 24;  // A browser keeps six connections open, and each holds one.
 constexpr int kLowestPort = 20'000, kPorts = 12'000;  // Below those that the system hands out.
 // The library would compress JSON, which takes longer here than sending it.
@@ -63,13 +64,7 @@ Code screen(const httplib::Request& request, int port, const std::string& root) 
   return std::strtoull(length.c_str(), nullptr, 10) > kLargestRequest ? kTooLarge : kOk;
 }
 
-Json parse_request(const std::string& body) {
-  const auto shallow = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
-    if (depth > kDeepestJson) throw std::invalid_argument("the drawing is nested too deeply");
-    return true;
-  };
-  return Json::parse(body, shallow, false);
-}
+Json parse_request(const std::string& body) { return Json::parse(body, refuse_deep_nesting, false); }
 
 /// Turns what the work throws into a status and a message.
 httplib::Server::Handler guarded(httplib::Server::Handler work) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/text/text.hpp"
+#include "project/nesting.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -45,7 +46,8 @@ Color color_from_text(const std::string& text) {
 
 LabelList::LabelList(const File& project_json) {
   try {
-    const Json json = Json::parse(project_json.bytes());
+    const Json json =
+        project_json.blame([&] { return Json::parse(project_json.bytes(), refuse_deep_nesting); });
     if (json.at("version") != kProjectVersion) project_json.fail("was written by another version of sdcut");
     for (const Json& label : json.at("labels")) {
       const double number = label.at("value");

@@ -7,6 +7,7 @@
 #include "io/text/records.hpp"
 #include "photo_cli/label_table.hpp"
 #include "pixels/view.hpp"
+#include "project/nesting.hpp"
 
 namespace sdcut::app {
 namespace {
@@ -16,7 +17,7 @@ constexpr std::string_view kDrawingEnding = ".drawing.json";
 
 /// Null if it is no drawing.
 Json parse_drawing(const File& file) {
-  Json drawing = Json::parse(file.bytes(), nullptr, false);
+  Json drawing = file.blame([&] { return Json::parse(file.bytes(), refuse_deep_nesting, false); });
   const auto is_action = [](const Json& action) {
     return action.is_object() && action.value("kind", Json()).is_string();
   };

@@ -91,6 +91,13 @@ def test_released_drawings_are_exported_with_their_pens_names(run):
     assert data["annotations"][2]["area"] == (pixels(SECOND / "drawings/cup-2.labels.png") == 3).sum()
 
 
+@pytest.mark.parametrize("name", ["project.json", "0.drawing.json"])
+def test_stored_json_that_is_nested_without_end_is_named(run, awkward, name):
+    _, words = awkward
+    run.file(f"masks/{name}", '{"adopted": %s, "version": 1, "revision": 1, "actions": [], "labels": []}' % ("[" * 10**6 + "]" * 10**6))
+    run.refuses(f"{name}: the JSON is nested too deeply", *words)
+
+
 def test_a_turned_photo_is_exported_upright_and_a_stranger_is_named(run, awkward, tmp_path):
     _, words = awkward
     turn = Image.Exif()
