@@ -95,7 +95,7 @@ def test_released_drawings_are_exported_with_their_pens_names(run):
 def test_stored_json_that_is_nested_without_end_is_named(run, awkward, name):
     _, words = awkward
     run.file(f"masks/{name}", '{"adopted": %s, "version": 1, "revision": 1, "actions": [], "labels": []}' % ("[" * 10**6 + "]" * 10**6))
-    run.refuses(f"{name}: the JSON is nested too deeply", *words)
+    assert run.start(*words) == 2 and f"{name}: the JSON is nested too deeply" in run.done.stderr
 
 
 def test_a_turned_photo_is_exported_upright_and_a_stranger_is_named(run, awkward, tmp_path):
